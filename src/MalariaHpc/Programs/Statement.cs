@@ -1,0 +1,38 @@
+namespace MalariaHpc.Programs;
+
+internal readonly record struct Assignment(Slot Target, Node Value);
+
+/// <summary>
+/// The one form of control in a step program. For each path: if the condition holds, make the assignments of
+/// <see cref="Then"/>, else those of <see cref="Otherwise"/>; and if <see cref="Repeats"/>, go on until it no longer
+/// holds. The assignments of a branch are simultaneous: all read the slots as they were.
+/// </summary>
+/// <remarks>Back ends take <see cref="Otherwise"/> as the usual branch, and skip <see cref="Then"/> where no path needs it.</remarks>
+internal sealed class Statement
+{
+    private Statement(Node? condition, IEnumerable<Assignment> then, IEnumerable<Assignment> otherwise, bool repeats) =>
+        (Condition, Then, Otherwise, Repeats) = (condition, [.. then], [.. otherwise], repeats);
+
+    /// <summary>A flag, or null for "never".</summary>
+    public Node? Condition { get; }
+
+    public IReadOnlyList<Assignment> Then { get; }
+
+    public IReadOnlyList<Assignment> Otherwise { get; }
+
+    public bool Repeats { get; }
+
+    public IEnumerable<Node> Roots => Then.Concat(Otherwise).Select(assignment => assignment.Value).Concat(Condition is null ? [] : [Condition]);
+
+    public IEnumerable<Slot> Targets => Then.Concat(Otherwise).Select(assignment => assignment.Target);
+
+    public static Statement Assign(params IEnumerable<Assignment> assignments) => new(null, [], assignments, repeats: false);
+
+    public static Statement Assign(Slot target, Node value) => Assign(new Assignment(target, value));
+
+    public static Statement If(Node condition, IEnumerable<Assignment> then, IEnumerable<Assignment>? otherwise = null) =>
+        condition.IsConstant ? Assign(condition.Bits != 0 ? then : otherwise ?? []) : new(condition, then, otherwise ?? [], repeats: false);
+
+    /// <summary>The condition must differ between paths and fail in the end for every path, NaN or not.</summary>
+    public static Statement While(Node condition, params IEnumerable<Assignment> body) => new(condition, body, [], repeats: true);
+}
