@@ -24,6 +24,27 @@ internal static class Products
             .Chunk(64).Select(chain => chain.Aggregate((Expr)0, (sum, term) => sum + (term.Value * term.Key))));
     }
 
+    /// <summary>The terms of a sum, with their signs.</summary>
+    public static List<Expr> Terms(Expr sum)
+    {
+        var terms = new List<Expr>();
+        var open = new Stack<(Expr Part, Expr Sign)>([(sum, 1)]);
+        while (open.TryPop(out var top))
+        {
+            if (top.Part is { Kind: ExprKind.Add or ExprKind.Subtract, Variation: Variation.Both } part && terms.Count + open.Count < 4096)
+            {
+                open.Push((part[0], top.Sign));
+                open.Push((part[1], part.Kind == ExprKind.Add ? top.Sign : -top.Sign));
+            }
+            else
+            {
+                terms.Add(top.Sign * top.Part);
+            }
+        }
+
+        return terms;
+    }
+
     /// <summary>The term as coefficient × product, where only the product changes along a path.</summary>
     public static (Expr Coefficient, Expr Product) Split(Expr term)
     {

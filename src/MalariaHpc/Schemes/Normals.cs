@@ -1,0 +1,67 @@
+using MalariaHpc.Expressions;
+using MalariaHpc.Programs;
+using MalariaHpc.Random;
+
+namespace MalariaHpc.Schemes;
+
+/// <summary>
+/// The standard normals of a step. Each parameter has a stream of its own, and demographic noise has one,
+/// so adding a source of noise to a job leaves the draws of the others as they were.
+/// </summary>
+internal static class Normals
+{
+    public static Expr OfParameter(string name) => Expr.Symbol($"@normal {name}");
+
+    public static Expr OfFlow(int flow) => Expr.Symbol($"@normal #{flow}");
+
+    /// <summary>Adds the statements that draw them, and binds their symbols.</summary>
+    public static void Draw(StepBuilder step)
+    {
+        foreach (ParameterNoise noise in step.Dynamics.ParameterNoise) DrawForParameter(step, noise.Parameter);
+        if (step.Dynamics.HasDemographicNoise) DrawForFlows(step);
+    }
+
+    /// <summary>Box–Muller gives two at a time: one for an even step, and one kept for the next.</summary>
+    private static void DrawForParameter(StepBuilder step, string name)
+    {
+        RandomStream stream = step.Start.Stream(name);
+        var (first, second) = Pair(stream, step.Precision);
+        Slot normal = Bind(step, OfParameter(name)), spare = normal with { Name = $"{normal.Name} spare" };
+        Node half = (Node)StepProgram.StepIndex * 0.5;
+        step.Add(step.Start.Simulation.SumsTwoDraws
+            ? Statement.Assign([new(normal, Joined(first, second)), .. stream.Advance()])
+            : Statement.If(Node.Equal(Node.Floor(half), half), [new(normal, first), new(spare, second), .. stream.Advance()], [new(normal, spare)]));
+    }
+
+    private static void DrawForFlows(StepBuilder step)
+    {
+        RandomStream stream = step.Start.Stream("demographic");
+        Slot[] normals = [.. Enumerable.Range(0, step.Dynamics.Rates.Count).Select(flow => Bind(step, OfFlow(flow)))];
+        DrawAll((_, draw) => draw);
+        if (step.Start.Simulation.SumsTwoDraws) DrawAll(Joined);
+
+        void DrawAll(Func<Node, Node, Node> combine)
+        {
+            foreach (Slot[] slots in normals.Chunk(2))
+            {
+                var (first, second) = Pair(stream, step.Precision);
+                step.Add(Statement.Assign([.. slots.Zip([first, second], (slot, draw) => new Assignment(slot, combine(slot, draw))), .. stream.Advance()]));
+            }
+        }
+    }
+
+    private static (Node, Node) Pair(RandomStream stream, Kind precision)
+    {
+        var (first, second) = BoxMuller.Normals(stream);
+        return (first.ConvertTo(precision), second.ConvertTo(precision));
+    }
+
+    private static Node Joined(Node first, Node second) => (first + second) * Math.Sqrt(0.5);
+
+    private static Slot Bind(StepBuilder step, Expr symbol)
+    {
+        var slot = new Slot(symbol.Name, step.Precision);
+        step.Start.Bind(symbol, slot);
+        return slot;
+    }
+}

@@ -1,0 +1,11 @@
+namespace MalariaHpc.Schemes;
+
+internal static class SchemeList
+{
+    public static EulerMaruyama EulerMaruyama { get; } = new();
+
+    public static RungeKutta4 RungeKutta4 { get; } = new();
+
+    /// <summary>Every scheme that a job can name.</summary>
+    public static IReadOnlyList<IScheme> All { get; } = [EulerMaruyama, RungeKutta4];
+}

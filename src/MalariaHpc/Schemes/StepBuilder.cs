@@ -1,0 +1,98 @@
+using MalariaHpc.Expressions;
+using MalariaHpc.Programs;
+
+namespace MalariaHpc.Schemes;
+
+/// <summary>What a scheme writes its step with. It owns the states and the sums that outcomes and series need.</summary>
+internal sealed class StepBuilder
+{
+    private readonly List<Statement> statements = [];
+    private readonly List<(int Flow, RunningSum Sum)> flowSums = [];
+    private readonly OrderedDictionary<Expr, RunningSum> integrals = [];
+    private readonly List<Slot> counters = [];
+
+    public StepBuilder(PathStart start)
+    {
+        Start = start;
+        Dynamics = new(start.Model, start.Simulation.Policy, start.Simulation.Noise);
+        States = [.. Dynamics.States.Zip(Dynamics.Initial, (state, initial) => start.Variable(state.Name, start.Exact.Value(initial).ConvertTo(Precision)))];
+        foreach (var (symbol, slot) in Dynamics.States.Zip(States)) start.Bind(symbol, slot);
+    }
+
+    public PathStart Start { get; }
+
+    public Dynamics Dynamics { get; }
+
+    public TimeGrid Time => Start.Simulation.Time;
+
+    public Kind Precision => Start.Simulation.Precision;
+
+    public IReadOnlyList<Slot> States { get; }
+
+    /// <summary>What the scheme must integrate over each step.</summary>
+    public IReadOnlyList<Expr> Integrands => integrals.Keys;
+
+    public IReadOnlyList<Statement> Statements => statements;
+
+    /// <summary>The diagnostics, which become finals under their names.</summary>
+    public IReadOnlyList<Slot> Counters => counters;
+
+    public Node Value(Expr expr) => Start.Working.Value(expr);
+
+    public Node Flag(Expr expr) => Start.Working.Flag(expr);
+
+    public void Add(Statement statement) => statements.Add(statement);
+
+    /// <summary>A slot that starts at zero and is reported at the end. The names are in <see cref="Diagnostics"/>.</summary>
+    public Slot Counter(string name)
+    {
+        counters.Add(Start.Variable(name, Node.Number(Precision, 0)));
+        return counters[^1];
+    }
+
+    /// <summary>Counts the steps at which the condition holds.</summary>
+    public Assignment Count(string name, Node condition)
+    {
+        Slot counter = Counter(name);
+        return new(counter, counter + condition.ConvertTo(Precision));
+    }
+
+    public RunningSum SumOfFlow(int flow)
+    {
+        flowSums.Add((flow, new($"moved {flowSums.Count}", Start)));
+        return flowSums[^1].Sum;
+    }
+
+    public RunningSum IntegralOf(Expr integrand) =>
+        integrals.TryGetValue(integrand, out RunningSum? sum) ? sum : integrals[integrand] = new($"integral {integrals.Count}", Start);
+
+    /// <summary>The assignments that complete a step: the states, with tiny values set to zero, and every sum.</summary>
+    public List<Assignment> Commit(StepFormula step) =>
+    [
+        .. States.Select((slot, i) => new Assignment(slot, Positivity.Flush(Value(step.Next[i]), Dynamics.Model.States[i].IsSigned))),
+        .. flowSums.SelectMany(tracked => tracked.Sum.Add(Value(step.Moved[tracked.Flow]))),
+        .. integrals.Values.Zip(step.Integrals).SelectMany(pair => pair.First.Add(Value(pair.Second))),
+    ];
+}
+
+/// <summary>Names of the finals by which a path tells how it fared. A program has those that its scheme counts.</summary>
+internal static class Diagnostics
+{
+    /// <summary>The path's index if it turned non-finite, else missing.</summary>
+    public const string FailedPath = "@failed path";
+
+    /// <summary>Steps at which the drift alone would have overdrawn a compartment.</summary>
+    public const string OverdrawnSteps = "@overdrawn steps";
+
+    /// <summary>The largest ratio of a compartment's outflow in one such step to what it held.</summary>
+    public const string Overdraft = "@overdraft";
+
+    /// <summary>Steps at which noise was limited.</summary>
+    public const string LimitedSteps = "@limited steps";
+
+    /// <summary>Steps under demographic noise at which a compartment held only a handful of individuals.</summary>
+    public const string ScarceSteps = "@scarce steps";
+
+    /// <summary>Steps that ended below zero, which fails the path.</summary>
+    public const string NegativeSteps = "@negative steps";
+}
