@@ -1,0 +1,122 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
+
+namespace MalariaHpc.Statistics;
+
+/// <summary>The bins of one cell's histogram. Bin b holds the values from its lower edge up to the next one; the outer bins are unbounded.</summary>
+internal abstract class Binning
+{
+    public abstract int Bins { get; }
+
+    /// <summary>Adds one to the count of each listed bin.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Increment(ReadOnlySpan<long> bins, Span<uint> counts)
+    {
+        ref uint first = ref MemoryMarshal.GetReference(counts);
+        ref long bin = ref MemoryMarshal.GetReference(bins);
+        nint i = 0;
+        for (; i <= bins.Length - 4; i += 4)
+        {
+            Unsafe.Add(ref first, (nint)Unsafe.Add(ref bin, i))++;
+            Unsafe.Add(ref first, (nint)Unsafe.Add(ref bin, i + 1))++;
+            Unsafe.Add(ref first, (nint)Unsafe.Add(ref bin, i + 2))++;
+            Unsafe.Add(ref first, (nint)Unsafe.Add(ref bin, i + 3))++;
+        }
+
+        for (; i < bins.Length; i++) Unsafe.Add(ref first, (nint)Unsafe.Add(ref bin, i))++;
+    }
+
+    /// <summary>For any bin but the first.</summary>
+    public abstract double LowerEdge(int bin);
+
+    public abstract int BinOf(double value);
+
+    /// <summary>Counts values that are all finite.</summary>
+    public abstract void Count(ReadOnlySpan<double> values, Span<uint> counts);
+}
+
+/// <summary>
+/// Bins of equal width in the bits of a positive double: linear for a narrow distribution, logarithmic for a wide one,
+/// and found without a search or a rounding.
+/// </summary>
+/// <param name="origin">The bits of a positive value that lies one width below the first edge.</param>
+/// <param name="shift">The width is 2 to this power.</param>
+/// <param name="bins">With the two outer ones.</param>
+internal sealed class GridBinning(long origin, int shift, int bins) : Binning
+{
+    public long Origin => origin;
+
+    public int Shift => shift;
+
+    public override int Bins => bins;
+
+    public override double LowerEdge(int bin) => BitConverter.Int64BitsToDouble(origin + ((long)bin << shift));
+
+    public override int BinOf(double value) => (int)((BitConverter.DoubleToInt64Bits(Math.Clamp(value, LowerEdge(0), LowerEdge(bins - 1))) - origin) >> shift);
+
+    [SkipLocalsInit]
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override void Count(ReadOnlySpan<double> values, Span<uint> counts)
+    {
+        const int Stride = 128;
+        ArgumentOutOfRangeException.ThrowIfLessThan(counts.Length, bins);
+        Span<long> found = stackalloc long[Stride];
+        Vector256<double> low = Vector256.Create(LowerEdge(0)), high = Vector256.Create(LowerEdge(bins - 1));
+        int places = shift;
+        for (; values.Length >= Stride; values = values[Stride..])
+        {
+            for (nuint i = 0; i < Stride; i += 4)
+            {
+                Vector256<double> clamped = Vector256.MinNative(Vector256.MaxNative(low, Vector256.LoadUnsafe(ref MemoryMarshal.GetReference(values), i)), high);
+                ((clamped.AsInt64() - low.AsInt64()) >>> places).StoreUnsafe(ref MemoryMarshal.GetReference(found), i);
+            }
+
+            Increment(found, counts);
+        }
+
+        foreach (double value in values) counts[BinOf(value)]++;
+    }
+}
+
+/// <summary>Bins between any ascending edges. It suits every distribution, at the price of a search.</summary>
+internal sealed class EdgeBinning(double[] edges) : Binning
+{
+    public double[] Edges => edges;
+
+    public override int Bins => edges.Length + 1;
+
+    public override double LowerEdge(int bin) => edges[bin - 1];
+
+    public override int BinOf(double value) => Array.BinarySearch(edges, value) is var at && at >= 0 ? at + 1 : ~at;
+
+    /// <summary>Four searches without branches run side by side, since each alone would wait on its loads.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override void Count(ReadOnlySpan<double> values, Span<uint> counts)
+    {
+        ref double first = ref MemoryMarshal.GetArrayDataReference(edges);
+        for (; values.Length >= 4 && edges.Length > 0; values = values[4..])
+        {
+            var (w, x, y, z) = (values[0], values[1], values[2], values[3]);
+            nint a = 0, b = 0, c = 0, d = 0;
+            for (nint left = edges.Length, half; left > 1; left -= half)
+            {
+                half = left >> 1;
+                a += Step(ref first, a + half - 1, w, half);
+                b += Step(ref first, b + half - 1, x, half);
+                c += Step(ref first, c + half - 1, y, half);
+                d += Step(ref first, d + half - 1, z, half);
+            }
+
+            counts[(int)(a + Step(ref first, a, w, 1))]++;
+            counts[(int)(b + Step(ref first, b, x, 1))]++;
+            counts[(int)(c + Step(ref first, c, y, 1))]++;
+            counts[(int)(d + Step(ref first, d, z, 1))]++;
+        }
+
+        foreach (double value in values) counts[BinOf(value)]++;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static nint Step(ref double edges, nint at, double value, nint length) => length & -(nint)Unsafe.BitCast<bool, byte>(value >= Unsafe.Add(ref edges, at));
+}

@@ -1,0 +1,137 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
+
+namespace MalariaHpc.Statistics;
+
+/// <summary>
+/// Sorting and selection of finite values in linear time, by dealing them into buckets on their leading bits.
+/// Each level settles at least four bits, so no distribution is slow. Holds its buffers; not for two threads.
+/// </summary>
+internal sealed class OrderStatistics
+{
+    private const int FewValues = 24, MostBuckets = 4096;
+
+    private readonly int[] starts = new int[MostBuckets + 1];
+    private long[] buckets = [];
+    private double[] spare = [], chosen = [];
+
+    /// <summary>An integer that is ordered as the value is.</summary>
+    public static long Key(double value)
+    {
+        long bits = BitConverter.DoubleToInt64Bits(value);
+        return bits ^ (bits >> 63 >>> 1);
+    }
+
+    /// <summary>Finds the values at these ranks, which count from 0 and ascend, leaving <paramref name="values"/> as they are.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Select(ReadOnlySpan<double> values, double min, double max, ReadOnlySpan<int> ranks, Span<double> found)
+    {
+        Reserve(values.Length);
+        Span<double> candidates = chosen.AsSpan(0, values.Length);
+        if (values.Length <= 4 * FewValues)
+        {
+            values.CopyTo(candidates);
+            Sort(candidates);
+            for (int i = 0; i < ranks.Length; i++) found[i] = candidates[ranks[i]];
+            return;
+        }
+
+        // Count, mark the buckets that hold a wanted rank, and sort only what falls into those.
+        Span<int> counts = Count(values, min, max, Math.Min(MostBuckets, values.Length / 3));
+        Span<int> places = stackalloc int[ranks.Length];
+        for (int bucket = 0, below = 0, kept = 0, next = 0; bucket < counts.Length; bucket++)
+        {
+            int count = counts[bucket], first = next;
+            for (; next < ranks.Length && ranks[next] < below + count; next++) places[next] = kept + ranks[next] - below;
+            counts[bucket] = next > first ? 1 : 0;
+            (below, kept) = (below + count, next > first ? kept + count : kept);
+        }
+
+        ref double target = ref MemoryMarshal.GetArrayDataReference(chosen);
+        ref int wanted = ref MemoryMarshal.GetReference(counts);
+        ref long bucketOf = ref MemoryMarshal.GetArrayDataReference(buckets);
+        nint taken = 0;
+        for (int i = 0; i < values.Length; i++)
+        {
+            Unsafe.Add(ref target, taken) = values[i];
+            taken += Unsafe.Add(ref wanted, (nint)Unsafe.Add(ref bucketOf, i));
+        }
+
+        Sort(candidates[..(int)taken]);
+        for (int i = 0; i < ranks.Length; i++) found[i] = candidates[places[i]];
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Sort(Span<double> values)
+    {
+        if (values.Length <= FewValues)
+        {
+            InsertionSort(values);
+            return;
+        }
+
+        Reserve(values.Length);
+        double min = values[0], max = min;
+        foreach (double value in values) (min, max) = (double.MinNative(min, value), double.MaxNative(max, value));
+        if (min == max) return;
+
+        Span<int> next = Count(values, min, max, Math.Min(MostBuckets, 2 * values.Length));
+        for (int bucket = 0, below = 0; bucket < next.Length; bucket++) (next[bucket], below) = (below, below + next[bucket]);
+        values.CopyTo(spare);
+        for (int i = 0; i < values.Length; i++) values[next[(int)buckets[i]]++] = spare[i];
+
+        // The next level reuses the buffers, so the crowded buckets are noted first.
+        Span<(int From, int To)> crowded = stackalloc (int, int)[Math.Min(next.Length, values.Length / FewValues)];
+        int crowds = 0;
+        for (int bucket = 0, from = 0; bucket < next.Length; from = next[bucket++])
+        {
+            if (next[bucket] - from > FewValues) crowded[crowds++] = (from, next[bucket]);
+        }
+
+        foreach (var (from, to) in crowded[..crowds]) Sort(values[from..to]);
+        InsertionSort(values);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void InsertionSort(Span<double> values)
+    {
+        for (int i = 1; i < values.Length; i++)
+        {
+            double value = values[i];
+            int place = i;
+            for (; place > 0 && values[place - 1] > value; place--) values[place] = values[place - 1];
+            values[place] = value;
+        }
+    }
+
+    /// <summary>Notes each value's bucket, and returns how many each bucket has.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private Span<int> Count(ReadOnlySpan<double> values, double min, double max, int mostBuckets)
+    {
+        long low = Key(min == 0 ? -0.0 : min);
+        ulong range = (ulong)(Key(max == 0 ? 0.0 : max) - low);
+        int shift = 64 - BitOperations.LeadingZeroCount(range / (ulong)mostBuckets);
+        Span<int> counts = starts.AsSpan(0, (int)(range >> shift) + 1);
+        counts.Clear();
+
+        ref long bits = ref Unsafe.As<double, long>(ref MemoryMarshal.GetReference(values));
+        ref long bucketOf = ref MemoryMarshal.GetArrayDataReference(buckets);
+        int i = 0;
+        for (; i <= values.Length - 4; i += 4)
+        {
+            Vector256<long> raw = Vector256.LoadUnsafe(ref bits, (nuint)i);
+            (((raw ^ (Vector256.IsNegative(raw) >>> 1)) - Vector256.Create(low)) >>> shift).StoreUnsafe(ref bucketOf, (nuint)i);
+        }
+
+        for (; i < values.Length; i++) buckets[i] = (Key(values[i]) - low) >>> shift;
+        Binning.Increment(buckets.AsSpan(0, values.Length), MemoryMarshal.Cast<int, uint>(counts));
+        return counts;
+    }
+
+    private void Reserve(int length)
+    {
+        if (buckets.Length < length) (buckets, spare, chosen) = (new long[length], new double[length], new double[length + 1]);
+    }
+}
