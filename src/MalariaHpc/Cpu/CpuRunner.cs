@@ -1,0 +1,158 @@
+using System.Runtime.CompilerServices;
+using MalariaHpc.Devices;
+using MalariaHpc.Programs;
+using MalariaHpc.Statistics;
+
+namespace MalariaHpc.Cpu;
+
+/// <summary>
+/// Takes a batch from one record to the next a tile at a time, so that a tile's states stay in the first-level cache
+/// for all those steps, and then hands over each series for the whole batch. No history is kept.
+/// </summary>
+internal sealed class CpuRunner(ProgramSet set, CpuCode[] codes, int team) : IPathRunner
+{
+    private const int Start = 0, Step = 1, Record = 2, Finish = 3;
+
+    /// <summary>How often a tile looks up from stepping, to count and to see whether it should stop.</summary>
+    private const int StepsPerLook = 256;
+
+    private readonly LaneMemory memory = new(codes[0]);
+    private readonly Tile[] tiles = [.. Enumerable.Range(0, team).Select(_ => new Tile())];
+    private readonly Summariser summariser = new();
+    private readonly int[][] seriesPlaces = [.. set.Programs.Zip(codes, (program, code) => program.Series.Select(code.Layout.PlaceOf).ToArray())];
+    private readonly int[] stepPlaces = [.. codes.Select(code => code.Layout.PlaceOf(StepProgram.StepIndex))];
+    private readonly int baselineColumns = set.Programs.Max(program => program.Baseline.Count);
+    private double[] baseline = [];
+
+    public void Observe(PathBatch batch, CellSink sink, Meter meter)
+    {
+        int lanes = batch.Lanes;
+        if (baseline.Length < baselineColumns * lanes) baseline = new double[baselineColumns * lanes];
+        memory.SetBatchTable(batch.Table);
+        for (int p = 0; p < codes.Length; p++)
+        {
+            StepProgram program = set.Programs[p];
+            Load(program, codes[p], batch);
+
+            // With nothing to record, a tile runs from start to end in one go.
+            int[] series = seriesPlaces[p];
+            int stops = series.Length == 0 ? 1 : program.Records;
+            for (int stop = 0, from = 0; stop < stops; stop++)
+            {
+                int to = stop == stops - 1 ? program.Steps : program.StepsAt(stop);
+                Advance(new(p, from, to, IsFirst: stop == 0, IsLast: stop == stops - 1, lanes), meter);
+                for (int s = 0; s < series.Length; s++) sink(p, (stop * series.Length) + s, memory.Column(series[s])[..lanes]);
+                from = to;
+            }
+
+            for (int f = 0; f < program.Finals.Count; f++)
+            {
+                Span<double> values = memory.Column(program.Finals[f])[..lanes];
+                if (p == 0 && f < baselineColumns) values.CopyTo(baseline.AsSpan(f * lanes));
+                sink(p, program.FirstFinalCell + f, values);
+            }
+        }
+    }
+
+    public SummaryTable[] Summarise(PathBatch batch, SummaryRules rules, Meter meter)
+    {
+        SummaryTable[] tables = [.. set.Programs.Select(program => new SummaryTable(batch.Scenarios, program.Cells, rules))];
+        Observe(batch, (program, cell, values) =>
+        {
+            for (int s = 0; s < batch.Scenarios; s++)
+                tables[program][s, cell] = summariser.Summarise(values.Slice(s * batch.Paths, batch.Paths), rules, tables[program].Quantiles(s, cell));
+        }, meter);
+        return tables;
+    }
+
+    public void Accumulate(PathBatch batch, IReadOnlyList<Tally> tallies, Meter meter)
+    {
+        CellSink add = (program, cell, values) => tallies[program].AddBlock(cell, values);
+        for (long done = 0; done < batch.Paths; done += Tally.BlockPaths)
+            Observe(batch with { FirstPath = batch.FirstPath + done, Paths = (int)Math.Min(Tally.BlockPaths, batch.Paths - done) }, add, meter);
+    }
+
+    public void Dispose()
+    {
+    }
+
+    /// <summary>Lanes past the end of the batch repeat the last one.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Load(StepProgram program, CpuCode code, PathBatch batch)
+    {
+        int lanes = batch.Lanes;
+        memory.Prepare(lanes, code);
+        Span<double> paths = memory.Column(StepProgram.Path);
+        for (int s = 0, lane = 0; s < batch.Scenarios; s++)
+        {
+            for (int path = 0; path < batch.Paths; path++) paths[lane++] = batch.FirstPath + path;
+        }
+
+        Pad(paths);
+        for (int i = 0; i < program.Inputs.Count; i++)
+        {
+            Span<double> column = memory.Column(program.Inputs[i]);
+            for (int s = 0; s < batch.Scenarios; s++) column.Slice(s * batch.Paths, batch.Paths).Fill(batch.Inputs[(s * program.Inputs.Count) + i]);
+            Pad(column);
+        }
+
+        for (int i = 0; i < program.Baseline.Count; i++)
+        {
+            baseline.AsSpan(i * lanes, lanes).CopyTo(memory.Column(program.Baseline[i]));
+            Pad(memory.Column(program.Baseline[i]));
+        }
+
+        void Pad(Span<double> column) => column[lanes..].Fill(column[lanes - 1]);
+    }
+
+    private void Advance(Leg leg, Meter meter)
+    {
+        int members = Math.Min(team, (leg.Lanes + memory.Code.TileLanes - 1) / memory.Code.TileLanes);
+        if (members == 1) AdvanceShare(leg, meter, 0, 1);
+        else AdvanceTogether(leg, meter, members);
+    }
+
+    private void AdvanceTogether(Leg leg, Meter meter, int members)
+    {
+        try
+        {
+            Parallel.For(0, members, new() { CancellationToken = meter.Cancellation }, member => AdvanceShare(leg, meter, member, members));
+        }
+        catch (AggregateException e)
+        {
+            System.Runtime.ExceptionServices.ExceptionDispatchInfo.Throw(e.InnerExceptions[0]);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void AdvanceShare(Leg leg, Meter meter, int member, int members)
+    {
+        CpuCode code = memory.Code;
+        CompiledStatement[] step = code.Routines[Step];
+        int stepPlace = stepPlaces[leg.Program], tileCount = (leg.Lanes + code.TileLanes - 1) / code.TileLanes;
+        long uncounted = 0;
+        for (int t = tileCount * member / members; t < tileCount * (member + 1) / members; t++)
+        {
+            Tile tile = tiles[member].Place(memory, t * code.TileLanes);
+            int lanes = Math.Min(code.TileLanes, leg.Lanes - (t * code.TileLanes));
+            tile.SetUniform(stepPlace, leg.From);
+            if (leg.IsFirst) tile.Run(code.Routines[Start]);
+            for (int n = leg.From; n < leg.To;)
+            {
+                tile.Run(step);
+                tile.SetUniform(stepPlace, ++n);
+                if ((uncounted += lanes) < StepsPerLook * code.TileLanes) continue;
+                meter.Advance(uncounted);
+                uncounted = 0;
+            }
+
+            tile.Run(code.Routines[Record]);
+            if (leg.IsLast) tile.Run(code.Routines[Finish]);
+        }
+
+        meter.Advance(uncounted);
+    }
+
+    /// <summary>The steps between two stops.</summary>
+    private readonly record struct Leg(int Program, int From, int To, bool IsFirst, bool IsLast, int Lanes);
+}

@@ -1,0 +1,61 @@
+using System.Runtime.CompilerServices;
+
+namespace MalariaHpc.Cpu;
+
+/// <summary>One thread's window on a <see cref="LaneMemory"/>: up to <see cref="CpuCode.TileLanes"/> lanes, on which it runs routines.</summary>
+internal sealed unsafe class Tile
+{
+    private readonly PinnedBuffer frameBuffer = new(), scratch = new(), uniforms = new(), tables = new(), laneLists = new();
+    private readonly Frame* frame;
+    private CpuCode? code;
+    private LaneMemory? memory;
+    private nint wholeGroups, halfGroups;
+    private int groups;
+
+    public Tile()
+    {
+        frameBuffer.Reserve<Frame>(1);
+        frame = (Frame*)frameBuffer.Address;
+    }
+
+    /// <summary>Moves to the lanes from <paramref name="firstLane"/>, a multiple of the tile's length, on.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public Tile Place(LaneMemory lanes, int firstLane = 0)
+    {
+        memory = lanes;
+        if (code != lanes.Code) Adopt(code = lanes.Code);
+        Layout layout = code.Layout;
+        groups = Math.Min(code.TileLanes, memory.PaddedLanes - firstLane) / layout.GroupLanes;
+        frame->State = memory.State + ((nint)(firstLane / layout.GroupLanes) * layout.GroupBytes);
+        frame->Columns = memory.Columns + ((nint)firstLane * sizeof(double));
+        frame->ColumnBytes = memory.ColumnBytes;
+        for (int i = 0; i < code.Tables.Count; i++) ((long*)tables.Address)[i] = code.Tables[i]?.Address ?? memory.BatchTable;
+        return this;
+    }
+
+    /// <summary>Sets the uniform at a place that <see cref="Layout.PlaceOf(Programs.Slot)"/> gave.</summary>
+    public void SetUniform(int place, double value) => ((double*)uniforms.Address)[place] = value;
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Run(CompiledStatement[] routine)
+    {
+        foreach (CompiledStatement statement in routine)
+            statement.Run((nint)frame, statement.IsWideOnly ? halfGroups : wholeGroups, statement.IsWideOnly ? 2 * groups : groups, frame->Pending);
+
+        // The generated code holds only addresses into this object's buffers.
+        GC.KeepAlive(this);
+    }
+
+    private void Adopt(CpuCode next)
+    {
+        int most = next.TileLanes / next.Layout.GroupLanes;
+        Span<int> lists = laneLists.Reserve<int>(5 * most);
+        for (int i = 0; i < most; i++) lists[i] = i * next.Layout.GroupLanes;
+        for (int i = 0; i < 2 * most; i++) lists[most + i] = i * next.Layout.GroupLanes / 2;
+        (wholeGroups, halfGroups, frame->Pending) = (laneLists.Address, laneLists.Address + (most * sizeof(int)), laneLists.Address + (3 * most * sizeof(int)));
+        scratch.Reserve<byte>((long)most * next.ScratchBytes);
+        uniforms.Reserve<double>(next.Layout.Uniforms);
+        tables.Reserve<long>(next.Tables.Count);
+        (frame->Scratch, frame->Uniforms, frame->Tables) = (scratch.Address, uniforms.Address, tables.Address);
+    }
+}
