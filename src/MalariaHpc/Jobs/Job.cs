@@ -1,0 +1,69 @@
+using MalariaHpc.Ensembles;
+using MalariaHpc.Expressions;
+using MalariaHpc.Input;
+using MalariaHpc.Tables;
+
+namespace MalariaHpc.Jobs;
+
+/// <summary>A job file, read and checked.</summary>
+internal sealed class Job
+{
+    /// <summary>
+    /// Raised whenever the same job would give other bits: a changed generator, scheme, order of operations or statistic.
+    /// Work of one version is never mixed with work of another.
+    /// </summary>
+    public const int NumericsVersion = 1;
+
+    private readonly JobDraft draft;
+
+    public Job(JobDraft draft, Experiment experiment, int keptPaths)
+    {
+        (this.draft, Experiment, KeptPaths) = (draft, experiment, keptPaths);
+        Text = TomlWriter.Write(draft.Root);
+        Fingerprint identity = Fingerprint.Of(0).With(Text).With(experiment.Model.CanonicalText);
+        foreach (InputFile data in Files.Where(file => file.Path != experiment.Model.At.File)) identity = identity.With(System.Text.Encoding.Latin1.GetString(data.Bytes));
+        Identity = $"{identity.High:x16}{identity.Low:x16}";
+    }
+
+    /// <summary>The job file as the user named it.</summary>
+    public string Path => draft.Root.At.File;
+
+    /// <summary>The job with its overrides applied, in canonical form, naming the frozen copies of its files.</summary>
+    public string Text { get; }
+
+    /// <summary>Differs when the job, its model or its data do, but not for a comment or the layout.</summary>
+    public string Identity { get; }
+
+    public IReadOnlyList<InputFile> Files => draft.Files.All;
+
+    /// <summary>Before any fit.</summary>
+    public Experiment Experiment { get; }
+
+    public int KeptPaths { get; }
+
+    /// <summary>What reading the job found worth a warning.</summary>
+    public IReadOnlyList<Notice> Notices => draft.Notices;
+
+    /// <summary>The plan before any fit. It has the shape of the real one, so it serves to count, divide and conclude the work.</summary>
+    public Plan Outline => field ??= PlanFor(Experiment);
+
+    /// <summary>Does whatever precedes the scenarios, and gives the plan to run.</summary>
+    public Plan Prepare(Worker worker)
+    {
+        if (draft.Preparations.Count == 0) return Outline;
+        var results = new ResultBatch();
+        return PlanFor(draft.Preparations.Aggregate(Experiment, (experiment, prepare) => prepare(experiment, worker, results)), new PreparedResults(results));
+    }
+
+    private Plan PlanFor(Experiment experiment, params IEnumerable<IPointStudy> more) =>
+        new(experiment, KeptPaths, draft.Planner?.Invoke(experiment), [.. more, .. draft.Studies.Select(make => make(experiment))]);
+
+    /// <summary>Every shard prepares; the one that owns the first point reports it.</summary>
+    private sealed class PreparedResults(ResultBatch prepared) : IPointStudy
+    {
+        public void Run(PointRange points, double[] schedules, Worker worker, ResultBatch results)
+        {
+            if (points.First == 0) results.Append(prepared);
+        }
+    }
+}

@@ -1,0 +1,44 @@
+using MalariaHpc.Ensembles;
+using MalariaHpc.Input;
+using MalariaHpc.Models;
+using MalariaHpc.Programs;
+using MalariaHpc.Tables;
+
+namespace MalariaHpc.Jobs;
+
+internal static class OutputReader
+{
+    public static readonly string[] Keys = ["series", "quantiles", "paths"];
+
+    public static IReadOnlyList<Quantity> Series(JobDraft job)
+    {
+        if (Section(job)["series"] is not { } list) return job.Model.States;
+        var series = new OrderedDictionary<string, Quantity>();
+        foreach (TomlValue item in list.AsList())
+        {
+            if (!series.TryAdd(item.AsText(), job.Find(item.AsText(), item.At, "state", "term", "control", "flow", "parameter"))) throw item.Error($"lists '{item.AsText()}' twice");
+        }
+
+        return [.. series.Values];
+    }
+
+    public static double[] Quantiles(JobDraft job)
+    {
+        if (Section(job)["quantiles"] is not { } list) return [0.025, 0.25, 0.5, 0.75, 0.975];
+        if (list.AsList().Count > Limits.Quantiles) throw list.Error($"has more than the limit of {Limits.Quantiles}");
+        var byName = new Dictionary<string, double>();
+        foreach (TomlValue item in list.AsList())
+        {
+            double probability = item.AsNumber();
+            if (probability is < 0 or > 1) throw item.Error($"must lie from 0 to 1, not {probability.Show()}{(probability is > 1 and <= 100 ? $"; for {probability.Show()}% write {(probability / 100).Show()}" : "")}");
+            if (!byName.TryAdd(TableSchema.QuantileName(probability), probability)) throw item.Error($"lists {probability.Show()} twice");
+        }
+
+        return [.. byName.Values.Order()];
+    }
+
+    /// <summary>No more than there are, so that lowering <c>ensemble.paths</c> for a trial breaks no job.</summary>
+    public static int KeptPaths(JobDraft job, Experiment experiment) => (int)Math.Min(Section(job)["paths"]?.AsWhole(0, int.MaxValue) ?? 0, experiment.Paths);
+
+    private static TomlTable Section(JobDraft job) => job.Root.Table("output").Allow(Keys);
+}

@@ -1,0 +1,104 @@
+using System.IO.Compression;
+using System.Runtime.CompilerServices;
+using MalariaHpc.Tables;
+using Parquet;
+using Parquet.Schema;
+
+namespace MalariaHpc.Results;
+
+/// <summary>Streams one table to a Parquet file in row groups of a fixed size, so that its bytes do not depend on how the rows came.</summary>
+internal sealed class ParquetTableWriter : IDisposable
+{
+    private const int RowsPerGroup = 1 << 16;
+
+    private readonly AtomicFile file;
+    private readonly DataField[] fields;
+    private readonly ParquetWriter writer;
+    private readonly Rows buffer;
+    private int[] ints = [];
+    private long[] longs = [];
+    private double?[] doubles = [];
+    private string[] texts = [];
+
+    public ParquetTableWriter(TableSchema schema, string folder)
+    {
+        buffer = new(schema);
+        fields = [.. schema.Columns.Select(FieldOf)];
+
+        // The default level of compression is fifty times slower.
+        var options = new ParquetOptions { CompressionMethod = CompressionMethod.Zstd, CompressionLevel = CompressionLevel.Fastest };
+        foreach (var (column, field) in schema.Columns.Zip(fields))
+        {
+            if (column.Type == ColumnType.Text) options.ColumnEncodingHints[field.Path.ToString()] = EncodingHint.Dictionary;
+        }
+
+        file = new(folder);
+        writer = ParquetWriter.CreateAsync(new ParquetSchema(fields), file.Stream, options).GetAwaiter().GetResult();
+    }
+
+    public void Write(Rows rows)
+    {
+        for (int done = 0; done < rows.Count;)
+        {
+            int count = Math.Min(rows.Count - done, RowsPerGroup - buffer.Count);
+            buffer.Append(rows, done, count);
+            done += count;
+            if (buffer.Count == RowsPerGroup) WriteGroup();
+        }
+    }
+
+    public void Commit(string path)
+    {
+        if (buffer.Count > 0) WriteGroup();
+        writer.DisposeAsync().AsTask().GetAwaiter().GetResult();
+        file.Commit(path);
+    }
+
+    public void Dispose() => file.Dispose();
+
+    private static DataField FieldOf(Column column) => column.Type switch
+    {
+        ColumnType.Int32 => new(column.Name, typeof(int)),
+        ColumnType.Int64 => new(column.Name, typeof(long)),
+        ColumnType.Text => new(column.Name, typeof(string)),
+        _ => new(column.Name, typeof(double), isNullable: true),
+    };
+
+    private void WriteGroup()
+    {
+        int count = buffer.Count;
+        if (ints.Length < count) (ints, longs, doubles) = (new int[count], new long[count], new double?[count]);
+        if (texts.Length != count) texts = new string[count];
+        using ParquetRowGroupWriter group = writer.CreateRowGroup();
+        for (int column = 0; column < fields.Length; column++)
+        {
+            ColumnType type = buffer.Schema.Columns[column].Type;
+            Transpose(column, type);
+            (type switch
+            {
+                ColumnType.Int32 => group.WriteAsync<int>(fields[column], ints.AsMemory(0, count)),
+                ColumnType.Int64 => group.WriteAsync<long>(fields[column], longs.AsMemory(0, count)),
+                ColumnType.Text => group.WriteAsync(fields[column], texts),
+                _ => group.WriteAsync<double>(fields[column], doubles.AsMemory(0, count)),
+            }).GetAwaiter().GetResult();
+        }
+
+        group.CompleteValidate();
+        buffer.Clear();
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Transpose(int column, ColumnType type)
+    {
+        ReadOnlySpan<double> cells = buffer.Cells;
+        string[] known = [.. buffer.Texts];
+        for (int row = 0, cell = column; cell < cells.Length; row++, cell += buffer.Width)
+        {
+            double value = cells[cell];
+            if (type == ColumnType.Double) doubles[row] = double.IsNaN(value) ? null : value;
+            else if (type == ColumnType.Int64) longs[row] = (long)value;
+            else if (type == ColumnType.Int32) ints[row] = (int)value;
+            else texts[row] = known[(int)value];
+        }
+    }
+}
