@@ -1,0 +1,52 @@
+using System.CommandLine;
+using MalariaHpc.Cli.Terminal;
+using MalariaHpc.Input;
+using MalariaHpc.Results;
+using static MalariaHpc.Cli.Commands.JobOptions;
+
+namespace MalariaHpc.Cli.Commands;
+
+internal static class MergeCommand
+{
+    private const int MostListed = 50;
+
+    public static Command Create()
+    {
+        var command = new Command("merge", "Join the shards of a run into its final files") { Folder, NoReport, Quiet };
+        command.SetAction(Merge);
+        return command;
+    }
+
+    /// <summary>The command that runs a shard of a folder's job.</summary>
+    public static string CommandFor(ResultFolder folder, Shard shard) =>
+        $"malariahpc run {Printable.ShellWord(folder.JobPath)} --out {Printable.ShellWord(folder.Path)} --shard {shard}";
+
+    private static int Merge(ParseResult parsed)
+    {
+        using var signals = new StopSignals();
+        bool quiet = parsed.GetValue(Quiet);
+        using var log = new RunLog(quiet);
+        var folder = ResultFolder.Open(FolderOf(parsed));
+        if (folder.Record.IsFinished) return Conclusion.OfFinished(folder, log, quiet);
+
+        Jobs.Job job = folder.ReadJob();
+        log.Attach(folder.PathOf(ResultFolder.LogName));
+        log.Log.Information("Merging {Folder}", Printable.Lines(folder.Path));
+        return Conclusion.Of(Conclusion.Logged(log, MergeOrExplain), log, quiet);
+
+        ResultFolder MergeOrExplain()
+        {
+            try
+            {
+                return Merger.Merge(folder, job, Conclusion.Settings(log, parsed.GetValue(NoReport)), signals.Token);
+            }
+            catch (MissingShardsException e)
+            {
+                throw new FailureException(string.Join("\n  ", [
+                    $"{e.Shards.Count.Counted("shard is", "shards are")} not finished. Run, and then merge again:",
+                    .. e.Shards.Take(MostListed).Select(shard => CommandFor(folder, shard)),
+                    .. e.Shards.Count > MostListed ? [$"and likewise {string.Join(' ', e.Shards.Skip(MostListed))}"] : Array.Empty<string>()]));
+            }
+        }
+    }
+}

@@ -1,0 +1,56 @@
+using System.CommandLine;
+using MalariaHpc.Cli.Backends;
+using MalariaHpc.Cli.Terminal;
+using MalariaHpc.Devices;
+using MalariaHpc.Input;
+using MalariaHpc.Jobs;
+using MalariaHpc.Results;
+using static MalariaHpc.Cli.Commands.JobOptions;
+
+namespace MalariaHpc.Cli.Commands;
+
+internal static class RunCommand
+{
+    private static readonly Option<string> ShardOption = new("--shard") { HelpName = "I/N", Description = "Run only the I-th of N equal shares, counted from 1; 'merge' joins them" };
+
+    public static Command Create()
+    {
+        var command = new Command("run", "Run a job, or resume it") { JobOptions.Job, Out, Set, Threads, Backend, ShardOption, CheckpointSeconds, Overwrite, NoReport, Quiet };
+        command.SetAction(Run);
+        return command;
+    }
+
+    private static int Run(ParseResult parsed)
+    {
+        using var signals = new StopSignals();
+        Shard? shard = parsed.GetValue(ShardOption) is { } text ? Shard.Parse(text) : null;
+        var (threads, interval, quiet) = (ThreadsOf(parsed), CheckpointIntervalOf(parsed), parsed.GetValue(Quiet));
+        Job job = ReadJob(parsed);
+        JobRunner.CheckMemory(job, threads);
+        using var log = new RunLog(quiet);
+        IReadOnlyList<IDevice> devices = BackendChoice.Open(parsed.GetRequiredValue(Backend), job.Outline, threads, log.Log);
+        try
+        {
+            var folder = ResultFolder.Claim(OutOf(parsed, job), job, parsed.GetValue(Overwrite));
+            if (folder.Record.IsFinished) return Conclusion.OfFinished(folder, log, quiet);
+
+            // Appending to one file from several nodes is not safe on NFS.
+            log.Attach(shard is { } own ? folder.PathOf("run.logs", $"{own.Label}.log") : folder.PathOf(ResultFolder.LogName));
+            log.Log.Information(
+                "Running {Job}{Part}: {Size} on {Device}, {Workers}", Printable.Lines(job.Path), shard is null ? "" : $", shard {shard}",
+                Summary.RunSummary.Size(folder.Record), string.Join("; ", devices.Select(device => device.Name)), devices.Sum(device => device.Workers).Counted("thread"));
+            foreach (var notice in job.Notices) log.Log.Debug("{Notice}", notice.Message);
+
+            RunSettings settings = Conclusion.Settings(log, parsed.GetValue(NoReport)) with { Shard = shard, CheckpointInterval = interval };
+            ResultFolder result = Conclusion.Logged(log, () =>
+                ProgressDisplay.Around(onProgress => JobRunner.Run(job, folder, devices, settings with { OnProgress = onProgress }, signals.Token), log.Log, quiet));
+            if (result.Record.IsFinished) return Conclusion.Of(result, log, quiet);
+            log.Log.Information("Shard {Shard} is finished. When all are, run: malariahpc merge {Folder}", shard.ToString(), Printable.ShellWord(folder.Path));
+            return ExitCode.Done;
+        }
+        finally
+        {
+            foreach (IDevice device in devices) device.Dispose();
+        }
+    }
+}

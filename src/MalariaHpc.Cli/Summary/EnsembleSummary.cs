@@ -1,0 +1,44 @@
+using MalariaHpc.Cli.Terminal;
+using MalariaHpc.Input;
+using MalariaHpc.Tables;
+
+namespace MalariaHpc.Cli.Summary;
+
+/// <summary>The outcomes, and the series at the end: in full for a few scenarios, as a table of means for more.</summary>
+internal static class EnsembleSummary
+{
+    private const int MostInFull = 4, MostSeries = 12, MostColumns = 6;
+
+    public static void Write(SummaryView view, TextWriter output)
+    {
+        List<(string Name, Row Row)> rows = [.. view.Read("outcomes").Select(row => (row.Text("outcome"), row))];
+        if (view.Scenarios <= MostInFull || rows.Count == 0) rows.AddRange(LastRecords(view));
+        ILookup<int, (string Name, Row Row)> byScenario = rows.ToLookup(entry => entry.Row.Scenario);
+        if (view.Scenarios <= MostInFull)
+        {
+            foreach (var scenario in byScenario) InFull([.. scenario], view.Folder.Record.Paths > 1).Write(output, view.Label(scenario.Key));
+            return;
+        }
+
+        var table = new TextTable(1, ["scenario", .. byScenario[0].Take(MostColumns).Select(entry => entry.Name)]);
+        foreach (var scenario in byScenario) table.Add([view.Label(scenario.Key), .. scenario.Take(MostColumns).Select(entry => SummaryView.Mean(entry.Row))]);
+        table.Write(output, byScenario[0].Count() > MostColumns ? $"Means of the first {MostColumns} results" : "Means");
+    }
+
+    private static List<(string, Row)> LastRecords(SummaryView view)
+    {
+        var last = new OrderedDictionary<(int, string), Row>();
+        foreach (Row row in view.Read("series")) last[(row.Scenario, row.Text(3))] = row;
+        return [.. last.Values.GroupBy(row => row.Scenario).SelectMany(rows => rows.Take(MostSeries)).Select(row => ($"{row.Text("variable")} at t = {row["time"].Show()}", row))];
+    }
+
+    private static TextTable InFull(List<(string Name, Row Row)> rows, bool hasSpread)
+    {
+        string[] quantiles = [.. rows[0].Row.Rows.Schema.Columns.Select(column => column.Name).Where(name => name.StartsWith('q'))];
+        if (quantiles.Length > 3) quantiles = [quantiles[0], quantiles[quantiles.Length / 2], quantiles[^1]];
+        string[] spread = hasSpread ? ["se", "sd", .. quantiles] : [];
+        var table = new TextTable(1, ["", hasSpread ? "mean" : "value", .. spread]);
+        foreach (var (name, row) in rows) table.Add([name, SummaryView.Mean(row), .. spread.Select(column => SummaryView.Number(row[column], column switch { "se" => 2, "sd" => 4, _ => 6 }))]);
+        return table;
+    }
+}

@@ -1,0 +1,32 @@
+using MalariaHpc.Cli.Terminal;
+using MalariaHpc.Input;
+using MalariaHpc.Results;
+
+namespace MalariaHpc.Cli.Summary;
+
+/// <summary>What a finished run prints, read from its result files alone.</summary>
+internal static class RunSummary
+{
+    private static readonly Action<SummaryView, TextWriter>[] Sections =
+    [
+        FitSummary.Write, OptimizationSummary.Write, EnsembleSummary.Write, ComparisonSummary.Write, SensitivitySummary.Write, AccuracySummary.Write,
+    ];
+
+    public static string Size(RunRecord record) => $"{record.Scenarios.Counted("scenario")} x {record.Paths.Counted("path")} x {record.Steps.Counted("step")}";
+
+    public static void Write(ResultFolder folder, TextWriter output)
+    {
+        RunRecord record = folder.Record;
+        output.WriteLine(Printable.Lines($"{record.Name}: {Size(record)}, {record.Scheme}, {record.Precision} precision"));
+        string rate = record.PathSteps >= 10_000_000 && record.Seconds > 0 ? $", {ProgressDisplay.Rate((double)record.PathSteps / record.Seconds)}" : "";
+        output.WriteLine($"{ProgressDisplay.Duration(TimeSpan.FromSeconds(record.Seconds))} on {record.Device}, {record.Threads.Counted("thread")}{rate}");
+
+        var view = new SummaryView(folder);
+        foreach (var section in Sections) section(view, output);
+        output.WriteLine();
+        if (view.Scenarios < record.Scenarios) output.WriteLine($"Shown: the first {view.Scenarios} of {record.Scenarios.Counted("scenario")}.");
+        if (record.Warnings.Count > 0) output.WriteLine($"{record.Warnings.Count.Counted("warning")}, on standard error and in {ResultFolder.RecordName}.");
+        output.WriteLine(Printable.Lines($"Results: {folder.Path}"));
+        if (File.Exists(folder.PathOf(ResultFolder.ReportName))) output.WriteLine(Printable.Lines($"Report:  {folder.PathOf(ResultFolder.ReportName)}"));
+    }
+}
