@@ -17,17 +17,18 @@ internal sealed class CompiledStatement
     private readonly Pass? sharedTest;
 
     private readonly bool repeats;
+    private readonly int period;
 
     public CompiledStatement(Statement statement, Layout layout)
     {
         IsWideOnly = layout.GroupLanes > 1 && statement.Targets.All(slot => slot.Kind.IsWide())
             && Node.InOrder(statement.Roots).All(node => node.IsUniform || node.Kind is Kind.Double or Kind.Long or Kind.Flag);
-        repeats = statement.Repeats;
+        (repeats, period) = (statement.Repeats, statement.Period);
         Node? condition = statement.Condition;
-        usual = new(layout, statement.Otherwise, condition is { IsUniform: false } ? condition : null, IsWideOnly);
+        usual = new(layout, statement.Otherwise, condition is { IsUniform: false } ? (repeats || layout.GroupLanes == 1 ? condition : Screen(condition)) : null, IsWideOnly);
         if (condition is null) return;
         if (condition.IsUniform && repeats) throw new ArgumentException("A loop on a shared condition would never end.", nameof(statement));
-        if (condition.IsUniform) sharedTest = new(layout, [], condition, IsWideOnly);
+        if (condition.IsUniform && period == 0) sharedTest = new(layout, [], condition, IsWideOnly);
         rare = new(layout, condition.IsUniform ? statement.Then : [.. statement.Targets.Distinct().Select(Selected)], null, IsWideOnly);
 
         Assignment Selected(Slot slot) => new(slot, Node.Select(condition, Assigned(statement.Then, slot), Assigned(statement.Otherwise, slot)));
@@ -37,10 +38,10 @@ internal sealed class CompiledStatement
 
     public int ScratchBytes => Math.Max(usual.ScratchBytes, rare?.ScratchBytes ?? 0);
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Run(nint frame, nint lanes, int count, nint pendingLanes)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Run(nint frame, nint lanes, int count, nint pendingLanes, int step)
     {
-        if (sharedTest is not null && rare is not null && sharedTest.Run(frame, lanes, 1) != 0)
+        if (rare is not null && (period > 0 ? (step & (period - 1)) == 0 : sharedTest?.Run(frame, lanes, 1) > 0))
         {
             rare.Run(frame, lanes, count);
             return;
@@ -48,6 +49,21 @@ internal sealed class CompiledStatement
 
         for (int pending = usual.Run(frame, lanes, count); pending > 0 && rare is not null; pending = repeats ? usual.Run(frame, pendingLanes, pending) : 0)
             rare.Run(frame, pendingLanes, pending);
+    }
+
+    /// <summary>
+    /// A cheaper flag that holds whenever the condition does. If a &lt; b then a − b has its sign bit set, and sign bits are gathered
+    /// on units that comparisons cannot use. A false alarm, from a NaN, only sends a register to the second pass.
+    /// </summary>
+    private static Node Screen(Node condition)
+    {
+        var alternatives = Expressions.Graph.InOrder([condition], node => node.Op == Op.Or ? node.Operands : []).Where(node => node.Op != Op.Or)
+            .GroupBy(node => node is { Op: Op.Less, IsUniform: false } && node[0].Kind.IsReal() ? node[0].Kind : Kind.Flag);
+        return alternatives.Select(group => group.Key == Kind.Flag || group.Count() < 3
+            ? group.Aggregate((a, b) => a | b)
+            : HasSignBit(group.Select(less => (less[0] - less[1]).Reinterpret()).Aggregate((a, b) => a | b))).Aggregate((a, b) => a | b);
+
+        static Node HasSignBit(Node bits) => bits > Node.Constant(bits.Kind, bits.Kind == Kind.Long ? long.MaxValue : (ulong)int.MaxValue);
     }
 
     private static Node Assigned(IReadOnlyList<Assignment> branch, Slot slot) => branch.FirstOrDefault(assignment => assignment.Target == slot).Value ?? slot;

@@ -50,6 +50,6 @@ internal sealed class CpuDevice(int threads, int? vectorBits = null) : IDevice
 
     private CpuCode Compile(StepProgram program) => new(
         [program.Start, program.Step, program.Record, program.Finish],
-        [StepProgram.Path, StepProgram.StepIndex, .. program.Inputs, .. program.Baseline],
+        [StepProgram.Path, .. program.Inputs, .. program.Baseline],
         VectorBits);
 }

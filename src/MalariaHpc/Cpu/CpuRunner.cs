@@ -20,7 +20,6 @@ internal sealed class CpuRunner(ProgramSet set, CpuCode[] codes, int team) : IPa
     private readonly Tile[] tiles = [.. Enumerable.Range(0, team).Select(_ => new Tile())];
     private readonly Summariser summariser = new();
     private readonly int[][] seriesPlaces = [.. set.Programs.Zip(codes, (program, code) => program.Series.Select(code.Layout.PlaceOf).ToArray())];
-    private readonly int[] stepPlaces = [.. codes.Select(code => code.Layout.PlaceOf(StepProgram.StepIndex))];
     private readonly int baselineColumns = set.Programs.Max(program => program.Baseline.Count);
     private double[] baseline = [];
 
@@ -40,7 +39,7 @@ internal sealed class CpuRunner(ProgramSet set, CpuCode[] codes, int team) : IPa
             for (int stop = 0, from = 0; stop < stops; stop++)
             {
                 int to = stop == stops - 1 ? program.Steps : program.StepsAt(stop);
-                Advance(new(p, from, to, IsFirst: stop == 0, IsLast: stop == stops - 1, lanes), meter);
+                Advance(new(from, to, IsFirst: stop == 0, IsLast: stop == stops - 1, lanes), meter);
                 for (int s = 0; s < series.Length; s++) sink(p, (stop * series.Length) + s, memory.Column(series[s])[..lanes]);
                 from = to;
             }
@@ -129,18 +128,18 @@ internal sealed class CpuRunner(ProgramSet set, CpuCode[] codes, int team) : IPa
     {
         CpuCode code = memory.Code;
         CompiledStatement[] step = code.Routines[Step];
-        int stepPlace = stepPlaces[leg.Program], tileCount = (leg.Lanes + code.TileLanes - 1) / code.TileLanes;
+        int tileCount = (leg.Lanes + code.TileLanes - 1) / code.TileLanes;
         long uncounted = 0;
         for (int t = tileCount * member / members; t < tileCount * (member + 1) / members; t++)
         {
             Tile tile = tiles[member].Place(memory, t * code.TileLanes);
             int lanes = Math.Min(code.TileLanes, leg.Lanes - (t * code.TileLanes));
-            tile.SetUniform(stepPlace, leg.From);
+            tile.SetStep(leg.From);
             if (leg.IsFirst) tile.Run(code.Routines[Start]);
             for (int n = leg.From; n < leg.To;)
             {
                 tile.Run(step);
-                tile.SetUniform(stepPlace, ++n);
+                tile.SetStep(++n);
                 if ((uncounted += lanes) < StepsPerLook * code.TileLanes) continue;
                 meter.Advance(uncounted);
                 uncounted = 0;
@@ -154,5 +153,5 @@ internal sealed class CpuRunner(ProgramSet set, CpuCode[] codes, int team) : IPa
     }
 
     /// <summary>The steps between two stops.</summary>
-    private readonly record struct Leg(int Program, int From, int To, bool IsFirst, bool IsLast, int Lanes);
+    private readonly record struct Leg(int From, int To, bool IsFirst, bool IsLast, int Lanes);
 }

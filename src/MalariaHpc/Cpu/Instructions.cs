@@ -20,6 +20,9 @@ internal abstract class Instructions
     /// <summary>How many 32-bit values a register holds.</summary>
     public abstract int Lanes { get; }
 
+    /// <summary>How many vector registers there are.</summary>
+    public static int Registers => Avx512F.IsSupported || !X86Base.IsSupported ? 32 : 16;
+
     public static Instructions OfWidth(int bits) => bits == 32 ? Scalar : new VectorInstructions(bits);
 
     public static Type ElementType(Kind kind) => kind switch

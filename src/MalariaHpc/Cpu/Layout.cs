@@ -18,7 +18,7 @@ internal sealed class Layout
         foreach (LookupTable table in nodes.Select(node => node.Table).OfType<LookupTable>()) tables[table.Fingerprint] = table;
 
         // Wide slots first keeps all of them aligned.
-        IEnumerable<Slot> slots = [.. hostSlots, .. statements.SelectMany(statement => statement.Targets), .. nodes.Select(node => node.Slot).OfType<Slot>()];
+        IEnumerable<Slot> slots = [StepProgram.StepIndex, .. hostSlots, .. statements.SelectMany(statement => statement.Targets), .. nodes.Select(node => node.Slot).OfType<Slot>()];
         foreach (Slot slot in slots.Distinct().OrderByDescending(slot => slot.Kind.IsWide()))
         {
             places[slot] = slot.Storage switch { Storage.Column => Columns++, Storage.Uniform => Uniforms++, _ => GroupBytes };

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using MalariaHpc.Programs;
 
 namespace MalariaHpc.Cpu;
@@ -33,6 +34,7 @@ internal sealed class Pass
         int count = Math.Max(1, (computed.Length + NodesPerLoop - 1) / NodesPerLoop);
         sections = computed.Length == 0 ? [[]] : [.. computed.Chunk((computed.Length + count - 1) / count)];
         PlaceInScratch();
+        if (assignments.Count == 0 && condition is null) loops = [];
     }
 
     public Layout Layout { get; }
@@ -51,10 +53,14 @@ internal sealed class Pass
     /// <summary>The kind of the register that holds the node.</summary>
     public Kind HeldAs(Node node) => node.Kind == Kind.Flag ? flagKinds.GetValueOrDefault(node, Kind.Word) : node.Kind;
 
+    /// <summary>How many registers a group's values of the node take.</summary>
+    public int Halves(Node node) => HeldAs(node).IsWide() && Layout.GroupLanes > 1 && !IsWideOnly ? 2 : 1;
+
     /// <summary>Where the node waits for a later loop, if it does.</summary>
     public int? ScratchOffset(Node node) => scratchOffsets.TryGetValue(node, out int offset) ? offset : null;
 
     /// <summary>Compiles on first use: many runs never need their rare branches.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int Run(nint frame, nint lanes, int count)
     {
         int pending = 0;

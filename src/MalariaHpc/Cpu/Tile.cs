@@ -10,7 +10,7 @@ internal sealed unsafe class Tile
     private CpuCode? code;
     private LaneMemory? memory;
     private nint wholeGroups, halfGroups;
-    private int groups;
+    private int groups, step, stepPlace;
 
     public Tile()
     {
@@ -36,11 +36,14 @@ internal sealed unsafe class Tile
     /// <summary>Sets the uniform at a place that <see cref="Layout.PlaceOf(Programs.Slot)"/> gave.</summary>
     public void SetUniform(int place, double value) => ((double*)uniforms.Address)[place] = value;
 
+    /// <summary>Sets <see cref="Programs.StepProgram.StepIndex"/>.</summary>
+    public void SetStep(int index) => SetUniform(stepPlace, step = index);
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Run(CompiledStatement[] routine)
     {
         foreach (CompiledStatement statement in routine)
-            statement.Run((nint)frame, statement.IsWideOnly ? halfGroups : wholeGroups, statement.IsWideOnly ? 2 * groups : groups, frame->Pending);
+            statement.Run((nint)frame, statement.IsWideOnly ? halfGroups : wholeGroups, statement.IsWideOnly ? 2 * groups : groups, frame->Pending, step);
 
         // The generated code holds only addresses into this object's buffers.
         GC.KeepAlive(this);
@@ -48,6 +51,7 @@ internal sealed unsafe class Tile
 
     private void Adopt(CpuCode next)
     {
+        stepPlace = next.Layout.PlaceOf(Programs.StepProgram.StepIndex);
         int most = next.TileLanes / next.Layout.GroupLanes;
         Span<int> lists = laneLists.Reserve<int>(5 * most);
         for (int i = 0; i < most; i++) lists[i] = i * next.Layout.GroupLanes;

@@ -23,6 +23,7 @@ internal static class Derivative
         ExprKind.Multiply => (d[0] * e[1]) + (e[0] * d[1]),
         ExprKind.Divide => (d[0] - (e * d[1])) / e[1],
         ExprKind.Negate => -d[0],
+        ExprKind.Rounded => d[0],
         ExprKind.Power => Unless0(d[0], e[1] * Power(e[0], e[1] - 1) * d[0]) + (If(Equal(e[0], 0), 0, e * Log(e[0])) * d[1]),
         ExprKind.Min => If(e[0] <= e[1], d[0], d[1]),
         ExprKind.Max => If(e[0] >= e[1], d[0], d[1]),

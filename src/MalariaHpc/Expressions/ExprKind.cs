@@ -7,6 +7,9 @@ internal enum ExprKind
     Min, Max, Abs, Sqrt, Exp, Log, Sin, Cos,
     Less, LessOrEqual, Equal, And, Or, Not, If,
 
+    /// <summary>The operand, as a value of its own: it is neither rearranged nor fused into the operation that uses it.</summary>
+    Rounded,
+
     /// <summary>The value of <see cref="Expr.Curve"/> at the time that is the operand.</summary>
     Interpolate,
 }

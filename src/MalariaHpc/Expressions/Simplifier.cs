@@ -28,6 +28,7 @@ internal static class Simplifier
             Multiply when b.Is(-1) => -a,
             Divide when a.Is(0) => 0,
             Negate when a.Kind == Negate => a[0],
+            Rounded when a.Kind != Multiply => a,
             Power when b.Is(0) => 1,
             Abs when a.Kind == Negate => Expr.Abs(a[0]),
             Min or Max when a.Equals(b) => a,

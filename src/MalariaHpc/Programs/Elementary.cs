@@ -33,8 +33,9 @@ internal static class Elementary
     public static Node Log(Node x)
     {
         Node subnormal = x < (IsSingle(x) ? 1.1754943508222875e-38 : 2.2250738585072014e-308);
-        var (exponent, f) = SplitNearOne(Select(subnormal, x * (1L << 60), x));
-        exponent = Select(subnormal, exponent - 60, exponent);
+        var (placed, f) = SplitNearOne(Select(subnormal, x * (1L << 60), x));
+        Node biased = (((placed + x.Like(1).Reinterpret()) >> FractionBits(x)) | Rounder(x).Reinterpret()).Reinterpret() - Rounder(x);
+        Node exponent = biased - Select(subnormal, x.Like(Bias(x) + 60), x.Like(Bias(x)));
 
         // log(1 + f) = 2 atanh s with s = f / (2 + f), and 2s = f − s·f, which keeps the leading term exact.
         Node s = f / (f + 2), q = s * s;
@@ -63,14 +64,11 @@ internal static class Elementary
         return Select(x < 0, ofNegative, size);
     }
 
-    /// <summary>x = 2^exponent · (1 + fraction) with √½ ≤ 1 + fraction &lt; √2, for a positive normal x.</summary>
-    public static (Node Exponent, Node Fraction) SplitNearOne(Node x)
+    /// <summary>x = 2^e · (1 + fraction) with √½ ≤ 1 + fraction &lt; √2, for a positive normal x. It gives e as a signed integer times 2²³ or 2⁵².</summary>
+    public static (Node PlacedExponent, Node Fraction) SplitNearOne(Node x)
     {
-        int places = FractionBits(x);
-        Node rootHalf = x.Like(Math.Sqrt(0.5)).Reinterpret();
-        Node shifted = x.Reinterpret() + (x.Like(1).Reinterpret() - rootHalf);
-        Node biased = IsSingle(x) ? (shifted >> places).SignedToSingle() : ((shifted >> places) | Rounder(x).Reinterpret()).Reinterpret() - Rounder(x);
-        return (biased - Bias(x), ((shifted & ((1UL << places) - 1)) + rootHalf).Reinterpret() - 1);
+        Node bits = x.Reinterpret(), placed = (bits - x.Like(Math.Sqrt(0.5)).Reinterpret()) & (ulong.MaxValue << FractionBits(x));
+        return (placed, (bits - placed).Reinterpret() - 1);
     }
 
     private static Node Sine(Node x, int quarterTurns)

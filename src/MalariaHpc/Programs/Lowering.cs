@@ -66,6 +66,7 @@ internal sealed class Lowering
         ExprKind.Multiply => Value(e[0]) * Value(e[1]),
         ExprKind.Divide => Value(e[0]) / Value(e[1]),
         ExprKind.Negate => -Value(e[0]),
+        ExprKind.Rounded => Value(e[0]),
         ExprKind.Power => Elementary.Power(Value(e[0]), Value(e[1])),
         ExprKind.Min => KeepingNaN(Node.Min, Value(e[0]), Value(e[1])),
         ExprKind.Max => KeepingNaN(Node.Max, Value(e[0]), Value(e[1])),

@@ -22,6 +22,9 @@ internal sealed class Statement
 
     public bool Repeats { get; }
 
+    /// <summary>If above zero, the condition says no more than that the step's index is a multiple of this power of two. A back end may test that instead.</summary>
+    public int Period { get; private init; }
+
     public IEnumerable<Node> Roots => Then.Concat(Otherwise).Select(assignment => assignment.Value).Concat(Condition is null ? [] : [Condition]);
 
     public IEnumerable<Slot> Targets => Then.Concat(Otherwise).Select(assignment => assignment.Target);
@@ -32,6 +35,15 @@ internal sealed class Statement
 
     public static Statement If(Node condition, IEnumerable<Assignment> then, IEnumerable<Assignment>? otherwise = null) =>
         condition.IsConstant ? Assign(condition.Bits != 0 ? then : otherwise ?? []) : new(condition, then, otherwise ?? [], repeats: false);
+
+    /// <summary>Whether the step's index is a multiple of a power of two.</summary>
+    public static Node IsStepMultipleOf(int period)
+    {
+        Node periods = (Node)StepProgram.StepIndex * (1.0 / period);
+        return Node.Equal(Node.Floor(periods), periods);
+    }
+
+    public static Statement Every(int period, IEnumerable<Assignment> assignments) => new(IsStepMultipleOf(period), assignments, [], repeats: false) { Period = period };
 
     /// <summary>The condition must differ between paths and fail in the end for every path, NaN or not.</summary>
     public static Statement While(Node condition, params IEnumerable<Assignment> body) => new(condition, body, [], repeats: true);

@@ -17,7 +17,7 @@ internal static class BoxMuller
         Node u = Fma((radial >> 1).SignedToSingle(), 2 / TwoTo32, 1 / TwoTo32);
         var (exponent, f) = Elementary.SplitNearOne(u);
         Node slope = Elementary.Polynomial(f, -2, 0.999999943, -0.666673412, 0.500022954, -0.399440994, 0.331769771, -0.296695737, 0.28319294, -0.17574531);
-        Node radius = Sqrt(Fma(f, slope, exponent * -1.3862943611198906));
+        Node radius = Sqrt(Fma(f, slope, exponent.SignedToSingle() * (-1.3862943611198906 / (1 << 23))));
 
         // The angle covers the right half of the circle, where the polynomials are short; the spare bit picks the half.
         radius = (radius.Reinterpret() ^ (radial << 31)).Reinterpret();

@@ -65,8 +65,12 @@ internal sealed class EulerMaruyama : ISmoothScheme
         Integrals: [.. AtStart(integrands, time).Select(integrand => Products.Collect(Products.Terms(integrand).Select(term => term * time.Step)))]);
 
     /// <summary>Each flow's noise is computed once and used at both its ends, so it is not rearranged as the drift is.</summary>
-    private static Expr Gain(Dynamics dynamics, int state, IReadOnlyList<Expr> noise) =>
-        Expr.Sum(dynamics.Entering[state].Select(flow => noise[flow])) - Expr.Sum(dynamics.Leaving[state].Select(flow => noise[flow]));
+    private static Expr Gain(Dynamics dynamics, int state, IReadOnlyList<Expr> noise)
+    {
+        return Total(dynamics.Entering[state]) - Total(dynamics.Leaving[state]);
+
+        Expr Total(IEnumerable<int> flows) => Expr.Sum(flows.Select(flow => Expr.Apply(ExprKind.Rounded, noise[flow])));
+    }
 
     private static Expr IsScarce(Dynamics dynamics) =>
         Expr.Any(dynamics.Compartments.Select(i => (dynamics.States[i] > 0) & (dynamics.States[i] < Handful)));

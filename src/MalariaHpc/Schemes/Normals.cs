@@ -26,11 +26,15 @@ internal static class Normals
     {
         RandomStream stream = step.Start.Stream(name);
         var (first, second) = Pair(stream, step.Precision);
-        Slot normal = Bind(step, OfParameter(name)), spare = normal with { Name = $"{normal.Name} spare" };
-        Node half = (Node)StepProgram.StepIndex * 0.5;
-        step.Add(step.Start.Simulation.SumsTwoDraws
-            ? Statement.Assign([new(normal, Joined(first, second)), .. stream.Advance()])
-            : Statement.If(Node.Equal(Node.Floor(half), half), [new(normal, first), new(spare, second), .. stream.Advance()], [new(normal, spare)]));
+        if (step.Start.Simulation.SumsTwoDraws)
+        {
+            step.Add(Statement.Assign([new(Bind(step, OfParameter(name)), Joined(first, second)), .. stream.Advance()]));
+            return;
+        }
+
+        Slot even = new($"@even normal {name}", step.Precision), odd = new($"@odd normal {name}", step.Precision);
+        step.Add(Statement.Every(2, [new(even, first), new(odd, second), .. stream.Advance()]));
+        step.Start.Bind(OfParameter(name), Node.Select(Statement.IsStepMultipleOf(2), even, odd));
     }
 
     private static void DrawForFlows(StepBuilder step)

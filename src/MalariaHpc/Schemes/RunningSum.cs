@@ -2,28 +2,31 @@ using MalariaHpc.Programs;
 
 namespace MalariaHpc.Schemes;
 
-/// <summary>A sum over the steps of a path. In single precision it carries its rounding error along (Kahan), so that long sums stay right.</summary>
+/// <summary>
+/// A sum over the steps of a path. In single precision only a few terms at a time are added in that precision, and then
+/// carried into a Double, so the error of the sum does not grow with its length.
+/// </summary>
 internal sealed class RunningSum
 {
-    private readonly Slot sum;
-    private readonly Slot? excess;
+    public const int StepsPerCarry = 16;
+
+    private readonly Slot recent;
+    private readonly Slot? carried;
 
     public RunningSum(string name, PathStart start)
     {
-        Node zero = Node.Number(start.Simulation.Precision, 0);
-        sum = start.Variable(name, zero);
-        excess = zero.Kind == Kind.Single ? start.Variable($"{name} excess", zero) : null;
+        recent = start.Variable(name, Node.Number(start.Simulation.Precision, 0));
+        carried = recent.Kind == Kind.Single ? start.Variable($"{name} carried", Node.Number(Kind.Double, 0)) : null;
     }
 
     /// <summary>In double precision.</summary>
-    public Node Value => excess is null ? sum : ((Node)sum).ConvertTo(Kind.Double) - ((Node)excess).ConvertTo(Kind.Double);
+    public Node Value => carried is null ? recent : carried + ((Node)recent).ConvertTo(Kind.Double);
 
-    public Assignment[] Add(Node amount)
-    {
-        if (excess is null) return [new(sum, sum + amount)];
-        Node corrected = amount - excess, next = sum + corrected;
-        return [new(sum, next), new(excess, next - sum - corrected)];
-    }
+    public Assignment Add(Node amount) => new(recent, recent + amount);
 
-    public IEnumerable<Assignment> Reset() => new[] { sum, excess }.OfType<Slot>().Select(slot => new Assignment(slot, Node.Number(slot.Kind, 0)));
+    public Assignment[] Carry() => carried is null ? [] : [new(carried, Value), Zero(recent)];
+
+    public Assignment[] Reset() => carried is null ? [Zero(recent)] : [Zero(carried), Zero(recent)];
+
+    private static Assignment Zero(Slot slot) => new(slot, Node.Number(slot.Kind, 0));
 }

@@ -32,7 +32,10 @@ internal sealed class StepBuilder
     /// <summary>What the scheme must integrate over each step.</summary>
     public IReadOnlyList<Expr> Integrands => integrals.Keys;
 
-    public IReadOnlyList<Statement> Statements => statements;
+    public IReadOnlyList<Statement> Statements =>
+        flowSums.Select(tracked => tracked.Sum).Concat(integrals.Values).SelectMany(sum => sum.Carry()).ToList() is { Count: > 0 } carries
+            ? [Statement.Every(RunningSum.StepsPerCarry, carries), .. statements]
+            : statements;
 
     /// <summary>The diagnostics, which become finals under their names.</summary>
     public IReadOnlyList<Slot> Counters => counters;
@@ -70,8 +73,8 @@ internal sealed class StepBuilder
     public List<Assignment> Commit(StepFormula step) =>
     [
         .. States.Select((slot, i) => new Assignment(slot, Positivity.Flush(Value(step.Next[i]), Dynamics.Model.States[i].IsSigned))),
-        .. flowSums.SelectMany(tracked => tracked.Sum.Add(Value(step.Moved[tracked.Flow]))),
-        .. integrals.Values.Zip(step.Integrals).SelectMany(pair => pair.First.Add(Value(pair.Second))),
+        .. flowSums.Select(tracked => tracked.Sum.Add(Value(step.Moved[tracked.Flow]))),
+        .. integrals.Values.Zip(step.Integrals).Select(pair => pair.First.Add(Value(pair.Second))),
     ];
 }
 
