@@ -1,0 +1,83 @@
+using MalariaHpc.Ensembles;
+using MalariaHpc.Input;
+using MalariaHpc.Models;
+using MalariaHpc.Schemes;
+using MalariaHpc.Tables;
+
+namespace MalariaHpc.Control;
+
+/// <summary>Finds the schedule of every optimised policy at every point, and writes the tables <c>controls</c> and <c>optimizations</c>.</summary>
+internal sealed class SchedulePlanner : IPlanner
+{
+    public const string Converged = "converged", NotConverged = "not-converged";
+
+    private readonly Experiment experiment;
+    private readonly Problem[] problems;
+
+    public SchedulePlanner(Experiment experiment)
+    {
+        this.experiment = experiment;
+        bool hasSpread = ExpectedProblem.HasSpread(experiment.Simulation);
+        problems =
+        [
+            .. experiment.Policies.Index().Where(policy => policy.Item.Optimization != Optimization.None).Select(policy => new Problem(
+                policy.Index,
+                new(() => new(experiment, policy.Item)),
+                policy.Item.Optimization == Optimization.Expected && hasSpread ? new(() => new(experiment, policy.Item)) : null)),
+        ];
+    }
+
+    public static TableSchema Controls { get; } = TableSchema.Of("controls", new("time"), Column.Text("control"), new("value"));
+
+    public static TableSchema Optimizations { get; } =
+        TableSchema.Of("optimizations", new("cost"), Column.Count("iterations"), new("residual"), Column.Text("method"), Column.Text("status"));
+
+    public int PointsAtOnce => problems.Any(problem => problem.Expected is not null) ? 1 : 16;
+
+    public double[] Plan(PointRange points, Worker worker, ResultBatch results)
+    {
+        var team = new Team(worker.Team, worker.Cancellation);
+
+        // Compiled here, since only the worker's own thread has the stack for a deep expression.
+        var tasks = Enumerable.Range(points.First, points.Count)
+            .SelectMany(point => problems.Select(problem => (Point: point, Problem: problem, Plain: problem.Deterministic.Value))).ToArray();
+        var nominal = new Optimum[tasks.Length];
+        team.Share(tasks.Length, (task, _) => nominal[task] = tasks[task].Plain.Solve(experiment.Sweep.ValuesAt(tasks[task].Point), team.Cancellation));
+
+        double[] schedules = new double[points.Count * experiment.ScheduleLength];
+        foreach (var (task, (point, problem, plain)) in tasks.Index())
+        {
+            double[] inputs = experiment.Sweep.ValuesAt(point);
+            Optimum optimum = problem.Expected?.Value.Solve(inputs, plain.CostAt(inputs, team.Cancellation).Box, nominal[task], team) ?? nominal[task];
+            optimum.Values.CopyTo(schedules, ((point - points.First) * experiment.ScheduleLength) + experiment.ScheduleOffset(problem.Policy));
+            Record(point, problem, optimum, results);
+        }
+
+        return schedules;
+    }
+
+    private static Notice Failure(Optimum optimum, Stopping stopping, int scenario) => double.IsNaN(optimum.Residual)
+        ? new("optimiser could not start", "The optimiser could not start: with no, half and full effort alike, a state went negative or the cost or its slope was not finite. "
+            + $"Try a shorter time.step. The schedule is not optimised, and is marked {NotConverged} in optimizations.parquet.", scenario, IsFailure: true)
+        : new("optimiser did not converge", $"The optimiser did not converge: after {optimum.Iterations.Counted("iteration")} the residual is {optimum.Residual.Show(2)}, "
+            + $"above {stopping.Tolerance.Show()}. The results use the best plan so far, marked {NotConverged} in optimizations.parquet. "
+            + "Usual causes are a kink or jump in the cost or the flows (abs, min, max, if), a control that needs a bound, and a time.step too long for strong control.",
+            scenario, IsFailure: true);
+
+    private void Record(int point, Problem problem, Optimum optimum, ResultBatch results)
+    {
+        var (scenario, policy) = (experiment.ScenarioOf(point, problem.Policy), experiment.Policies[problem.Policy]);
+        results[Optimizations].Begin(scenario, policy.Name).Add(optimum.Cost).Add(optimum.Iterations).Add(optimum.Residual)
+            .Add(optimum.Method).Add(optimum.IsConverged ? Converged : NotConverged);
+        if (!optimum.IsConverged) results.Notices.Add(Failure(optimum, problem.Expected is null ? Stopping.Deterministic : Stopping.Expected, scenario));
+
+        IReadOnlyList<ControlVariable> controls = policy.ScheduledControls(experiment.Model);
+        Rows rows = results[Controls];
+        rows.Reserve(optimum.Values.Length);
+        for (int i = 0; i < optimum.Values.Length; i++)
+            rows.Begin(scenario, policy.Name).Add(experiment.Time.TimeAt(i / controls.Count)).Add(controls[i % controls.Count].Name).Add(optimum.Values[i]);
+    }
+
+    /// <summary>Nothing is compiled until a schedule is wanted.</summary>
+    private sealed record Problem(int Policy, Lazy<DeterministicProblem> Deterministic, Lazy<ExpectedProblem>? Expected);
+}
