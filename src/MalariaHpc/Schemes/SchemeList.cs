@@ -6,6 +6,8 @@ internal static class SchemeList
 
     public static RungeKutta4 RungeKutta4 { get; } = new();
 
+    public static TauLeap TauLeap { get; } = new();
+
     /// <summary>Every scheme that a job can name.</summary>
-    public static IReadOnlyList<IScheme> All { get; } = [EulerMaruyama, RungeKutta4];
+    public static IReadOnlyList<IScheme> All { get; } = [EulerMaruyama, RungeKutta4, TauLeap];
 }

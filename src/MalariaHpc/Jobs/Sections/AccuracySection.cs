@@ -4,5 +4,5 @@ namespace MalariaHpc.Jobs.Sections;
 
 internal sealed class AccuracySection : IJobSection
 {
-    public Experiment Read(JobDraft job, Experiment experiment) => experiment;
+    public Experiment Read(JobDraft job, Experiment experiment) => new TauLeapSection().Read(job, experiment);
 }
