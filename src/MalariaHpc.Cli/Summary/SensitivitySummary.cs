@@ -1,6 +1,49 @@
+using System.Globalization;
+using MalariaHpc.Cli.Terminal;
+using MalariaHpc.Input;
+using MalariaHpc.Tables;
+
 namespace MalariaHpc.Cli.Summary;
 
+/// <summary>For the first few outcomes, the inputs that matter most, each index with the margin of its interval.</summary>
 internal static class SensitivitySummary
 {
-    public static void Write(SummaryView view, TextWriter output) => _ = (view, output);
+    private const int MostOutcomes = 12, MostInputs = 8;
+    private const string Mark = "*";
+
+    public static void Write(SummaryView view, TextWriter output)
+    {
+        List<List<Row>> outcomes = [.. view.Read("sensitivity").GroupBy(row => (row.Scenario, row.Text("outcome")), (_, rows) => rows.ToList())];
+        if (outcomes.Count == 0) return;
+        string[] indices = [.. outcomes[0].Select(row => row.Text("index")).Distinct()];
+        var table = new TextTable(3, [view.Label(0).Length > 0 ? "scenario" : "", "outcome", "input", .. indices.Select(index => index + "  ")]);
+        var notes = new SortedSet<string>(StringComparer.Ordinal);
+        foreach (List<Row> rows in outcomes.Take(MostOutcomes))
+        {
+            string[] subject = [view.Label(rows[0].Scenario), rows[0].Text("outcome")];
+            if (rows.TrueForAll(row => double.IsNaN(row["estimate"])))
+            {
+                table.Add([.. subject, "-"]);
+                notes.Add("- no index: the outcome does not vary, or too few runs have a value, or (for prcc) the other inputs explain it fully");
+                continue;
+            }
+
+            string leading = indices.Contains("total") ? "total" : "prcc";
+            List<IGrouping<string, Row>> inputs = [.. rows.GroupBy(row => row.Text("input")).OrderByDescending(input => Math.Abs(input.First(row => row.Text("index") == leading)["estimate"]))];
+            foreach (var (place, input) in inputs.Take(MostInputs).Index())
+                table.Add([.. place == 0 ? subject : ["", ""], input.Key, .. indices.Select(index => input.Where(row => row.Text("index") == index).Select(Cell).FirstOrDefault(""))]);
+            if (inputs.Count > MostInputs) table.Add("", "", $"and {(inputs.Count - MostInputs).Show()} more");
+            if (inputs.Take(MostInputs).SelectMany(input => input).Any(CoversZero)) notes.Add($"{Mark} the interval covers zero: no effect is shown, and a small negative estimate is sampling error");
+        }
+
+        table.Write(output, $"Sensitivity, with 95% intervals{(outcomes.Count > MostOutcomes ? $" (the first {MostOutcomes} outcomes)" : "")}");
+        foreach (string note in notes) output.WriteLine($"  {note}");
+    }
+
+    private static bool CoversZero(Row row) => row["low"] <= 0 && row["high"] >= 0;
+
+    private static string Cell(Row row) => double.IsNaN(row["estimate"]) ? "-  "
+        : $"{Fixed(row["estimate"])} ({Fixed(row["low"])} to {Fixed(row["high"])}) {(CoversZero(row) ? Mark : " ")}";
+
+    private static string Fixed(double value) => double.IsNaN(value) ? "?" : value.ToString("0.000;-0.000;0.000", CultureInfo.InvariantCulture);
 }

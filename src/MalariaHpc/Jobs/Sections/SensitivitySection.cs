@@ -1,9 +1,36 @@
 using MalariaHpc.Ensembles;
+using MalariaHpc.Input;
+using MalariaHpc.Programs;
+using MalariaHpc.Sensitivity;
 
 namespace MalariaHpc.Jobs.Sections;
 
 internal sealed class SensitivitySection : IJobSection
 {
-    public Experiment Read(JobDraft job, Experiment experiment) =>
-        job.Root["sensitivity"] is { } section ? throw section.KeyAt.Error("[sensitivity] is not available in this version") : experiment;
+    public static readonly string[] Keys = ["methods", "samples"];
+
+    private const int DefaultSamples = 4096, FewestSamples = 64, MostSamples = 100_000_000;
+
+    private static readonly string[] Methods = ["sobol", "prcc"];
+
+    public Experiment Read(JobDraft job, Experiment experiment)
+    {
+        if (job.Root["sensitivity"] is not { } section) return experiment;
+        TomlTable table = section.AsTable().Allow(Keys);
+        string[] methods = table["methods"] is { } list ? ReadMethods(list) : Methods;
+        var settings = new SensitivitySettings(methods.Contains("sobol"), methods.Contains("prcc"), table["samples"]?.AsWhole(FewestSamples, MostSamples) ?? DefaultSamples);
+
+        if (job.Root["uncertainty"] is null) throw section.KeyAt.Error("[sensitivity] needs inputs to vary; name them in [uncertainty.inputs]");
+        if (experiment.Simulation.Outcomes.Count == 0) throw section.KeyAt.Error("[sensitivity] needs something to explain; name it in [outcomes]");
+        int inputs = experiment.Simulation.Setups.Sum(setup => setup.Drawn.Count);
+        if (settings.HasPrcc && settings.Samples < 4 * inputs)
+            throw (table["samples"]?.At ?? section.KeyAt).Error($"PRCC of {inputs.Counted("input")} needs at least {(4 * inputs).Show()} samples");
+
+        job.Studies.Add(prepared => new SensitivityStudy(prepared, settings));
+        return experiment;
+    }
+
+    private static string[] ReadMethods(TomlValue list) => list.AsList().Count == 0
+        ? throw list.Error($"names no method; choose from {string.Join(", ", Methods)}")
+        : [.. list.AsList().Select(item => item.AsChoice(Methods.Select(method => (method, method))))];
 }

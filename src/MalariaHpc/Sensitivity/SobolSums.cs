@@ -1,0 +1,64 @@
+using static MalariaHpc.Sensitivity.PickFreezeDesign;
+
+namespace MalariaHpc.Sensitivity;
+
+/// <summary>
+/// One outcome's Sobol indices, from running sums over the rows. With a, b and c its values at A, at B and with one factor from B,
+/// the first-order index is cov(b, c − a) / variance (Saltelli, 2010) and the total index is mean (c − a)² / 2 variance (Jansen, 1999).
+/// </summary>
+internal sealed class SobolSums(int factors)
+{
+    private const int Count = 0, SumOfB = 1, Sum = 2, Squares = 3, PerRow = 4;
+    private const int Change = 0, ChangeTimesB = 1, ChangeSquared = 2, PerFactor = 3;
+
+    private readonly double[][] replicates = [.. Enumerable.Range(0, Jackknife.Replicates).Select(_ => new double[PerRow + (PerFactor * factors)])];
+
+    /// <summary>A value among the others, taken from all of them, which keeps the variance of a narrow distribution.</summary>
+    private double? shift;
+
+    public Coverage Coverage { get; } = new();
+
+    /// <summary>The share of the sum of squares that the most extreme run carries alone.</summary>
+    public double LargestShare
+    {
+        get
+        {
+            double[] sums = Without(-1);
+            double mean = (shift ?? 0) + (sums[Sum] / (2 * sums[Count])), farthest = Math.Max(Coverage.Max - mean, mean - Coverage.Min);
+            return farthest * farthest / (2 * sums[Count] * Variance(sums));
+        }
+    }
+
+    /// <summary>Takes the outcome in every column of a row. Rows must come in order.</summary>
+    public void Add(long row, ReadOnlySpan<double> columns)
+    {
+        if (!Coverage.Admit(columns, samples: FirstMixedColumn)) return;
+        shift ??= columns[ColumnA];
+        double[] sums = replicates[row % Jackknife.Replicates];
+        double a = columns[ColumnA] - shift.Value, b = columns[ColumnB] - shift.Value;
+        sums[Count]++;
+        sums[SumOfB] += b;
+        sums[Sum] += a + b;
+        sums[Squares] += (a * a) + (b * b);
+        for (int factor = 0, at = PerRow; factor < factors; factor++, at += PerFactor)
+        {
+            double change = columns[FirstMixedColumn + factor] - columns[ColumnA];
+            sums[at + Change] += change;
+            sums[at + ChangeTimesB] += change * b;
+            sums[at + ChangeSquared] += change * change;
+        }
+    }
+
+    /// <summary>The first-order index of each factor, then the total index of each.</summary>
+    public Estimate[] Indices() => !Coverage.IsEnough || Coverage.IsConstant ? [.. Enumerable.Repeat(Estimate.None, 2 * factors)] : Jackknife.Of(omitted =>
+    {
+        double[] sums = Without(omitted);
+        double scale = sums[Count] * Variance(sums), meanOfB = sums[SumOfB] / sums[Count];
+        IEnumerable<int> places = Enumerable.Range(0, factors).Select(factor => PerRow + (PerFactor * factor));
+        return [.. places.Select(at => (sums[at + ChangeTimesB] - (meanOfB * sums[at + Change])) / scale), .. places.Select(at => sums[at + ChangeSquared] / (2 * scale))];
+    });
+
+    private static double Variance(double[] sums) => (sums[Squares] - (sums[Sum] / (2 * sums[Count]) * sums[Sum])) / (2 * sums[Count]);
+
+    private double[] Without(int omitted) => [.. replicates[0].Select((_, i) => replicates.Where((_, replicate) => replicate != omitted).Sum(sums => sums[i]))];
+}
