@@ -2,7 +2,7 @@ using System.CommandLine;
 using System.Globalization;
 using MalariaHpc.Cli.Commands;
 using MalariaHpc.Cli.Terminal;
-using MalariaHpc.Ensembles;
+using MalariaHpc.Expressions;
 
 namespace MalariaHpc.Cli;
 
@@ -11,11 +11,7 @@ internal static class Program
     private static int Main(string[] arguments)
     {
         CultureInfo.DefaultThreadCurrentCulture = CultureInfo.CurrentCulture = CultureInfo.InvariantCulture;
-        int exitCode = ExitCode.Failed;
-        var thread = new Thread(() => exitCode = Run(arguments), EnsembleRun.StackBytes);
-        thread.Start();
-        thread.Join();
-        return exitCode;
+        return DeepStack.Run(() => Run(arguments)).GetAwaiter().GetResult();
     }
 
     private static int Run(string[] arguments)
