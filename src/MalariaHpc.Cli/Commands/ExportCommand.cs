@@ -1,5 +1,7 @@
 using System.CommandLine;
-using MalariaHpc.Input;
+using MalariaHpc.Cli.Export;
+using MalariaHpc.Cli.Terminal;
+using MalariaHpc.Results;
 
 namespace MalariaHpc.Cli.Commands;
 
@@ -7,8 +9,12 @@ internal static class ExportCommand
 {
     public static Command Create()
     {
-        var command = new Command("export") { Hidden = true, TreatUnmatchedTokensAsErrors = false };
-        command.SetAction(int (_) => throw new Location("export").Error("this command is not available in this version"));
+        var command = new Command("export", "Write a finished run's tables as CSV, into DIR/csv") { JobOptions.Folder };
+        command.SetAction(parsed =>
+        {
+            using var signals = new StopSignals();
+            CsvExport.Write(ResultFolder.OpenFinished(JobOptions.FolderOf(parsed)), line => Console.WriteLine(Printable.Lines(line)), signals.Token);
+        });
         return command;
     }
 }

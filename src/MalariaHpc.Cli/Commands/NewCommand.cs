@@ -1,5 +1,6 @@
 using System.CommandLine;
-using MalariaHpc.Input;
+using MalariaHpc.Cli.Starter;
+using MalariaHpc.Cli.Terminal;
 
 namespace MalariaHpc.Cli.Commands;
 
@@ -7,8 +8,13 @@ internal static class NewCommand
 {
     public static Command Create()
     {
-        var command = new Command("new") { Hidden = true, TreatUnmatchedTokensAsErrors = false };
-        command.SetAction(int (_) => throw new Location("new").Error("this command is not available in this version"));
+        var name = new Argument<string>("NAME") { Description = "The job's name; the file is NAME.toml" };
+        var command = new Command("new", "Write a commented job to start from") { name };
+        command.SetAction(parsed =>
+        {
+            string path = StarterJob.Write(parsed.GetRequiredValue(name));
+            Console.WriteLine(Printable.Lines($"Wrote {path}. Edit it, or run it as it is:\n  malariahpc run {Printable.ShellWord(path)}"));
+        });
         return command;
     }
 }

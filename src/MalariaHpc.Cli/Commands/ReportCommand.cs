@@ -1,5 +1,8 @@
 using System.CommandLine;
+using MalariaHpc.Cli.Report;
+using MalariaHpc.Cli.Terminal;
 using MalariaHpc.Input;
+using MalariaHpc.Results;
 
 namespace MalariaHpc.Cli.Commands;
 
@@ -7,8 +10,15 @@ internal static class ReportCommand
 {
     public static Command Create()
     {
-        var command = new Command("report") { Hidden = true, TreatUnmatchedTokensAsErrors = false };
-        command.SetAction(int (_) => throw new Location("report").Error("this command is not available in this version"));
+        var command = new Command("report", "Write a finished run's report.html and figures again, from its result files") { JobOptions.Folder };
+        command.SetAction(parsed =>
+        {
+            var folder = ResultFolder.OpenFinished(JobOptions.FolderOf(parsed));
+            string path = folder.PathOf(ResultFolder.ReportName);
+            if (File.Exists(path) && !ReportWriter.IsReport(path)) throw new Location(path).Error("malariahpc did not write this file and will not replace it; rename it first");
+            ReportWriter.Write(folder);
+            Console.WriteLine(Printable.Lines($"Report: {path}"));
+        });
         return command;
     }
 }

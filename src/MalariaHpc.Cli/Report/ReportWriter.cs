@@ -1,8 +1,87 @@
+using System.Text;
+using MalariaHpc.Cli.Report.Figures;
+using MalariaHpc.Cli.Report.Pages;
+using MalariaHpc.Cli.Report.Reading;
+using MalariaHpc.Cli.Report.Sections;
+using MalariaHpc.Input;
 using MalariaHpc.Results;
 
 namespace MalariaHpc.Cli.Report;
 
+/// <summary>Writes report.html and its figures from a run's result files alone.</summary>
 internal static class ReportWriter
 {
-    public static void Write(ResultFolder folder) => ArgumentNullException.ThrowIfNull(folder);
+    private const string Signature = "<meta name=\"generator\" content=\"malariahpc\">";
+    private const int MostWarnings = 100;
+
+    private static readonly Action<RunView, Page>[] Sections =
+    [
+        FitSection.Write, OutcomeSection.Write, DifferenceSection.Write, SweepSection.Write, SeriesSection.Write, ScheduleSection.Write,
+        SensitivitySection.Write, AccuracySection.Write, ModelSection.Write, RerunSection.Write,
+    ];
+
+    public static void Write(ResultFolder folder)
+    {
+        var (run, files) = (new RunView(folder), new FigureFiles(folder));
+        var page = new Page(files);
+        foreach (var section in Sections) section(run, page);
+        if (!files.HasPlace) page.Omit($"The SVG files, because '{FigureFiles.FolderName}' in this folder is a file.");
+        Html document = Document(run, page);
+        files.Write();
+        AtomicFile.Write(folder.PathOf(ResultFolder.ReportName), document.Markup);
+    }
+
+    /// <summary>Whether a file is a report that the product wrote.</summary>
+    public static bool IsReport(string path)
+    {
+        using FileStream file = File.OpenRead(path);
+        byte[] start = new byte[512];
+        return Encoding.UTF8.GetString(start, 0, file.ReadAtLeast(start, start.Length, throwOnEndOfStream: false)).Contains(Signature, StringComparison.Ordinal);
+    }
+
+    private static Html Document(RunView run, Page page)
+    {
+        RunRecord record = run.Record;
+        Html warnings = Warnings(record, page);
+        page.ListOmissions();
+        string model = RunView.Written(run.Model["name"] ?? run.Job["model"]), description = RunView.Written(run.Model["description"]);
+        string size = $"{record.Scenarios.Counted("scenario")}{(run.HasSpread ? $" of {record.Paths.Counted("path")}" : "")} over {run.Duration(run.End)}";
+        using var style = new StreamReader(typeof(ReportWriter).Assembly.GetManifestResourceStream("report.css") ?? throw new InvalidOperationException("The style sheet is not embedded."));
+        return Html.Of($"""
+            <!DOCTYPE html>
+            <html lang="en">
+            <head>
+            <meta charset="utf-8">
+            {Html.Trusted(Signature)}
+            <meta name="viewport" content="width=device-width, initial-scale=1">
+            <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; img-src data:">
+            <link rel="icon" href="data:,">
+            <title>{record.Name} · MalariaHpc</title>
+            <style>
+            {Html.Trusted(style.ReadToEnd())}</style>
+            </head>
+            <body>
+            <header>
+            <h1>{record.Name}</h1>
+            <p>{size}. Model {Wording.Name(model)}{(description.Length > 0 ? $": {Wording.Clipped(description.TrimEnd('.'), 600)}" : "")}.</p>
+            </header>
+            <main>
+            {(record.Status == RunRecord.Failed ? Html.Of($"<p class=\"failed\"><b>This run failed.</b> Read the first warning before you rely on any number here.</p>") : Html.Empty)}
+            <section class="answer"><h2>In short</h2>
+            {page.Answers}</section>
+            {warnings}
+            <nav>{page.Contents}</nav>
+            {page.Body}</main>
+            </body>
+            </html>
+
+            """);
+    }
+
+    private static Html Warnings(RunRecord record, Page page)
+    {
+        if (record.Warnings.Count == 0) return Html.Empty;
+        IEnumerable<Html> shown = page.First(record.Warnings, MostWarnings, "warnings", ResultFolder.RecordName).Select(warning => (Html)Wording.Clipped(warning, 2000));
+        return Html.Of($"<section class=\"warnings\"><h2>{record.Warnings.Count.Counted("warning")}</h2>\n{Page.Items(shown)}</section>");
+    }
 }

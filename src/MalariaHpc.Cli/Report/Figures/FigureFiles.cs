@@ -1,0 +1,37 @@
+using MalariaHpc.Results;
+
+namespace MalariaHpc.Cli.Report.Figures;
+
+/// <summary>The SVG files of a report, under names that any file system takes and that no file of the user's has.</summary>
+internal sealed class FigureFiles(ResultFolder folder)
+{
+    public const string FolderName = "figures";
+
+    private const int LongestName = 60;
+
+    private readonly HashSet<string> ours = [.. folder.Registered()];
+
+    // Windows and macOS take S_h.svg and s_h.svg for one file.
+    private readonly Dictionary<string, string> pictures = new(StringComparer.OrdinalIgnoreCase);
+
+    /// <summary>False if a file of the user's stands where the folder would.</summary>
+    public bool HasPlace { get; } = !File.Exists(folder.PathOf(FolderName));
+
+    /// <returns>The file's path within the run's folder, or null if it cannot be saved.</returns>
+    public string? Add(string name, string svg)
+    {
+        if (!HasPlace) return null;
+        char[] letters = name[..Math.Min(name.Length, LongestName)].ToCharArray();
+        for (int i = 0; i < letters.Length; i++) letters[i] = char.IsAsciiLetterOrDigit(letters[i]) || letters[i] == '_' ? letters[i] : '-';
+        string stem = $"{FolderName}/{string.Join('-', new string(letters).Split('-', StringSplitOptions.RemoveEmptyEntries))}", file = stem + ".svg";
+        for (int copy = 2; pictures.ContainsKey(file) || (!ours.Contains(file) && Path.Exists(folder.PathOf(file))); copy++) file = $"{stem}-{copy}.svg";
+        pictures[file] = svg;
+        return file;
+    }
+
+    public void Write()
+    {
+        if (pictures.Count > 0) folder.Register(pictures.Keys);
+        foreach (string file in pictures.Keys) AtomicFile.Write(folder.PathOf(file), pictures[file]);
+    }
+}

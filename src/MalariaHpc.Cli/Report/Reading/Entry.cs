@@ -1,0 +1,45 @@
+using MalariaHpc.Cli.Report.Pages;
+using MalariaHpc.Input;
+using MalariaHpc.Tables;
+
+namespace MalariaHpc.Cli.Report.Reading;
+
+/// <summary>A row of a result table. It is a class, because queries over classes run on precompiled code and those over structs wait for the JIT.</summary>
+internal sealed class Entry(Row row)
+{
+    public Row Row => row;
+
+    public int Scenario => row.Scenario;
+
+    public string Policy => row.Policy;
+
+    /// <summary>Of a row of statistics: whether some paths have no value, so that the mean is of the others only.</summary>
+    public bool IsPartial => row["missing"] + row["failed"] > 0;
+
+    /// <summary>Of a row of statistics: its mean, to the digits that its standard error leaves, and beside it the paths without a value.</summary>
+    public Html Mean => Html.Of($"{Wording.Number(row["mean"], Wording.Digits(row["mean"], row["se"]))}{Absent}");
+
+    public Html Absent => IsPartial ? Html.Of($" <span class=\"absent\">({string.Join(", ", [.. Count("missing"), .. Count("failed")])})</span>") : Html.Empty;
+
+    /// <summary>NaN for null.</summary>
+    public double this[string column] => row[column];
+
+    public static double[] Column(IReadOnlyList<Entry?> entries, string column)
+    {
+        double[] values = new double[entries.Count];
+        for (int i = 0; i < values.Length; i++) values[i] = entries[i]?[column] ?? double.NaN;
+        return values;
+    }
+
+    /// <summary>The entry with the highest score, or null if none has one.</summary>
+    public static Entry? Best(IEnumerable<Entry> entries, Func<Entry, double> score)
+    {
+        Entry? best = null;
+        foreach (Entry entry in entries) best = !double.IsNaN(score(entry)) && (best is null || score(entry) > score(best)) ? entry : best;
+        return best;
+    }
+
+    public string Text(string column) => row.Text(column);
+
+    private string[] Count(string column) => row[column] > 0 ? [$"{((long)row[column]).Show()} {column}"] : [];
+}

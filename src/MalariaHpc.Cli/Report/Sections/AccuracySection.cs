@@ -1,0 +1,84 @@
+using MalariaHpc.Cli.Report.Figures;
+using MalariaHpc.Cli.Report.Pages;
+using MalariaHpc.Cli.Report.Reading;
+
+namespace MalariaHpc.Cli.Report.Sections;
+
+/// <summary>The error budget: what sampling, the time step and rounding each add to an outcome.</summary>
+internal static class AccuracySection
+{
+    private const int MostOutcomes = 30, MostDrawn = 12, MostRows = 200_000;
+
+    private static readonly Source[] Sources = [new("sampling_error", "Sampling"), new("step_bias", "Time step"), new("rounding_error", "Rounding")];
+
+    public static void Write(RunView run, Page page)
+    {
+        // A large sweep is checked at a spread of scenarios, so the worst of those is shown for each outcome.
+        List<Entry> rows = [.. run.Folder.Entries("accuracy").Take(MostRows).Where(row => !double.IsNaN(row["step_bias"]) || run.Grid.Listed.Contains(row.Scenario)).Take(2_000).Select(row => row.Detached())];
+        if (rows.Count == 0) return;
+        List<int> scenarios = [.. rows.Select(row => row.Scenario).Distinct()];
+        List<Entry> means = scenarios.TrueForAll(run.Grid.Listed.Contains) ? run.Outcomes : [.. run.Folder.Entries("outcomes", scenarios)];
+        List<Budget> budgets = [];
+        foreach (var outcome in rows.GroupBy(row => row.Text("outcome")).Take(MostOutcomes))
+        {
+            List<Entry> ofOutcome = means.FindAll(mean => mean.Text("outcome") == outcome.Key);
+            Entry worst = Entry.Best(outcome, row => BudgetOf(row).Largest) ?? outcome.First();
+            budgets.Add(BudgetOf(worst));
+
+            Budget BudgetOf(Entry row) => new(row, ofOutcome.First(mean => mean.Scenario == row.Scenario));
+        }
+
+        List<Source> sources = [.. Sources.Where(source => budgets.Exists(budget => !double.IsNaN(budget.Errors[source.Column])))];
+        if (sources.Count == 0) return;
+        page.Begin("accuracy", "Numerical error");
+        page.Say("How far the computation may lie from the model's exact answer. It says nothing of how far the model lies from the world."
+            + (scenarios.Count > 1 ? $" Each outcome is shown where its error is the largest share of it, of the {scenarios.Count} scenarios checked." : ""));
+        run.Load([.. budgets.Select(budget => budget.Mean.Scenario)]);
+        bool hasLabels = run.Record.Scenarios > 1;
+        var table = new HtmlTable(hasLabels ? 2 : 1, ["Outcome", .. hasLabels ? ["Scenario"] : Array.Empty<string>(), run.HasSpread ? "Mean" : "Value", .. sources.Select(source => source.Name)]);
+        foreach (Budget budget in budgets)
+        {
+            Html[] label = hasLabels ? [Wording.Clipped(run.Label(budget.Mean.Scenario), 200)] : [];
+            table.Add([Wording.Name(budget.Mean.Text("outcome")), .. label, budget.Mean.Mean, .. sources.Select(source => (Html)Wording.Number(budget.Errors[source.Column], 2))]);
+        }
+
+        page.Add(table);
+        if (Draw([.. budgets.Where(budget => budget.Largest > 0).Take(MostDrawn)], sources) is { } figure) page.Add(figure);
+    }
+
+    private static Figure? Draw(List<Budget> budgets, List<Source> sources)
+    {
+        if (budgets.Count == 0) return null;
+        var extent = new Extent().Add(1);
+        foreach (Budget budget in budgets) sources.ForEach(source => extent.Add(budget.Percent(source)));
+        var scale = Scale.Decades("error, in % of the outcome", Math.Max(1e-6, Math.Min(0.01, extent.LeastPositive / 1.5)), extent.High);
+        var chart = new Chart("", scale, Scale.Named("", [.. budgets.Select(budget => budget.Mean.Text("outcome"))])) { RowHeight = 14 + (8 * sources.Count) };
+        var figure = new Figure("accuracy", "The error budget", "Sampling error shrinks with more paths, the bias of the time step with a shorter step.") { Charts = { chart } };
+        for (int kind = 0; kind < sources.Count; kind++)
+        {
+            var pen = Pen.Of(4 + Array.IndexOf(Sources, sources[kind]));
+            figure.Legend.Add(new(sources[kind].Name.ToLowerInvariant(), Mark.Dot, pen));
+            for (int row = 0; row < budgets.Count; row++) chart.Dots([budgets[row].Percent(sources[kind])], [row + (0.22 * (kind - ((sources.Count - 1) / 2.0)))], pen, 4);
+        }
+
+        return figure;
+    }
+
+    private sealed record Source(string Column, string Name);
+
+    private sealed record Budget(Entry Errors, Entry Mean)
+    {
+        /// <summary>The largest of the errors in percent, or zero.</summary>
+        public double Largest
+        {
+            get
+            {
+                double largest = 0;
+                foreach (Source source in Sources) largest = Percent(source) > largest ? Percent(source) : largest;
+                return largest;
+            }
+        }
+
+        public double Percent(Source source) => Mean["mean"] == 0 ? double.NaN : 100 * Math.Abs(Errors[source.Column] / Mean["mean"]);
+    }
+}

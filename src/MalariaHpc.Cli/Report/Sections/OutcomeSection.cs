@@ -1,0 +1,45 @@
+using MalariaHpc.Cli.Report.Pages;
+using MalariaHpc.Cli.Report.Reading;
+using MalariaHpc.Input;
+
+namespace MalariaHpc.Cli.Report.Sections;
+
+/// <summary>The table of outcomes.</summary>
+internal static class OutcomeSection
+{
+    private const int MostOutcomes = 30;
+
+    public static void Write(RunView run, Page page)
+    {
+        List<int> listed = run.Grid.Listed;
+        List<Entry> rows = run.Outcomes.FindAll(row => listed.Contains(row.Scenario));
+        if (rows.Count == 0) return;
+        if (run.Grid.Keys.Count == 0) Verdict.Write(run, page);
+        page.Begin("outcomes", "Outcomes");
+        if (listed.Count < run.Record.Scenarios)
+            page.Omit($"From the tables, all but {listed.Count.Show()} of the {run.Record.Scenarios.Counted("scenario")}: see outcomes.parquet and scenarios.parquet.");
+
+        string reading = run.HasSpread ? "The standard error says how exactly the mean is known; the range says how much single paths differ. " : "";
+        string absent = rows.Exists(row => row.IsPartial) ? "Paths that are missing (the event never came) or failed (not finite) are in no mean or range." : "";
+        if (run.Where(listed) + reading + absent is { Length: > 0 } lead) page.Say(lead);
+        var spread = new Spread(rows[0]);
+        Band band = spread.Bands[0];
+        string[] more = run.HasSpread ? ["Standard error", .. spread.HasMedian ? ["Median"] : Array.Empty<string>(), $"Range of {band.Label}"] : [];
+        var table = new HtmlTable(1, [run.Grid.IsOnePoint(listed) ? "Policy" : "Scenario", run.HasSpread ? "Mean" : "Value", .. more]);
+        foreach (var outcome in page.First(rows.GroupBy(row => row.Text("outcome")), MostOutcomes, "outcomes", "outcomes.parquet"))
+        {
+            table.Group(Heading(run, outcome.Key));
+            foreach (Entry row in outcome)
+            {
+                Html[] cells = run.HasSpread ? [Wording.Number(row["se"], 2), .. spread.HasMedian ? [Median(row, band)] : Array.Empty<Html>(), Wording.Range(row[band.Low], row[band.High])] : [];
+                table.Add([Wording.Clipped(run.Label(row.Scenario, listed), 200), row.Mean, .. cells]);
+            }
+        }
+
+        page.Add(table);
+    }
+
+    public static Html Heading(RunView run, string outcome) => Html.Of($"{Wording.Name(outcome)} {Wording.Code(run.Definition(outcome))}");
+
+    private static Html Median(Entry row, Band band) => Wording.Number(row["q50"], Wording.Digits(row[band.High], (row[band.High] - row[band.Low]) / 10));
+}

@@ -1,0 +1,54 @@
+using MalariaHpc.Cli.Report.Figures;
+using MalariaHpc.Cli.Report.Pages;
+using MalariaHpc.Cli.Report.Reading;
+
+namespace MalariaHpc.Cli.Report.Sections;
+
+/// <summary>The optimised schedules, and whether their solver converged.</summary>
+internal static class ScheduleSection
+{
+    private const int MostControls = 9;
+
+    public static void Write(RunView run, Page page)
+    {
+        if (!run.Folder.Has("controls")) return;
+        page.Begin("schedules", "Optimal schedules");
+        List<int> drawn = run.Grid.Drawn;
+        var controls = new OrderedDictionary<string, Trace?[]>();
+        foreach (Entry entry in run.Folder.Entries("controls", drawn))
+        {
+            if (!controls.TryGetValue(entry.Text("control"), out Trace?[]? traces)) controls[entry.Text("control")] = traces = new Trace?[drawn.Count];
+            (traces[drawn.IndexOf(entry.Scenario)] ??= new(run.End, "value")).Add(entry);
+        }
+
+        var figure = new Figure("schedules", "Optimised controls", run.Where(drawn));
+        foreach (string control in page.First(controls.Keys, MostControls, "optimised controls", "controls.parquet"))
+        {
+            var extent = new Extent().Add(0);
+            foreach (Trace trace in controls[control].OfType<Trace>()) extent.Add(trace["value"]);
+            var chart = new Chart(run.Described(control), run.TimeScale, Scale.Around(control, extent));
+            for (int i = 0; i < drawn.Count; i++)
+            {
+                if (controls[control][i] is { } trace) chart.Steps(trace.Times, trace["value"], run.PenOf(drawn[i]));
+            }
+
+            figure.Charts.Add(chart);
+        }
+
+        figure.Legend.AddRange(drawn.Where((_, i) => controls.Values.Any(traces => traces[i] is not null)).Select(scenario => new Key(run.Label(scenario, drawn), Mark.Line, run.PenOf(scenario))));
+        if (figure.Charts.Count > 0) page.Add(figure);
+        if (drawn.Count < run.Record.Scenarios) page.Omit("The schedules of the scenarios that are not drawn: see controls.parquet.");
+
+        List<Entry> solves = [.. run.Folder.Entries("optimizations", run.Grid.Listed)];
+        if (solves.Count == 0) return;
+        page.Say($"{run.Where(run.Grid.Listed)}The cost here is the one that the solver minimised. Outcomes come from running the schedule afterwards, with any noise and draws.");
+        var table = new HtmlTable(3, run.Grid.IsOnePoint(run.Grid.Listed) ? "Policy" : "Scenario", "Status", "Method", "Cost", "Iterations", "Residual");
+        foreach (Entry solve in solves)
+        {
+            Html status = solve.Text("status") == "converged" ? "converged" : Html.Of($"<b class=\"absent\">{solve.Text("status")}</b>");
+            table.Add(Wording.Clipped(run.Label(solve.Scenario, run.Grid.Listed), 200), status, solve.Text("method"), Wording.Number(solve["cost"], 7), Wording.Number(solve["iterations"], 10), Wording.Number(solve["residual"], 2));
+        }
+
+        page.Add(table);
+    }
+}

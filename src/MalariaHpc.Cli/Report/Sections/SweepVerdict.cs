@@ -1,0 +1,89 @@
+using MalariaHpc.Cli.Report.Pages;
+using MalariaHpc.Cli.Report.Reading;
+using MalariaHpc.Input;
+using MalariaHpc.Schemes;
+
+namespace MalariaHpc.Cli.Report.Sections;
+
+/// <summary>The answer of a sweep: how far each outcome ranges over all its scenarios, and which policy is most often the cheapest.</summary>
+internal static class SweepVerdict
+{
+    /// <summary>A longer table is searched only this far, which bounds the report's time.</summary>
+    private const int MostRows = 2_000_000;
+
+    private const int MostOutcomes = 5, MostPolicies = 4;
+
+    public static void Write(RunView run, Page page, List<string> outcomes)
+    {
+        int perScenario = run.Outcomes.Count(row => row.Scenario == run.Outcomes[0].Scenario), policies = run.Grid.Policies.Count;
+        int scenarios = Math.Min(run.Record.Scenarios, Math.Max(1, MostRows / perScenario / policies) * policies);
+        Dictionary<string, Extremes> extremes = outcomes.Take(MostOutcomes).ToDictionary(outcome => outcome, _ => new Extremes());
+        var wins = new Wins(policies);
+        bool comparesCosts = policies > 1 && run.Job.Table("outcomes")[Outcome.CostName] is null;
+        foreach (Entry row in run.Folder.Entries("outcomes").TakeWhile(row => row.Scenario < scenarios))
+        {
+            string outcome = row.Text("outcome");
+            extremes.GetValueOrDefault(outcome)?.Add(row);
+            if (comparesCosts && outcome == Outcome.CostName) wins.Add(row);
+        }
+
+        if (scenarios < run.Record.Scenarios) page.Answer($"These lines cover the first {scenarios.Show()} of the {run.Record.Scenarios.Counted("scenario")}.");
+        List<string> winners = [.. run.Grid.Policies.Where((_, policy) => wins.Counts[policy] > 0).OrderByDescending(policy => wins.Counts[run.Grid.Policies.IndexOf(policy)])];
+        if (winners.Count > 0)
+        {
+            List<Html> shares = [.. winners.Take(MostPolicies).Select(policy => Html.Of($"{Wording.Name(policy)} at {wins.Counts[run.Grid.Policies.IndexOf(policy)].Show()}"))];
+            page.Answer(Html.Of($"Of the {(scenarios / policies).Counted("point")} of the sweep, the lowest {(run.HasSpread ? "mean " : "")}cost comes from {Html.List(shares)}."));
+        }
+
+        run.Load([.. extremes.Values.SelectMany(ends => new[] { ends.Lowest, ends.Highest }).OfType<Entry>().Select(row => row.Scenario)]);
+        foreach (var (outcome, ends) in extremes) page.Answer(Html.Of($"{Wording.Name(outcome)}: {Sentence(run, ends)}"));
+    }
+
+    private static Html Sentence(RunView run, Extremes ends)
+    {
+        if (ends is not { Lowest: { } lowest, Highest: { } highest }) return "no path of any scenario has a value.";
+        Html partial = ends.Partial == 0 ? Html.Empty : Html.Of($" <span class=\"absent\">{ends.Partial.Counted("scenario has", "scenarios have")} missing or failed paths.</span>");
+        if (lowest["mean"] == highest["mean"]) return Html.Of($"{lowest.Mean} wherever it has a value.{partial}");
+        return Html.Of($"{(run.HasSpread ? "means run " : "")}from {lowest.Mean} {At(lowest)} to {highest.Mean} {At(highest)}.{partial}");
+
+        Html At(Entry row) => Html.Of($"{(run.Grid.Policies.Count > 1 ? Html.Of($"under {Wording.Name(row.Policy)} ") : Html.Empty)}at {Wording.Clipped(run.Point(row.Scenario), 300)}");
+    }
+
+    private sealed class Extremes
+    {
+        private double low = double.PositiveInfinity, high = double.NegativeInfinity;
+
+        public Entry? Lowest { get; private set; }
+
+        public Entry? Highest { get; private set; }
+
+        public int Partial { get; private set; }
+
+        public void Add(Entry row)
+        {
+            double mean = row["mean"];
+            if (mean < low) (low, Lowest) = (mean, row);
+            if (mean > high) (high, Highest) = (mean, row);
+            if (row.IsPartial) Partial++;
+        }
+    }
+
+    /// <summary>Counts the points at which each policy has the lowest mean. A tie, or a point with failed paths, counts for none.</summary>
+    private sealed class Wins(int policies)
+    {
+        private double least;
+        private int leader;
+        private bool isSpoilt;
+
+        public int[] Counts { get; } = new int[policies];
+
+        public void Add(Entry row)
+        {
+            int policy = row.Scenario % policies;
+            if (policy == 0) (least, leader, isSpoilt) = (double.PositiveInfinity, -1, false);
+            isSpoilt |= row.IsPartial;
+            if (row["mean"] <= least) (least, leader) = (row["mean"], row["mean"] < least ? policy : -1);
+            if (policy == policies - 1 && leader >= 0 && !isSpoilt) Counts[leader]++;
+        }
+    }
+}
