@@ -1,5 +1,8 @@
 using System.CommandLine;
+using MalariaHpc.Analysis;
+using MalariaHpc.Cli.Summary;
 using MalariaHpc.Input;
+using static MalariaHpc.Cli.Commands.JobOptions;
 
 namespace MalariaHpc.Cli.Commands;
 
@@ -7,8 +10,20 @@ internal static class AnalyzeCommand
 {
     public static Command Create()
     {
-        var command = new Command("analyze") { Hidden = true, TreatUnmatchedTokensAsErrors = false };
-        command.SetAction(int (_) => throw new Location("analyze").Error("this command is not available in this version"));
+        var command = new Command("analyze", "Find R0, its elasticities, and the equilibria with their stability") { JobOrModel, Set, Json };
+        command.SetAction(Analyze);
         return command;
+    }
+
+    private static int Analyze(ParseResult parsed)
+    {
+        var (model, job) = ReadJobOrModel(parsed);
+        Survey survey = job is null ? Survey.Of(model) : Survey.Of(job.Experiment);
+        if (parsed.GetValue(Json)) Console.WriteLine(SurveyJson.Of(survey));
+        else SurveyText.Write(survey, Console.Out);
+
+        int undefined = survey.Scenarios.Count(scenario => double.IsNaN(scenario.Findings.R0));
+        if (undefined == 0) return ExitCode.Done;
+        throw new FailureException($"there is no R0{(survey.Scenarios.Count > 1 ? $" in {undefined.Counted("scenario")}" : "")}; the notes say why");
     }
 }

@@ -1,8 +1,45 @@
+using MalariaHpc.Analysis;
 using MalariaHpc.Expressions;
+using MalariaHpc.Models;
+using MalariaHpc.Schemes;
 
 namespace MalariaHpc.Jobs;
 
+/// <summary>Reads <c>r0()</c> and <c>r0(u = 0.5)</c> in an outcome.</summary>
 internal static class ReproductionOutcome
 {
-    public static ScopedFunction Function(JobDraft job) => new(job.Scopes.Parameters, (_, at) => throw at.Error("r0() is not available in this version"));
+    public static ScopedFunction Function(JobDraft job)
+    {
+        var symbols = new Dictionary<Fingerprint, Expr>();
+        return new(job.Scopes.Parameters with { HasTime = false }, (arguments, at) =>
+        {
+            List<Term> controls = [.. (Policy.Default(at) with { Rules = HeldControls(job, arguments) }).FixedControls(job.Model)];
+            Fingerprint key = controls.Aggregate(Fingerprint.Of(0), (sofar, control) => sofar.With(control.Value.Fingerprint));
+            if (symbols.TryGetValue(key, out Expr? known)) return known;
+
+            Routes.Checked(job.Model, controls, at);
+            Expr symbol = symbols[key] = Expr.Input($"r0 {symbols.Count}");
+            var setup = new PathReproduction(symbol, controls);
+            job.OutcomeSetups.Add(setup);
+            job.Studies.Add(setup.RemarksFor);
+            return symbol;
+        });
+    }
+
+    private static List<Term> HeldControls(JobDraft job, IReadOnlyList<Argument> arguments)
+    {
+        var held = new List<Term>();
+        foreach (var (name, value, at) in arguments)
+        {
+            if (name is null) throw at.Error(job.Model.Controls is [var first, ..] ? $"r0 takes controls by name, as in r0({first.Name} = 0.5)" : "the model has no controls, so write r0()");
+            var control = (ControlVariable)job.Find(name, at, "control");
+            if (held.Exists(rule => rule.Name == name)) throw at.Error($"r0 is given {name} twice");
+            held.Add(new(name, value, at));
+            job.Requirements.Add(new($"the control {name}", AtStart(value), AtStart(control.Min), AtStart(control.Max), at));
+        }
+
+        return held;
+
+        Expr AtStart(Expr expr) => Definitions.Of(job.Model).Expand(expr).Substitute(Expr.Time, 0);
+    }
 }

@@ -1,0 +1,36 @@
+using MalariaHpc.Ensembles;
+using MalariaHpc.Expressions;
+using MalariaHpc.Models;
+using MalariaHpc.Schemes;
+using MalariaHpc.Tables;
+
+namespace MalariaHpc.Analysis;
+
+/// <summary>One <c>r0(...)</c> of a job: each path works it out at its start, from its own swept and drawn values.</summary>
+/// <param name="symbol">What stands for it in the outcomes.</param>
+/// <param name="controls">A definition of every control, over parameters.</param>
+internal sealed class PathReproduction(Expr symbol, IReadOnlyList<Term> controls) : IPathSetup
+{
+    public IReadOnlyList<string> Drawn => [];
+
+    public void Emit(PathStart start)
+    {
+        var value = new ReproductionNumber(new(start.Model, controls), symbol.Name).Emit(start);
+        if (value.IsConstant) start.Bind(symbol, value);
+        else start.Define(symbol, value);
+    }
+
+    /// <summary>Warns of what the number rests on, as judged at the plain values of the first point.</summary>
+    public IPointStudy RemarksFor(Experiment experiment) => new RemarkStudy(experiment, controls);
+
+    private sealed class RemarkStudy(Experiment experiment, IReadOnlyList<Term> controls) : IPointStudy
+    {
+        public void Run(PointRange points, double[] schedules, Worker worker, ResultBatch results)
+        {
+            if (points.First > 0) return;
+            var model = new PerturbedModel(experiment.Model, controls, experiment.Sweep.Inputs);
+            double[] inputs = experiment.Sweep.ValuesAt(0);
+            foreach (string remark in Remarks.On(model.Undisturbed(inputs), model.DependsOnStart(inputs))) results.Notices.Add(new(remark, remark, 0));
+        }
+    }
+}

@@ -1,0 +1,49 @@
+using System.Numerics;
+using MathNet.Numerics;
+using MathNet.Numerics.LinearAlgebra;
+using MathNet.Numerics.LinearAlgebra.Factorization;
+
+namespace MalariaHpc.Analysis;
+
+internal enum Stability { Unknown, Stable, Neutral, Unstable }
+
+/// <param name="States">The value of each live state.</param>
+/// <param name="Stability">Against small disturbances that keep the conserved totals.</param>
+/// <param name="Eigenvalues">Of the Jacobian, the largest real part first.</param>
+internal sealed record Equilibrium(double[] States, Stability Stability, IReadOnlyList<Complex> Eigenvalues);
+
+internal static class Spectrum
+{
+    /// <summary>A real part below this share of the largest eigenvalue cannot be told from zero.</summary>
+    private const double Negligible = 1e-12;
+
+    /// <summary>The spectral radius of F·V⁻¹.</summary>
+    public static double NextGenerationRadius(Reproduction reproduction) =>
+        Of(CreateMatrix.DenseOfArray(reproduction.Transitions).Solve(CreateMatrix.DenseOfArray(reproduction.Infections)))?.EigenValues.Max(value => value.Magnitude) ?? double.NaN;
+
+    /// <summary>Each conserved total would add an eigenvalue of zero that says nothing, so its state is first written in terms of the others.</summary>
+    public static Equilibrium Classify(double[] states, double[,] jacobian, IReadOnlyList<ConservedTotal> totals)
+    {
+        int[] kept = [.. Enumerable.Range(0, states.Length).Except(totals.Select(total => total.State))];
+        if (kept.Length == 0) return new(states, Stability.Neutral, []);
+        var reduced = CreateMatrix.Dense(kept.Length, kept.Length, (i, j) => jacobian[kept[i], kept[j]] - totals.Sum(total => jacobian[kept[i], total.State] * total.Weights[kept[j]]));
+        if (Of(reduced) is not { } spectrum) return new(states, Stability.Unknown, []);
+
+        Complex[] values = [.. spectrum.EigenValues.OrderByDescending(value => value.Real).ThenByDescending(value => value.Imaginary)];
+        double margin = Negligible * values.Max(value => value.Magnitude);
+        return new(states, values[0].Real > margin ? Stability.Unstable : values[0].Real < -margin ? Stability.Stable : Stability.Neutral, values);
+    }
+
+    /// <summary>Null if the matrix is not finite, or the iteration fails.</summary>
+    public static Evd<double>? Of(Matrix<double> matrix)
+    {
+        try
+        {
+            return matrix.ForAll(double.IsFinite) ? matrix.Evd(Symmetricity.Asymmetric) : null;
+        }
+        catch (NonConvergenceException)
+        {
+            return null;
+        }
+    }
+}
