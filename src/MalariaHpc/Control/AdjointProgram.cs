@@ -49,15 +49,16 @@ internal sealed class AdjointProgram
             new(Size, size.Value + Node.Abs(step.Value(terminal))),
             .. Set(SlotsOf(adjoints), Gradient.Of([(terminal, 1)], states)),
             .. Set(Slopes, Gradient.Of([(terminal, 1)], controls, RootFloor)),
-            .. Set(Curvatures, controls.Select(control => Curvature(terminal, control, controls)))]);
+            .. Set(Curvatures, controls.Select(control => Curvature(terminal, control)))]);
 
         StepFormula formula = ((ISmoothScheme)simulation.Scheme).Formula(step.Dynamics, step.Time, [running]);
-        (Expr, Expr)[] hamiltonian = [.. formula.Next.Zip(adjoints), (formula.Integrals[0], 1)];
+        (Expr, Expr)[] costToGo = [.. formula.Next.Zip(adjoints), (formula.Integrals[0], 1)];
+        Expr hamiltonian = running + Expr.Sum(step.Dynamics.Drift().Zip(adjoints, (drift, adjoint) => adjoint * drift));
         Expr[] results =
         [
-            .. Gradient.Of(hamiltonian, states),
-            .. Gradient.Of(hamiltonian, controls, RootFloor),
-            .. controls.Select(control => step.Time.Step * Curvature(running, control, controls)),
+            .. Gradient.Of(costToGo, states),
+            .. Gradient.Of(costToGo, controls, RootFloor),
+            .. controls.Select(control => step.Time.Step * Curvature(hamiltonian, control)),
         ];
         var backward = Statement.Assign(Set([.. SlotsOf(adjoints), .. Slopes, .. Curvatures], Expr.Substitute(results, taped.Zip(tape).ToDictionary().GetValueOrDefault)));
         Code = new([start.Statements, forward, [turn], [backward]], [.. Tape, StepProgram.Path, .. Inputs, .. Controls], lanes == 1 ? 32 : vectorBits);
@@ -91,11 +92,11 @@ internal sealed class AdjointProgram
     /// <summary>Like <see cref="Slopes"/>, for <see cref="Iterate.Curvature"/>.</summary>
     public IReadOnlyList<Slot> Curvatures { get; }
 
-    /// <summary>∂²cost/∂u² where the cost is quadratic in the control, else 0.</summary>
-    private static Expr Curvature(Expr cost, Expr control, Expr[] controls)
+    /// <summary>∂²cost/∂u² where that is positive and finite, else 0. It only guides the search, so it need not be the step's exact one.</summary>
+    private static Expr Curvature(Expr cost, Expr control)
     {
-        Expr second = Derivative.Of(Derivative.Of(cost, control), control);
-        return second.Symbols().Intersect(controls).Any() ? 0 : Expr.If(second > 0, second, 0);
+        Expr second = Derivative.Of(Derivative.Of(cost, control), control).Substitute(control, Expr.If(Expr.Equal(control, 0), RootFloor, control));
+        return Expr.If((second > 0) & (second < double.PositiveInfinity), second, 0);
     }
 
     private static Slot[] SlotsOf(IEnumerable<Expr> columns) => [.. columns.Select(column => Slot.Column(column.Name))];

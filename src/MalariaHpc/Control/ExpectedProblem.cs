@@ -15,7 +15,7 @@ internal sealed class ExpectedProblem
 
     public const string Nominal = "nominal";
 
-    private const int FewestPaths = 1 << 10, MostPaths = 1 << 16, UsualPathSteps = 1 << 22;
+    private const int FewestPaths = 1 << 10, MostPaths = 1 << 16, UsualPathSteps = 1 << 21;
 
     /// <summary>A job's seed is below 2⁶³, so no job reports on these paths.</summary>
     private const ulong TrainingSeed = 1UL << 63;

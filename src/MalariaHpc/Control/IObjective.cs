@@ -26,7 +26,7 @@ internal sealed class Iterate(int length)
 
     public double[] Gradient { get; } = new double[length];
 
-    /// <summary>The second derivative of the cost along each value with the states held, if the cost is quadratic in it; else 0.</summary>
+    /// <summary>The second derivative of the Hamiltonian along each value, times the step, where that is positive; else 0.</summary>
     public double[] Curvature { get; } = new double[length];
 
     /// <summary>NaN where a path fails.</summary>

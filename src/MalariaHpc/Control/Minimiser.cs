@@ -9,7 +9,7 @@ internal sealed record Stopping(double Tolerance, double Aim, int Patience)
     public static Stopping Deterministic { get; } = new(1e-6, 1e-11, 3000);
 
     /// <summary>A mean over paths has sampling error, and small kinks where noise is limited.</summary>
-    public static Stopping Expected { get; } = new(1e-4, 1e-6, 100);
+    public static Stopping Expected { get; } = new(1e-4, 1e-5, 100);
 }
 
 /// <summary>The best values found. The cost is NaN if not even the start had one.</summary>
@@ -17,7 +17,7 @@ internal sealed record Optimum(double[] Values, double Cost, int Iterations, dou
 
 /// <summary>
 /// Pontryagin's forward–backward sweep, with a line search in the place of the usual fixed average of old and new controls.
-/// Where the sweep stalls, or the cost is not quadratic in the controls, <see cref="QuasiNewton"/> takes over.
+/// Where the sweep stalls, or the Hamiltonian does not curve upwards in every control, <see cref="QuasiNewton"/> takes over.
 /// </summary>
 internal static class Minimiser
 {

@@ -8,11 +8,11 @@ internal sealed class Optimality(Box box, double firstSize)
     /// <summary>For each value, a guess at the inverse of the cost's curvature along it, at the iterate last measured.</summary>
     public double[] Reach { get; } = new double[box.Length];
 
-    /// <summary>Where the Hamiltonian is least, if the cost is quadratic in this value and the flows are linear in it.</summary>
+    /// <summary>Where the Hamiltonian is least if it is quadratic in this value, as in the papers; else a Newton step towards there.</summary>
     public double Characterised(Iterate at, int index) => box.Clamp(index, at.Values[index] - (at.Gradient[index] / at.Curvature[index]));
 
     /// <summary>
-    /// √(Σ −g·d / size), where d is the step −g/c cut off at the bounds. The curvature c is the cost's own, but at least that at which
+    /// √(Σ −g·d / size), where d is the step −g/c cut off at the bounds. The curvature c is the Hamiltonian's, but at least that at which
     /// moving the control by its unit at all times would change the cost by its size.
     /// </summary>
     public double Residual(Iterate at)

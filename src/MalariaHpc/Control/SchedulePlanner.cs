@@ -56,7 +56,7 @@ internal sealed class SchedulePlanner : IPlanner
         return schedules;
     }
 
-    private static Notice Failure(Optimum optimum, Stopping stopping, int scenario) => double.IsNaN(optimum.Residual)
+    private static Notice Failure(Optimum optimum, Stopping stopping, int scenario) => optimum is { Iterations: 0, Residual: double.NaN }
         ? new("optimiser could not start", "The optimiser could not start: with no, half and full effort alike, a state went negative or the cost or its slope was not finite. "
             + $"Try a shorter time.step. The schedule is not optimised, and is marked {NotConverged} in optimizations.parquet.", scenario, IsFailure: true)
         : new("optimiser did not converge", $"The optimiser did not converge: after {optimum.Iterations.Counted("iteration")} the residual is {optimum.Residual.Show(2)}, "
