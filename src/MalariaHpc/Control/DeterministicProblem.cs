@@ -23,7 +23,7 @@ internal sealed class DeterministicProblem
     }
 
     /// <summary>The plainest schedules: no effort, half and full. Where a bound is missing, they reach to 1 from the plainest value.</summary>
-    public static IEnumerable<double[]> Guesses(Box box)
+    public static double[][] Guesses(Box box)
     {
         double[] none = [.. Enumerable.Range(0, box.Length).Select(i => box.Clamp(i, 0))];
         double[] full = [.. box.Upper.Select((upper, i) => double.IsFinite(upper) ? upper : none[i] + 1)];
@@ -50,6 +50,12 @@ internal sealed class DeterministicProblem
     public Optimum Solve(double[] inputs, CancellationToken cancellation)
     {
         MeanCost cost = CostAt(inputs, cancellation);
-        return Minimiser.Minimise(cost, Guesses(cost.Box).MinBy(guess => cost.Of(guess)) ?? [], Stopping.Deterministic);
+        double[][] guesses = Guesses(cost.Box);
+        Optimum first = Minimiser.Minimise(cost, guesses.MinBy(guess => cost.Of(guess)) ?? [], Stopping.Deterministic);
+        if (first.Iterations > 0) return first;
+
+        // No effort or full effort may only look optimal, because a little more or less changes nothing.
+        Optimum second = Minimiser.Minimise(cost, guesses[1], Stopping.Deterministic);
+        return second.Cost < first.Cost - (Stopping.Deterministic.Tolerance * Math.Abs(first.Cost)) ? second : first;
     }
 }

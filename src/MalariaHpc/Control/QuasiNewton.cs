@@ -10,9 +10,12 @@ internal sealed class QuasiNewton(Box box)
 {
     private const int Memory = 10;
 
+    /// <summary>When the curvature along a value has changed by this factor, as it does fast under a root, what earlier moves showed of it misleads.</summary>
+    private const double Stale = 2;
+
     /// <summary>The latest moves, oldest first, and how each changed the gradient.</summary>
     private readonly List<(double[] Move, double[] Turn)> pairs = [];
-    private readonly double[] free = new double[box.Length], work = new double[box.Length], step = new double[box.Length];
+    private readonly double[] free = new double[box.Length], work = new double[box.Length], step = new double[box.Length], lastReach = new double[box.Length];
 
     /// <summary>The inverse curvature last seen, as a multiple of the reach.</summary>
     private double gain = 1;
@@ -40,6 +43,7 @@ internal sealed class QuasiNewton(Box box)
     {
         for (int i = 0; i < direction.Length; i++)
         {
+            if (reach[i] > Stale * lastReach[i] || lastReach[i] > Stale * reach[i]) Forget(i, reach[i]);
             double wanted = at.Values[i] - (gain * reach[i] * at.Gradient[i]);
             bool isHeld = wanted <= box.Lower[i] || wanted >= box.Upper[i];
             (free[i], direction[i]) = isHeld ? (0, box.Clamp(i, wanted) - at.Values[i]) : (1, 0);
@@ -48,6 +52,12 @@ internal sealed class QuasiNewton(Box box)
         Multiply(step, at.Gradient, free);
         ApplyInverseHessian(reach);
         AddScaled(direction, -1, step);
+    }
+
+    private void Forget(int index, double reach)
+    {
+        lastReach[index] = reach;
+        foreach (var (move, turn) in pairs) move[index] = turn[index] = 0;
     }
 
     /// <summary>The two-loop recursion, on the free values. A pair that shows no upward curvature among them is passed over.</summary>
