@@ -13,10 +13,10 @@ internal sealed class LogConcave : IDistribution
     public const string ShapeRange = "from 0.001 to 1e8";
 
     /// <summary>The table ends where the log-density has fallen by this much.</summary>
-    private const double Depth = 48;
+    private const double Depth = 56;
 
     /// <summary>Knots for each unit of the scale on which the density changes. The error falls as its sixth power.</summary>
-    private const int Fineness = 8;
+    private const int Fineness = 12;
 
     private readonly MonotoneCurve logOddsAt, valueAt;
 

@@ -1,0 +1,33 @@
+namespace MalariaHpc.Benchmarks;
+
+/// <summary>How much longer the benchmark job takes, from start to exit, with one uncertain input of each distribution.</summary>
+internal sealed class UncertaintyCost : IMeasurement
+{
+    private const int Pairs = 5;
+
+    private const string Inputs = """
+
+        [uncertainty.inputs]
+        sigma_v = { lognormal = [1.06, 0.2] }
+        beta_h = { beta = [18, 2] }
+        beta_v = { triangular = [0.6, 0.8, 0.9] }
+        gamma_h = { loguniform = [0.002, 0.007] }
+        nu_h = { gamma = [25, 0.0033] }
+        mu_v = { uniform = [0.05, 0.1] }
+        I_h = { normal = [25000, 2500] }
+        """;
+
+    public string Name => "uncertainty-cost";
+
+    public void Run(Workbench bench)
+    {
+        string plain = Workbench.Job("benchmark"), uncertain = bench.Write("uncertain.toml", File.ReadAllText(plain) + Inputs);
+        foreach (string design in (string[])["sobol", "latin-hypercube", "random"])
+        {
+            double ratio = Workbench.PairedRatio(Pairs, () => Seconds(uncertain, "--set", $"uncertainty.design={design}"), () => Seconds(plain));
+            Console.WriteLine($"{design}: seven uncertain inputs add {ratio - 1:P0} (target: under 25%)");
+        }
+
+        double Seconds(string job, params string[] more) => bench.Malariahpc(["run", job, "--out", "out", "--overwrite", "--quiet", "--backend", "cpu", .. more]).Seconds;
+    }
+}
