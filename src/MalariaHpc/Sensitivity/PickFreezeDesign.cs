@@ -48,7 +48,8 @@ internal sealed class PickFreezeDesign : IDesign, IPathSetup
     /// <summary>The simulation on this design. It takes the column as one more input, and gives the <see cref="Values"/> as further outcomes.</summary>
     public Simulation Apply(Simulation simulation) => simulation with
     {
-        Setups = [this, .. simulation.Setups.Select(setup => setup is InputDraws draws ? draws with { Design = this } : setup)],
+        // The noise is picked last, so that the streams of other setups follow the path's index.
+        Setups = [.. simulation.Setups.Select(setup => setup is InputDraws draws ? draws with { Design = this } : setup), this],
         Inputs = [.. simulation.Inputs, Column],
 
         // No name in a job can hold a line break.

@@ -198,6 +198,6 @@ public sealed class SensitivityTests : IDisposable
     {
         public IReadOnlyList<string> Drawn => ["c"];
 
-        public void Emit(PathStart start) => start.Define(Expr.Input("c"), RandomDesign.Coordinate(start.Simulation.Seed, start.Path, "c"));
+        public void Emit(PathStart start) => start.Define(Expr.Input("c"), start.Stream("c").Next().ToUnit());
     }
 }

@@ -1,5 +1,6 @@
 using MalariaHpc.Cpu;
 using MalariaHpc.Ensembles;
+using MalariaHpc.Statistics;
 using MalariaHpc.Uncertainty.Designs;
 using MathNet.Numerics.Statistics;
 
@@ -87,7 +88,7 @@ public sealed class DesignTests : IDisposable
             outcomes = { smooth = "exp(a) * b + c", jump = "a + b > 1.5" }
             """, $"uncertainty.design={design}", $"ensemble.paths={Paths}").Experiment;
         double[] exact = [Math.E, 0.5];
-        var summaries = new List<Statistics.Summary[]>();
+        var summaries = new List<Summary[]>();
         using var worker = new Worker(new CpuDevice(1));
         foreach (var programs in Enumerable.Range(1, Seeds).Select(seed => experiment.WithSeed(seed).Programs()))
         {

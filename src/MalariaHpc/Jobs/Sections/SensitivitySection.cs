@@ -20,9 +20,9 @@ internal sealed class SensitivitySection : IJobSection
         string[] methods = table["methods"] is { } list ? ReadMethods(list) : Methods;
         var settings = new SensitivitySettings(methods.Contains("sobol"), methods.Contains("prcc"), table["samples"]?.AsWhole(FewestSamples, MostSamples) ?? DefaultSamples);
 
-        if (job.Root["uncertainty"] is null) throw section.KeyAt.Error("[sensitivity] needs inputs to vary; name them in [uncertainty.inputs]");
-        if (experiment.Simulation.Outcomes.Count == 0) throw section.KeyAt.Error("[sensitivity] needs something to explain; name it in [outcomes]");
         int inputs = experiment.Simulation.Setups.Sum(setup => setup.Drawn.Count);
+        if (inputs == 0) throw section.KeyAt.Error("[sensitivity] needs inputs to vary; name them in [uncertainty.inputs]");
+        if (experiment.Simulation.Outcomes.Count == 0) throw section.KeyAt.Error("[sensitivity] needs something to explain; name it in [outcomes]");
         if (settings.HasPrcc && settings.Samples < 4 * inputs)
             throw (table["samples"]?.At ?? section.KeyAt).Error($"PRCC of {inputs.Counted("input")} needs at least {(4 * inputs).Show()} samples");
 
