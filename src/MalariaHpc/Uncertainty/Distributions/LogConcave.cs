@@ -59,15 +59,15 @@ internal sealed class LogConcave : IDistribution
 
     private static IEnumerable<Sample> Outwards(Formula shape, double y, int direction)
     {
-        for (double level = 0; level > -Depth;)
+        for (double level = 0, step = 1; level > -Depth;)
         {
             double[] at = shape.Evaluate(y);
             yield return new(y, at[1], at[2], at[3]);
 
-            // The fourth root keeps the steps short where a small shape leaves the density flat, but not for long.
+            // A small shape leaves the density nearly flat beside a bend. The fourth root, and growing slowly, keep the steps from jumping it.
             double curvature = Math.Sqrt(Math.Abs(at[3]));
-            y += direction / (Fineness * (Math.Abs(at[2]) + curvature + Math.Sqrt(curvature)));
-            level = at[0];
+            step = Math.Min(1.05 * step, 1 / (Fineness * (Math.Abs(at[2]) + curvature + Math.Sqrt(curvature))));
+            (y, level) = (y + (direction * step), at[0]);
         }
     }
 
