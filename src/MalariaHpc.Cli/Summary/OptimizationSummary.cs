@@ -16,7 +16,8 @@ internal static class OptimizationSummary
         foreach (Row row in view.Read("optimizations"))
         {
             string status = row.Text("status") == SchedulePlanner.Converged ? "converged" : "NOT CONVERGED";
-            plans.Add(view.Label(row.Scenario), status, row.Text("method"), SummaryView.Number(row["cost"], 9), ((long)row["iterations"]).Show(), SummaryView.Number(row["residual"], 2));
+            plans.Add(view.Label(row.Scenario), status, row.Text("method"),
+                SummaryView.Number(row["cost"], 9), ((long)row["iterations"]).Show(), SummaryView.Number(row["residual"], 2));
         }
 
         if (plans.IsEmpty) return;

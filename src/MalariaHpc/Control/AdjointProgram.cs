@@ -60,7 +60,8 @@ internal sealed class AdjointProgram
             .. Gradient.Of(costToGo, controls, RootFloor),
             .. controls.Select(control => step.Time.Step * Curvature(hamiltonian, control)),
         ];
-        var backward = Statement.Assign(Set([.. SlotsOf(adjoints), .. Slopes, .. Curvatures], Expr.Substitute(results, taped.Zip(tape).ToDictionary().GetValueOrDefault)));
+        Expr[] overTape = Expr.Substitute(results, taped.Zip(tape).ToDictionary().GetValueOrDefault);
+        var backward = Statement.Assign(Set([.. SlotsOf(adjoints), .. Slopes, .. Curvatures], overTape));
         Code = new([start.Statements, forward, [turn], [backward]], [.. Tape, StepProgram.Path, .. Inputs, .. Controls], lanes == 1 ? 32 : vectorBits);
     }
 

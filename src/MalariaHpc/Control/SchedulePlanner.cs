@@ -57,9 +57,11 @@ internal sealed class SchedulePlanner : IPlanner
     }
 
     private static Notice Failure(Optimum optimum, Stopping stopping, int scenario) => optimum is { Iterations: 0, Residual: double.NaN }
-        ? new("optimiser could not start", "The optimiser could not start: with no, half and full effort alike, a state went negative or the cost or its slope was not finite. "
+        ? new("optimiser could not start",
+            "The optimiser could not start: with no, half and full effort alike, a state went negative or the cost or its slope was not finite. "
             + $"Try a shorter time.step. The schedule is not optimised, and is marked {NotConverged} in optimizations.parquet.", scenario, IsFailure: true)
-        : new("optimiser did not converge", $"The optimiser did not converge: after {optimum.Iterations.Counted("iteration")} the residual is {optimum.Residual.Show(2)}, "
+        : new("optimiser did not converge",
+            $"The optimiser did not converge: after {optimum.Iterations.Counted("iteration")} the residual is {optimum.Residual.Show(2)}, "
             + $"above {stopping.Tolerance.Show()}. The results use the best plan so far, marked {NotConverged} in optimizations.parquet. "
             + "Usual causes are a kink or jump in the cost or the flows (abs, min, max, if), a control that needs a bound, and a time.step too long for strong control.",
             scenario, IsFailure: true);

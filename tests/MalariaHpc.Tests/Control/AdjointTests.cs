@@ -42,7 +42,8 @@ public sealed class AdjointTests : IDisposable
     public void The_pathwise_gradient_matches_finite_differences_while_noise_is_limited()
     {
         var job = sandbox.Read(Optimising(2, 0.1, "expected") + "noise.gamma = 2\nuncertainty.inputs.beta.uniform = [0.1, 0.3]\nensemble.paths = 64", NearZero);
-        Assert.Contains(sandbox.Run(sandbox.Read("time.end = 2\nnoise.gamma = 2\nensemble.paths = 64", NearZero)).Record.Warnings, warning => warning.Contains("limited near zero"));
+        var plain = sandbox.Run("time.end = 2\nnoise.gamma = 2\nensemble.paths = 64", NearZero);
+        Assert.Contains(plain.Record.Warnings, warning => warning.Contains("limited near zero"));
 
         // The difference is short, so that next to no path crosses a kink of the limiter within it.
         MeanCost cost = Expected(job.Experiment);

@@ -89,7 +89,8 @@ public sealed class PlannerTests : IDisposable
     [InlineData("x + if(u > 0, 1, 0)", true)]
     [InlineData("u^2 + if(x > 0, x, 0) * (t < 0.5)", false)]
     public void A_jump_that_the_gradient_cannot_see_is_pointed_out(string running, bool isWarned) =>
-        Assert.Equal(isWarned, sandbox.Run(Optimising(1, 0.1), Scalar("-u * x", running, bounds: "min = 0, max = 1")).Record.Warnings.Any(warning => warning.Contains("jump")));
+        Assert.Equal(isWarned,
+            sandbox.Run(Optimising(1, 0.1), Scalar("-u * x", running, bounds: "min = 0, max = 1")).Record.Warnings.Any(warning => warning.Contains("jump")));
 
     [Theory]
     [InlineData("controls.u = { min = 0, max = 1 }", "", 0.1, "the model has no [cost]")]

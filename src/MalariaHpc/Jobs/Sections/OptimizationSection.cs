@@ -32,29 +32,35 @@ internal sealed class OptimizationSection : IJobSection
         if (!model.HasCost) throw policy.At.Error("there is nothing to minimise: the model has no [cost]; give it a running or a terminal cost");
         if (model.Controls.Count == 0) throw policy.At.Error("there is nothing to optimise: the model has no [controls]");
         long values = (long)policy.ScheduledControls(model).Count * experiment.Time.Steps;
-        if (values == 0) throw policy.At.Error("there is nothing to optimise: the policy or the sweep sets every control; leave out those that should be optimised");
-        if (values > MostValues) throw policy.At.Error($"the schedule would have {values.Show()} values, more than the limit of {MostValues.Show()}; take longer steps");
+        if (values == 0)
+            throw policy.At.Error("there is nothing to optimise: the policy or the sweep sets every control; leave out those that should be optimised");
+        if (values > MostValues)
+            throw policy.At.Error($"the schedule would have {values.Show()} values, more than the limit of {MostValues.Show()}; take longer steps");
 
         bool trains = policy.Optimization == Optimization.Expected && ExpectedProblem.HasSpread(experiment.Simulation);
         int perStep = trains ? ExpectedProblem.Lanes * (model.States.Count + experiment.Simulation.Noise.Sigmas.Count) : model.States.Count;
-        if (experiment.Time.Steps > MostHistory / perStep)
-            throw policy.At.Error($"the optimiser can keep the history of {(MostHistory / perStep).Show()} steps of this model, not {experiment.Time.Steps.Show()}; take longer steps");
+        int steps = experiment.Time.Steps, most = MostHistory / perStep;
+        if (steps > most)
+            throw policy.At.Error($"the optimiser can keep the history of {most.Show()} steps of this model, not {steps.Show()}; take longer steps");
     }
 
     private static IEnumerable<Notice> Caveats(Simulation simulation, Policy policy)
     {
         if (Switches(simulation.Model, policy))
         {
-            yield return new("optimiser and jumps", "The cost, a flow or a feedback rule has a condition on a state or on an optimised control. The optimiser follows slopes and does "
-                + "not see a jump, so if there is one, a cheaper plan may exist. A smooth switch such as 1 / (1 + exp(-x)) avoids this.");
+            yield return new("optimiser and jumps", "The cost, a flow or a feedback rule has a condition on a state or on an optimised control. "
+                + "The optimiser follows slopes and does not see a jump, so if there is one, a cheaper plan may exist. "
+                + "A smooth switch such as 1 / (1 + exp(-x)) avoids this.");
         }
 
         if (policy.Optimization != Optimization.Expected) yield break;
         string? leftOut = simulation.Scheme is not ISmoothScheme ? $"the whole numbers of {simulation.Scheme.Name}, which have no gradient"
             : simulation.Noise.IsDemographic ? "demographic noise, which has no gradient at zero" : null;
-        if (leftOut is not null) yield return new("training leaves out", $"optimize = \"expected\" trains without {leftOut}. The reported paths run the plan with nothing left out.");
+        if (leftOut is not null)
+            yield return new("training leaves out", $"optimize = \"expected\" trains without {leftOut}. The reported paths run the plan with nothing left out.");
         if (!ExpectedProblem.HasSpread(simulation))
-            yield return new("nothing to train on", "optimize = \"expected\" gives the deterministic plan here, since the job has neither uncertain inputs nor noise on a parameter.");
+            yield return new("nothing to train on",
+                "optimize = \"expected\" gives the deterministic plan here, since the job has neither uncertain inputs nor noise on a parameter.");
     }
 
     /// <summary>Whether a comparison moves with the plan. One of states with zero is taken for the usual guard of a division.</summary>
