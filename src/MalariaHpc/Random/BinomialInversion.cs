@@ -18,24 +18,27 @@ internal sealed class BinomialInversion(Slot trials, Slot odds, Slot count)
     /// <summary>(1 − u − F(count))·count! and f(count)·count!.</summary>
     private readonly Slot rest = new("binomial rest", Kind.Double), term = new("binomial term", Kind.Double);
 
-    public Statement Loop => Statement.While(((Node)rest > 0) & (count < Min(trials, Number(Kind.Double, MostCount))), Climb(count, rest, term, odds, TermsPerRound));
+    public Statement Loop => field ??= Statement.While(((Node)rest > 0) & (count < Min(trials, Number(Kind.Double, MostCount))), Store(Climb(count, rest, term, odds, TermsPerRound)));
 
     /// <summary>Keeps a path out of the loop.</summary>
     public Assignment Skip => new(rest, Number(Kind.Double, 0));
 
-    /// <param name="applies">Whether this path's mean is small.</param>
+    /// <param name="isValid">If not, the count is NaN.</param>
     /// <param name="u">The uniform.</param>
     /// <param name="newOdds">p / (1 − p), at most 1.</param>
     /// <param name="exposure">−log f(0).</param>
-    public Assignment[] Begin(Node applies, Node u, Node newOdds, Node exposure)
+    public Assignment[] Begin(Node isValid, Node u, Node newOdds, Node exposure)
     {
         // Rounding leaves the sum of all terms short of 1 by less than this margin, so the climb ends before the terms do.
-        Node target = 1 - u - Fma(exposure, 2e-15, 5e-16), none = Elementary.Exp(-Select(applies, exposure, u.Like(0)));
-        return Climb(u.Like(0), target - none, none, newOdds, FirstTerms);
+        Node target = 1 - u - Fma(exposure, 2e-15, 5e-16), none = Elementary.Exp(-exposure);
+        var (reached, left, last) = Climb(u.Like(0), target - none, none, newOdds, FirstTerms);
+        return Store((Select(isValid, reached, u.Like(double.NaN)), left, last));
     }
 
+    private Assignment[] Store((Node Count, Node Left, Node Last) state) => [new(count, state.Count), new(rest, state.Left), new(term, state.Last)];
+
     /// <summary>Once the rest is not positive it stays so, and the count stands still.</summary>
-    private Assignment[] Climb(Node start, Node left, Node last, Node ratio, int terms)
+    private (Node Count, Node Left, Node Last) Climb(Node start, Node left, Node last, Node ratio, int terms)
     {
         Node reached = start;
         for (int i = 0; i < terms; i++)
@@ -46,6 +49,6 @@ internal sealed class BinomialInversion(Slot trials, Slot odds, Slot count)
             left = Fma(left, next, -last);
         }
 
-        return [new(count, Min(reached, trials)), new(rest, left), new(term, last)];
+        return (Min(reached, trials), left, last);
     }
 }

@@ -9,23 +9,25 @@ namespace MalariaHpc.Random;
 /// </summary>
 internal sealed class BinomialRejection(Slot trials, Slot odds, Slot count, Slot bits)
 {
-    /// <summary>The method holds from a mean of 10, but inversion is faster up to here.</summary>
+    /// <summary>The method holds from a mean of 10, but inversion is faster up to about here.</summary>
     public const double LeastMean = 40;
 
     /// <summary>The chance p, the standard deviation, and the candidate's height under the hat, which is 0 once it is accepted.</summary>
     private readonly Slot chance = new("binomial chance", Kind.Double), spread = new("binomial spread", Kind.Double), height = new("binomial height", Kind.Double);
 
+    /// <summary>The squeeze passes over half of all candidates, and a NaN ends the loop at once.</summary>
+    public Statement Loop => field ??= BuildLoop();
+
     /// <summary>The first candidate comes from the draw's own uniform and falls as that rises, as under inversion.</summary>
-    public Statement Begin(Node applies)
+    public Statement Begin(Node applies, Node newOdds)
     {
-        Node p = odds / ((Node)odds + 1), sd = Sqrt(trials * p * (1 - p));
+        Node p = newOdds / (newOdds + 1), sd = Sqrt(trials * p * (1 - p));
         var (second, state) = SplitMix.Next(bits);
         var (k, v) = Candidate(p, sd, SplitMix.Uniform(bits), SplitMix.Uniform(second));
-        return Statement.If(applies, [new(chance, p), new(spread, sd), new(count, k), new(height, v), new(bits, state)], [new(height, v.Like(0))]);
+        return Statement.If(applies, [new(odds, newOdds), new(chance, p), new(spread, sd), new(count, k), new(height, v), new(bits, state)], [new(height, v.Like(0))]);
     }
 
-    /// <summary>The squeeze passes over half of all candidates, and a NaN ends the loop at once.</summary>
-    public Statement Loop()
+    private Statement BuildLoop()
     {
         Node accepted = ((Node)count >= 0) & ((Node)count <= trials) & (Elementary.Log(height) <= LogRatioToMode(count));
         var (first, between) = SplitMix.Next(bits);
@@ -34,7 +36,7 @@ internal sealed class BinomialRejection(Slot trials, Slot odds, Slot count, Slot
         return Statement.While((Node)height > 0, new(count, Select(accepted, count, k)), new(height, Select(accepted, v.Like(0), v)), new(bits, state));
     }
 
-    /// <summary>log k! less Stirling's (k + ½)·log(k + 1) − (k + 1) + ½·log 2π. At these means its error moves no probability by 1e-19.</summary>
+    /// <summary>log k! less Stirling's (k + ½)·log(k + 1) − (k + 1) + ½·log 2π. At these means its error moves no probability by 1e-18.</summary>
     private static Node StirlingRest(Node inverse) => inverse * Elementary.Polynomial(inverse * inverse, 1.0 / 12, -1.0 / 360, 1.0 / 1260);
 
     private (Node Count, Node Height) Candidate(Node p, Node sd, Node first, Node v)

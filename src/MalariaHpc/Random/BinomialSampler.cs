@@ -26,36 +26,36 @@ internal sealed class BinomialSampler
     /// <summary>−log of the chance of a count of 0.</summary>
     private readonly Slot exposure = Real("exposure");
 
-    /// <summary>1 where those who stay are counted, being the fewer; and 1 where the mean calls for rejection.</summary>
-    private readonly Slot flipped = Real("flipped"), large = Real("large");
+    /// <summary>1 where those who stay are counted, being the fewer.</summary>
+    private readonly Slot flipped = Real("flipped");
 
     private readonly Slot bits = new("binomial bits", Kind.Long);
     private readonly BinomialInversion inversion;
+    private readonly BinomialRejection rejection;
+    private readonly Statement draw;
     private readonly Statement[] exits, poisson, split;
 
     public BinomialSampler(RandomStream stream)
     {
-        inversion = new(trials, odds, count);
-        var rejection = new BinomialRejection(trials, odds, count, bits);
-        Node drawn = (stream.Next().ConvertTo(Kind.Long) << 32) | stream.Next().ConvertTo(Kind.Long), u = SplitMix.Uniform(bits);
-        Statement draw = Statement.Assign([new(bits, drawn), .. stream.Advance()]);
-        Statement[] finish = [inversion.Loop, rejection.Begin((Node)large > 0), rejection.Loop()];
+        (inversion, rejection) = (new(trials, odds, count), new(trials, odds, count, bits));
+        Node drawn = (stream.Next().ConvertTo(Kind.Long) << 32) | stream.Next().ConvertTo(Kind.Long);
+        draw = Statement.Assign([new(bits, drawn), .. stream.Advance()]);
 
-        Node hazard = exposure / Max(trials, u.Like(1));
-        poisson = [draw, Open(((Node)exposure >= 0) & (exposure <= u), u, NearZero.ExpMinusOne(hazard), exposure), .. finish];
+        Node hazard = exposure / Max(trials, Uniform.Like(1));
         Statement flip = Statement.If(
             (exposure > (Node)trials * Ln2) & ((Node)trials > 0),
-            then: [new(exposure, -(trials * NearZero.LogOnePlus(-Elementary.Exp(-hazard)))), new(flipped, u.Like(1))],
-            otherwise: [new(flipped, u.Like(0))]);
-        exits = [flip, .. poisson];
-
-        Node lighter = Select(IsHeavier, otherWeight, weight), heavier = Select(IsHeavier, weight, otherWeight), ratio = lighter / heavier;
-        split = [draw, Open((lighter >= 0) & (trials * lighter <= u * heavier), u, ratio, trials * NearZero.LogOnePlus(ratio)), .. finish];
+            then: [new(exposure, -(trials * NearZero.LogOnePlus(-Elementary.Exp(-hazard)))), new(flipped, Uniform.Like(1))],
+            otherwise: [new(flipped, Uniform.Like(0))]);
+        exits = [flip, .. ByExposure(NearZero.ExpMinusOne(hazard))];
+        poisson = ByExposure((Node)exposure * (1 / Countless));
+        split = ByWeights();
     }
+
+    private Node Uniform => SplitMix.Uniform(bits);
 
     private Node IsHeavier => (Node)weight > otherWeight;
 
-    /// <summary>How many of n leave, each with the chance 1 − exp(−total / n).</summary>
+    /// <summary>How many of n leave, each with the chance 1 − exp(−total / n). The total must be 0 if n is.</summary>
     public CountDraw Exits(Node n, Node total) => new([new(trials, n), new(exposure, total)], exits, Select((Node)flipped > 0, (Node)trials - count, count));
 
     public CountDraw Poisson(Node mean) => new([new(trials, mean.Like(Countless)), new(exposure, mean)], poisson, count);
@@ -66,16 +66,40 @@ internal sealed class BinomialSampler
 
     private static Slot Real(string name) => new($"binomial {name}", Kind.Double);
 
-    /// <summary>A count is above 0 with a chance below its mean, so a uniform above the mean settles the usual small draw without any function.</summary>
-    private Statement Open(Node isZero, Node u, Node newOdds, Node newExposure)
+    /// <summary>For an exposure e, the chance of a count above 0 lies between e − e²/2 and e, and that of a count above 1 is below e²/2.</summary>
+    private Statement[] ByExposure(Node newOdds)
     {
-        Node scaledMean = trials * newOdds, scale = newOdds + 1;
-        Node isValid = (newOdds >= 0) & (newExposure >= 0) & (scaledMean <= scale * MostMean) & scale.IsFinite(), isSmall = scaledMean < scale * BinomialRejection.LeastMean;
-        IEnumerable<Assignment> begun = inversion.Begin(isValid & isSmall, u, newOdds, newExposure)
-            .Select(part => part.Target == count ? part with { Value = Select(isValid, part.Value, u.Like(double.NaN)) } : part);
-        return Statement.If(
-            !isZero,
-            then: [.. begun, new(odds, newOdds), new(large, (isValid & !isSmall).ConvertTo(Kind.Double))],
-            otherwise: [new(count, u.Like(0)), inversion.Skip, new(large, u.Like(0))]);
+        Node e = exposure, halfSquare = e * e * 0.5;
+        return Statements(
+            isZero: (e >= 0) & (e <= Uniform),
+            isOne: (halfSquare <= Uniform) & (Uniform < e - halfSquare),
+            isLarge: (e >= BinomialRejection.LeastMean) & (e <= MostMean),
+            newOdds,
+            e);
+    }
+
+    /// <summary>The lighter way is counted. The chance of a count above 0 is at most the mean, and equal to it for one trial.</summary>
+    private Statement[] ByWeights()
+    {
+        Node lighter = Select(IsHeavier, otherWeight, weight), heavier = Select(IsHeavier, weight, otherWeight), ratio = lighter / heavier;
+        Node whole = lighter + heavier, share = trials * lighter;
+        return Statements(
+            isZero: (lighter >= 0) & (share <= Uniform * whole),
+            isOne: Equal(trials, whole.Like(1)) & (lighter > 0) & (share > Uniform * whole),
+            isLarge: (lighter > 0) & (share >= whole * BinomialRejection.LeastMean) & (share <= whole * MostMean),
+            ratio,
+            trials * NearZero.LogOnePlus(ratio));
+    }
+
+    /// <summary>Bounds on the uniform settle the usual small draw as 0 or 1 without any exponential. The rest go to inversion or, with a large mean, to rejection.</summary>
+    private Statement[] Statements(Node isZero, Node isOne, Node isLarge, Node newOdds, Node newExposure)
+    {
+        isLarge &= (Node)trials >= BinomialRejection.LeastMean;
+        Node isValid = (newOdds >= 0) & (newExposure >= 0) & (newExposure <= 2 * BinomialRejection.LeastMean);
+        Statement small = Statement.If(
+            !(isZero | isOne | isLarge),
+            then: [.. inversion.Begin(isValid, Uniform, newOdds, newExposure), new(odds, newOdds)],
+            otherwise: [new(count, isOne.ConvertTo(Kind.Double)), inversion.Skip]);
+        return [draw, small, inversion.Loop, rejection.Begin(isLarge, newOdds), rejection.Loop];
     }
 }

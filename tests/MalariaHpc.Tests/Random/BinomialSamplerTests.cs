@@ -32,8 +32,9 @@ public sealed class BinomialSamplerTests
     [InlineData(1, 3)]
     [InlineData(3, 0.69)]
     [InlineData(3, 0.7)]
-    [InlineData(79, 0.69)]
-    [InlineData(81, 0.69)]
+    [InlineData(57, 0.69)]
+    [InlineData(58, 0.69)]
+    [InlineData(40, 0.002)]
     [InlineData(500, 0.1)]
     [InlineData(1000, 8)]
     [InlineData(1e5, 2)]
@@ -47,8 +48,9 @@ public sealed class BinomialSamplerTests
     }
 
     [Theory]
-    [InlineData(1, 1, 1)]
+    [InlineData(1, 1, 3)]
     [InlineData(7, 3, 1)]
+    [InlineData(79, 1, 1)]
     [InlineData(80, 1, 1)]
     [InlineData(2000, 1, 1e-4)]
     [InlineData(1e9, 1e-12, 1e-3)]
