@@ -14,8 +14,8 @@ internal readonly record struct PilotResult(MeanPair Step, MeanPair Rounding);
 /// </summary>
 internal sealed class AccuracyPilot
 {
-    /// <summary>The pilot takes three or four times the steps of as many paths of the ensemble, so this share costs under 2% of it.</summary>
-    private const int PathsPerPilotPath = 256;
+    /// <summary>The pilot takes three or four times the steps of as many paths of the ensemble, so this share costs under 0.4% of its steps.</summary>
+    private const int PathsPerPilotPath = 1024;
 
     private const int FewestPaths = 64, MostPaths = 4096;
 

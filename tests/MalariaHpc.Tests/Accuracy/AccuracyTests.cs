@@ -21,7 +21,7 @@ public sealed class AccuracyTests : IDisposable
     [InlineData(0.01)]
     public void The_step_bias_of_noisy_growth_matches_the_closed_form(double step)
     {
-        var results = sandbox.Run(ToDay2 + $"time.step = {step}\nnoise.r = 0.2\nensemble.paths = 300_000", Growth);
+        var results = sandbox.Run(ToDay2 + $"time.step = {step}\nnoise.r = 0.2\nensemble.paths = 1_200_000", Growth);
         Row row = Accuracy(results);
 
         // E X = X₀(1 + rh)ⁿ against X₀·exp(rt). Extrapolation from two steps is right up to a share rh of the bias.
