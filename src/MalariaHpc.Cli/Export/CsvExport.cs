@@ -51,7 +51,7 @@ internal static class CsvExport
         using var text = new StreamWriter(stream, new UTF8Encoding(encoderShouldEmitUTF8Identifier: true), 1 << 16, leaveOpen: true) { NewLine = "\n" };
         using SepWriter writer = Sep.New(',').Writer(options => options with { WriteHeader = false, Escape = true }).To(text, leaveOpen: true);
         IReadOnlyList<Column> columns = reader.Schema.Columns;
-        using (SepWriter.Row header = writer.NewRow(cancellation))
+        using (SepWriter.Row header = writer.NewRow(CancellationToken.None))
         {
             for (int column = 0; column < columns.Count; column++) header[column].Set(Inert(columns[column].Name));
         }
@@ -62,7 +62,7 @@ internal static class CsvExport
             string[] texts = [.. rows.Texts.Select(Inert)];
             for (int index = 0; index < rows.Count; index++)
             {
-                using SepWriter.Row row = writer.NewRow(cancellation);
+                using SepWriter.Row row = writer.NewRow(CancellationToken.None);
                 for (int column = 0; column < columns.Count; column++)
                 {
                     double value = rows[index][column];

@@ -16,7 +16,7 @@ internal static class ReportWriter
 
     private static readonly Action<RunView, Page>[] Sections =
     [
-        FitSection.Write, OutcomeSection.Write, DifferenceSection.Write, SweepSection.Write, SeriesSection.Write, ScheduleSection.Write,
+        FitSection.Write, OutcomeSection.Write, SweepSection.Write, SeriesSection.Write, ScheduleSection.Write, DifferenceSection.Write,
         SensitivitySection.Write, AccuracySection.Write, ModelSection.Write, RerunSection.Write,
     ];
 

@@ -20,7 +20,7 @@ internal sealed class Chart(string title, Scale x, Scale y)
 
     public void Line(double[] xs, double[] ys, Pen pen)
     {
-        var line = new LineSeries { Color = pen.Colour, StrokeThickness = pen.Width, LineStyle = pen.Dashes, LineJoin = LineJoin.Round, MinimumSegmentLength = 0.5 };
+        var line = new LineSeries { Color = pen.Colour, StrokeThickness = pen.Width, LineStyle = LineStyle.Solid, Dashes = pen.Dashes, LineJoin = LineJoin.Round, MinimumSegmentLength = 0.5 };
         for (int i = 0; i < xs.Length; i++)
         {
             line.Points.Add(At(xs[i], ys[i]));
@@ -77,8 +77,8 @@ internal sealed class Chart(string title, Scale x, Scale y)
         int top = title.Length == 0 ? 4 : TitleHeight, plotHeight = RowHeight is { } row ? row * (int)Math.Round(y.High - y.Low) : width > 400 ? 215 : 180;
         Axis upright = y.ToAxis(AxisPosition.Left, plotHeight, hasGrid: RowHeight is null);
         if (RowHeight is not null) (upright.StartPosition, upright.EndPosition) = (1, 0);
-        model.Axes.Add(x.ToAxis(AxisPosition.Bottom, width - (RowHeight is null ? 80 : 130), hasGrid: RowHeight is not null));
         model.Axes.Add(upright);
+        model.Axes.Add(x.ToAxis(AxisPosition.Bottom, width - (RowHeight is null ? 80 : 130), hasGrid: RowHeight is not null));
         (model.Padding, model.PlotMargins) = (new(2, top, 20, 0), new(double.NaN, 0, 0, AxisHeight));
         return Canvas.Draw(width, top + plotHeight + AxisHeight, canvas =>
         {

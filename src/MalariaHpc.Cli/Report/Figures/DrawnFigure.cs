@@ -15,9 +15,9 @@ internal sealed class DrawnFigure(Figure figure, int columns, List<Drawing> pane
         var charts = Html.Join(panels.Select((panel, i) => Inline(panel, $"{figure.Title}: {figure.Charts[i].Title}")));
         Html bar = colourBar is null ? Html.Empty : Html.Of($"<div class=\"bar\">{Inline(colourBar, "The colour scale")}</div>");
         return Html.Of($"""
-            <figure><h3>{Wording.Clipped(figure.Title, 300)}</h3><div class="legend">{legend}</div>
+            <figure><div class="head"><h3>{Wording.Clipped(figure.Title, 300)}</h3>{link}</div><div class="legend">{legend}</div>
             <div class="charts by{columns}">{charts}</div>{bar}
-            <figcaption>{figure.Note}{link}</figcaption></figure>
+            <figcaption>{figure.Note}</figcaption></figure>
 
             """);
 

@@ -11,26 +11,23 @@ internal sealed class Extent
 
     public double LeastPositive { get; private set; } = double.PositiveInfinity;
 
-    /// <summary>Whether the main values cover three decades, with a fifth of them under 1% of the top, and hardly any that a logarithm cannot show.</summary>
-    public bool SpansDecades
+    /// <summary>Whether the main values reach down to the top ÷ a ratio, with a fifth of them within a decade of that, and hardly any that a logarithm cannot show.</summary>
+    public bool Spans(double ratio)
     {
-        get
+        int all = 0, flat = 0, zero = 0;
+        double least = double.PositiveInfinity;
+        foreach (double[] values in mains)
         {
-            int all = 0, flat = 0, zero = 0;
-            double least = double.PositiveInfinity;
-            foreach (double[] values in mains)
+            foreach (double value in values)
             {
-                foreach (double value in values)
-                {
-                    if (!double.IsNaN(value)) all++;
-                    if (value < High / 100) flat++;
-                    if (value == 0) zero++;
-                    if (value > 0) least = Math.Min(least, value);
-                }
+                if (!double.IsNaN(value)) all++;
+                if (value < 10 * High / ratio) flat++;
+                if (value == 0) zero++;
+                if (value > 0) least = Math.Min(least, value);
             }
-
-            return Low >= 0 && High >= 1000 * least && 5 * flat >= all && 20 * zero <= all;
         }
+
+        return Low >= 0 && High >= ratio * least && 5 * flat >= all && 20 * zero <= all;
     }
 
     /// <summary>Values that must fit, such as the edges of a band.</summary>

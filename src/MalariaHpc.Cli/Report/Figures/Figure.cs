@@ -13,7 +13,7 @@ internal sealed record Key(string Label, Mark Mark, Pen Pen)
     {
         if (Mark == Mark.Area) canvas.DrawRectangle(new(4, 1, Width - 6, Height - 2), Pen.Colour, OxyColors.Undefined, 0, EdgeRenderingMode.Automatic);
         else if (Mark == Mark.Dot) canvas.DrawEllipse(new(Width - 12, 3, 8, 8), Pen.Colour, OxyColors.Undefined, 0, EdgeRenderingMode.Automatic);
-        else canvas.DrawLine([new(0, Height / 2), new(Width - 2, Height / 2)], Pen.Colour, Pen.Width, EdgeRenderingMode.Automatic, new OxyPen(Pen.Colour, Pen.Width, Pen.Dashes).ActualDashArray is { } dashes ? Array.ConvertAll(dashes, dash => dash * Pen.Width) : null, LineJoin.Round);
+        else canvas.DrawLine([new(0, Height / 2), new(Width - 2, Height / 2)], Pen.Colour, Pen.Width, EdgeRenderingMode.Automatic, Pen.Dashes, LineJoin.Round);
     });
 }
 

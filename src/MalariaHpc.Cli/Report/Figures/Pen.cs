@@ -3,13 +3,13 @@ using OxyPlot;
 namespace MalariaHpc.Cli.Report.Figures;
 
 /// <summary>How something is drawn. Colours are Okabe and Ito's, and viridis for amounts: both stay distinct for colour-blind readers.</summary>
-internal sealed record Pen(OxyColor Colour, double Width = 2, LineStyle Dashes = LineStyle.Solid)
+internal sealed record Pen(OxyColor Colour, double Width = 2, double[]? Dashes = null)
 {
     /// <summary>How many things colour alone can tell apart.</summary>
     public const int Colours = 8;
 
     private static readonly uint[] OkabeIto = [0xFF0072B2, 0xFFD55E00, 0xFF009E73, 0xFFCC79A7, 0xFFE69F00, 0xFF56B4E9, 0xFF000000, 0xFF999999];
-    private static readonly LineStyle[] Styles = [LineStyle.Solid, LineStyle.Dash, LineStyle.Dot, LineStyle.DashDot];
+    private static readonly double[]?[] Styles = [null, [7, 4], [2, 3], [9, 3, 2, 3]];
 
     public static Pen Ink { get; } = new(OxyColor.FromUInt32(0xFF1C2430), 1);
 

@@ -15,6 +15,9 @@ internal sealed class Scale
 
     private readonly IReadOnlyList<string>? names;
 
+    /// <summary>The step that the ends were rounded to, if they were.</summary>
+    private double? roundStep;
+
     private Scale(string title, double low, double high, bool isLog = false, IReadOnlyList<string>? names = null) =>
         (Title, Low, High, IsLog, this.names) = (title, low, high, isLog, names);
 
@@ -31,7 +34,7 @@ internal sealed class Scale
     /// <summary>From one value to another, exactly.</summary>
     public static Scale Between(string title, double low, double high, bool isLog = false)
     {
-        if (isLog) return new(title, Math.Log10(low), Math.Log10(high), isLog);
+        if (isLog) return new(title, Math.Max(Math.Log10(low), Math.Log10(high) - MostDecades), Math.Log10(high), isLog);
         (low, high) = low <= high ? (Math.Clamp(low, -Largest, Largest), Math.Clamp(high, -Largest, Largest)) : (0, 1);
         double size = Math.Max(Math.Abs(low), Math.Abs(high));
         return size < Smallest ? new(title, 0, 1) : high - low < 1e-7 * size ? new(title, low - (0.1 * size), high + (0.1 * size)) : new(title, low, high);
@@ -43,12 +46,12 @@ internal sealed class Scale
     /// <summary>Round ends that hold all the values, with zero if it is near, and logarithmic if a linear axis would flatten the main values.</summary>
     public static Scale Around(string title, Extent extent)
     {
-        if (extent.SpansDecades) return Decades(title, extent.LeastPositive, extent.High);
+        if (extent.Spans(1000)) return Decades(title, extent.LeastPositive, extent.High);
         Scale exact = Between(title, extent.Low > 0 && extent.Low < extent.High / 2 ? 0 : extent.Low, extent.High < 0 && extent.High > extent.Low / 2 ? 0 : extent.High);
         double step = exact.StepFor(5), low = Math.Floor((exact.Low / step) + 1e-9) * step;
 
         // A dip just below zero does not earn a whole step of empty axis.
-        return new(title, exact.Low < 0 && exact.Low > -step / 4 ? -step / 4 : low, Math.Ceiling((exact.High / step) - 1e-9) * step);
+        return new(title, exact.Low < 0 && exact.Low > -step / 4 ? -step / 4 : low, Math.Ceiling((exact.High / step) - 1e-9) * step) { roundStep = step };
     }
 
     public static Scale Decades(string title, double low, double high)
@@ -56,8 +59,6 @@ internal sealed class Scale
         double top = Math.Ceiling(Math.Log10(Math.Min(high, Largest)));
         return new(title, Math.Clamp(Math.Floor(Math.Log10(low)), top - MostDecades, top - 1), top, isLog: true);
     }
-
-    public Scale Titled(string title) => new(title, Low, High, IsLog, names);
 
     /// <summary>What lies beyond an end, as zero does on a logarithmic axis, is put on that end. NaN stays NaN.</summary>
     public double Place(double value) => Math.Clamp(IsLog ? Math.Log10(Math.Max(value, 0)) : value, Low, High);
@@ -72,7 +73,8 @@ internal sealed class Scale
     public Axis ToAxis(AxisPosition position, double length, bool hasGrid)
     {
         bool isUpright = position == AxisPosition.Left;
-        double step = StepFor(isUpright ? (names is null ? 5 : length / 15) : Math.Min(6, length / (WidestLabel() + 14)));
+        double room = length / (isUpright ? 15 : WidestLabel() + 12);
+        double step = roundStep is { } round && (High - Low) / round <= room ? round : StepFor(names is null ? Math.Min(6, room) : room);
         string suffix = IsLog ? " (log scale)" : "";
         return new LinearAxis
         {
@@ -85,7 +87,8 @@ internal sealed class Scale
             MajorTickSize = isUpright ? 0 : 4,
             LabelFormatter = place => Label(place, step),
             Title = Title.Length == 0 ? null : Canvas.Fitted(Title, length + 30 - Canvas.WidthOf(suffix)) + suffix,
-            AxisTitleDistance = 6,
+            AxisTickToLabelDistance = isUpright ? 7 : 4,
+            AxisTitleDistance = isUpright ? 9 : 6,
             TextColor = Pen.Muted.Colour,
             TitleColor = Pen.Muted.Colour,
             TicklineColor = Pen.Muted.Colour,
@@ -99,8 +102,8 @@ internal sealed class Scale
     /// <summary>1, 2 or 5 times a power of ten, or a whole number of names or decades.</summary>
     private double StepFor(double ticks)
     {
-        double rough = (High - Low) / Math.Max(2, ticks);
-        if (IsLog || names is not null) return Math.Ceiling(rough);
+        double rough = (High - Low) / Math.Max(names is null ? 2 : 1, ticks);
+        if (IsLog || names is not null) return Math.Ceiling(rough - 1e-9);
         double power = Math.Pow(10, Math.Floor(Math.Log10(rough))), multiple = rough / power;
         return power * (multiple < 1.15 ? 1 : multiple < 2.6 ? 2 : multiple < 6 ? 5 : 10);
     }

@@ -12,8 +12,10 @@ internal static class Wording
     public static string Number(double value, int digits = 4)
     {
         if (!double.IsFinite(value)) return Nothing;
-        double size = Math.Abs(double.Parse(value.Show(digits), CultureInfo.InvariantCulture));
-        string text = size is 0 or (>= 1e-4 and < 1e12) ? size.ToString("#,0.##################", CultureInfo.InvariantCulture) : size.ToString("0.##############e0", CultureInfo.InvariantCulture);
+        double size = Math.Abs(value);
+        string text = size is 0 or (>= 1e-4 and < 1e12)
+            ? double.Parse(size.Show(digits), CultureInfo.InvariantCulture).ToString("#,0.##################", CultureInfo.InvariantCulture)
+            : size.ToString($"0.{new string('#', digits - 1)}e0", CultureInfo.InvariantCulture);
         return (value < 0 ? "-" + text : text).Replace('-', '−');
     }
 
@@ -24,13 +26,18 @@ internal static class Wording
     /// <summary>With enough digits to tell the ends apart.</summary>
     public static string Range(double low, double high)
     {
-        int digits = Math.Min(Digits(Math.Max(Math.Abs(low), Math.Abs(high)), (high - low) / 10), 7);
-        return double.IsNaN(low) || double.IsNaN(high) ? Nothing : $"{Number(low, digits)} to {Number(high, digits)}";
+        int digits = Digits(Math.Max(Math.Abs(low), Math.Abs(high)), (high - low) / 10);
+        return double.IsNaN(low) || double.IsNaN(high) ? Nothing : low == high ? Number(low, digits) : $"{Number(low, digits)} to {Number(high, digits)}";
     }
 
     /// <summary>Never rounded to all unless it is all.</summary>
-    public static string Percent(double share, int digits = 3) =>
-        !double.IsFinite(share) ? Nothing : share != 1 && Number(100 * share, digits) == "100" ? (share < 1 ? (digits < 3 ? Percent(share) : ">99.9%") : "100%") : Number(100 * share, digits) + "%";
+    public static string Percent(double share, int digits = 3) => share switch
+    {
+        double.NaN => Nothing,
+        >= 0.9995 and < 1 => "over 99.9%",
+        >= 0.99 and < 1 => Number(100 * share, 3) + "%",
+        _ => Number(100 * share, digits) + "%",
+    };
 
     public static string Clipped(string text, int most) => text.Length <= most ? text : text[..(char.IsHighSurrogate(text[most - 1]) ? most - 1 : most)] + "…";
 

@@ -17,9 +17,12 @@ internal sealed class Entry(Row row)
     public bool IsPartial => row["missing"] + row["failed"] > 0;
 
     /// <summary>Of a row of statistics: its mean, to the digits that its standard error leaves, and beside it the paths without a value.</summary>
-    public Html Mean => Html.Of($"{Wording.Number(row["mean"], Wording.Digits(row["mean"], row["se"]))}{Absent}");
+    public Html Mean => MeanTo(6);
 
-    public Html Absent => IsPartial ? Html.Of($" <span class=\"absent\">({string.Join(", ", [.. Count("missing"), .. Count("failed")])})</span>") : Html.Empty;
+    /// <summary>Likewise, but short enough for a sentence.</summary>
+    public Html RoundMean => MeanTo(4);
+
+    private Html Absent => IsPartial ? Html.Of($" <span class=\"absent\">({string.Join(", ", [.. Count("missing"), .. Count("failed")])})</span>") : Html.Empty;
 
     /// <summary>NaN for null.</summary>
     public double this[string column] => row[column];
@@ -40,6 +43,9 @@ internal sealed class Entry(Row row)
     }
 
     public string Text(string column) => row.Text(column);
+
+    private Html MeanTo(int mostDigits) =>
+        Html.Of($"{(row["count"] == 0 ? "no value" : Wording.Number(row["mean"], Math.Min(mostDigits, Wording.Digits(row["mean"], row["se"]))))}{Absent}");
 
     private string[] Count(string column) => row[column] > 0 ? [$"{((long)row[column]).Show()} {column}"] : [];
 }

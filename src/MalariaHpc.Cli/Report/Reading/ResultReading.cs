@@ -5,6 +5,9 @@ namespace MalariaHpc.Cli.Report.Reading;
 
 internal static class ResultReading
 {
+    /// <summary>A longer table is searched only this far, which bounds a report's time.</summary>
+    public const int MostSearched = 2_000_000;
+
     /// <summary>The rows of some scenarios, or none if the run has no such table. Only the row groups that hold them are read, and one at a time.</summary>
     public static IEnumerable<Entry> Entries(this ResultFolder folder, string table, IEnumerable<int> scenarios)
     {

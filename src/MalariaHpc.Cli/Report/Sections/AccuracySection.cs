@@ -7,14 +7,23 @@ namespace MalariaHpc.Cli.Report.Sections;
 /// <summary>The error budget: what sampling, the time step and rounding each add to an outcome.</summary>
 internal static class AccuracySection
 {
-    private const int MostOutcomes = 30, MostDrawn = 12, MostRows = 200_000;
+    private const int MostOutcomes = 30, MostDrawn = 12, MostRows = 2_000;
+
+    /// <summary>In percent. Where every error is smaller, a chart has nothing to add.</summary>
+    private const double LeastDrawn = 1e-6;
+
+    private const string Note = "Sampling error shrinks with more paths, and bias with a shorter step. An error too small for the axis lies on its left end.";
 
     private static readonly Source[] Sources = [new("sampling_error", "Sampling"), new("step_bias", "Time step"), new("rounding_error", "Rounding")];
 
     public static void Write(RunView run, Page page)
     {
         // A large sweep is checked at a spread of scenarios, so the worst of those is shown for each outcome.
-        List<Entry> rows = [.. run.Folder.Entries("accuracy").Take(MostRows).Where(row => !double.IsNaN(row["step_bias"]) || run.Grid.Listed.Contains(row.Scenario)).Take(2_000).Select(row => row.Detached())];
+        List<Entry> rows =
+        [
+            .. run.Folder.Entries("accuracy").Take(ResultReading.MostSearched).Where(row => !double.IsNaN(row["step_bias"]) || run.Grid.Listed.Contains(row.Scenario))
+                .Take(MostRows).Select(row => row.Detached()),
+        ];
         if (rows.Count == 0) return;
         List<int> scenarios = [.. rows.Select(row => row.Scenario).Distinct()];
         List<Entry> means = scenarios.TrueForAll(run.Grid.Listed.Contains) ? run.Outcomes : [.. run.Folder.Entries("outcomes", scenarios)];
@@ -28,32 +37,39 @@ internal static class AccuracySection
             Budget BudgetOf(Entry row) => new(row, ofOutcome.First(mean => mean.Scenario == row.Scenario));
         }
 
-        List<Source> sources = [.. Sources.Where(source => budgets.Exists(budget => !double.IsNaN(budget.Errors[source.Column])))];
+        List<Source> sources = [.. Sources.Skip(run.HasSpread ? 0 : 1).Where(source => budgets.Exists(budget => !double.IsNaN(budget.Errors[source.Column])))];
         if (sources.Count == 0) return;
         page.Begin("accuracy", "Numerical error");
         page.Say("How far the computation may lie from the model's exact answer. It says nothing of how far the model lies from the world."
             + (scenarios.Count > 1 ? $" Each outcome is shown where its error is the largest share of it, of the {scenarios.Count} scenarios checked." : ""));
+        page.Say(sources.Contains(Sources[1])
+            ? $"The time step's error is a bias: the result less its limit as the step shrinks to nothing{(run.HasSpread ? ", ± the standard error of that estimate" : "")}."
+            : "The bias of the time step was not estimated. To see it, run the job again with half the step and compare.");
         run.Load([.. budgets.Select(budget => budget.Mean.Scenario)]);
         bool hasLabels = run.Record.Scenarios > 1;
         var table = new HtmlTable(hasLabels ? 2 : 1, ["Outcome", .. hasLabels ? ["Scenario"] : Array.Empty<string>(), run.HasSpread ? "Mean" : "Value", .. sources.Select(source => source.Name)]);
         foreach (Budget budget in budgets)
         {
             Html[] label = hasLabels ? [Wording.Clipped(run.Label(budget.Mean.Scenario), 200)] : [];
-            table.Add([Wording.Name(budget.Mean.Text("outcome")), .. label, budget.Mean.Mean, .. sources.Select(source => (Html)Wording.Number(budget.Errors[source.Column], 2))]);
+            table.Add([Wording.Name(budget.Mean.Text("outcome")), .. label, budget.Mean.Mean, .. sources.Select(source => Cell(budget.Errors, source))]);
         }
 
         page.Add(table);
-        if (Draw([.. budgets.Where(budget => budget.Largest > 0).Take(MostDrawn)], sources) is { } figure) page.Add(figure);
+        if (Draw([.. budgets.Where(budget => budget.Largest > LeastDrawn).Take(MostDrawn)], sources) is { } figure) page.Add(figure);
     }
+
+    /// <summary>The bias comes from a small pilot, so it has an error of its own.</summary>
+    private static Html Cell(Entry errors, Source source) =>
+        Wording.Number(errors[source.Column], 2) + (source.Column == "step_bias" && errors["step_bias_se"] > 0 ? $" ± {Wording.Number(errors["step_bias_se"], 2)}" : "");
 
     private static Figure? Draw(List<Budget> budgets, List<Source> sources)
     {
         if (budgets.Count == 0) return null;
         var extent = new Extent().Add(1);
         foreach (Budget budget in budgets) sources.ForEach(source => extent.Add(budget.Percent(source)));
-        var scale = Scale.Decades("error, in % of the outcome", Math.Max(1e-6, Math.Min(0.01, extent.LeastPositive / 1.5)), extent.High);
+        var scale = Scale.Decades("error, in % of the outcome", Math.Max(LeastDrawn, Math.Min(0.01, extent.LeastPositive / 1.5)), extent.High);
         var chart = new Chart("", scale, Scale.Named("", [.. budgets.Select(budget => budget.Mean.Text("outcome"))])) { RowHeight = 14 + (8 * sources.Count) };
-        var figure = new Figure("accuracy", "The error budget", "Sampling error shrinks with more paths, the bias of the time step with a shorter step.") { Charts = { chart } };
+        var figure = new Figure("accuracy", "The error budget", Note) { Charts = { chart } };
         for (int kind = 0; kind < sources.Count; kind++)
         {
             var pen = Pen.Of(4 + Array.IndexOf(Sources, sources[kind]));

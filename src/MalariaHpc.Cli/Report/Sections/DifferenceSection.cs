@@ -16,8 +16,9 @@ internal static class DifferenceSection
         string baseline = run.Grid.Policies[0];
         page.Begin("differences", "Differences");
         string pairing = run.HasSpread ? " All policies meet the same random events, so paths are compared in pairs." : "";
-        page.Say(Html.Of($"Each policy less {Wording.Name(baseline)}: below zero, the policy gives less.{pairing}"));
-        page.Add(Intervals(run, page, baseline));
+        page.Say(Html.Of($"{run.Where(run.Grid.Listed)}Each policy against {Wording.Name(baseline)}: below zero, the outcome is lower under the policy.{pairing}"));
+        List<Entry> drawn = run.Comparisons.FindAll(row => run.Grid.IsAtMiddle(row.Scenario) && row["count"] > 0);
+        if (drawn.Count > 0) page.Add(Intervals(run, page, drawn, baseline));
 
         List<int> listed = run.Grid.Listed;
         string[] more = run.HasSpread ? ["95% interval", "Paths lower", "Paths equal"] : [];
@@ -36,9 +37,8 @@ internal static class DifferenceSection
         page.Add(table);
     }
 
-    private static Figure Intervals(RunView run, Page page, string baseline)
+    private static Figure Intervals(RunView run, Page page, List<Entry> rows, string baseline)
     {
-        List<Entry> rows = run.Comparisons.FindAll(row => run.Grid.IsAtMiddle(row.Scenario));
         string partial = rows.Exists(row => row.IsPartial) ? "A star marks a difference that leaves out missing or failed paths." : "";
         var figure = new Figure("differences", $"Differences from {baseline}", run.Where([run.Grid.Middle]) + partial);
         Band band = new Spread(rows[0]).Bands[0];

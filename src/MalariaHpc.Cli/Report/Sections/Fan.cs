@@ -9,12 +9,12 @@ internal sealed record Fan(Chart Chart, Scale Scale, Trace Trace, List<Trace> Pa
     /// <summary>Of each band. They overlap, so the inner one is darker.</summary>
     public const double Opacity = 0.2;
 
-    public static Pen PathPen { get; } = Pen.Ink.Faded(0.55) with { Width = 0.7 };
+    public static Pen PathPen { get; } = Pen.Ink.Faded(0.45) with { Width = 0.6 };
 
     /// <summary>Whether the mean lies visibly off the median, so that the median alone would mislead.</summary>
     public bool IsSkewed => Trace.Entries.Exists(entry => Math.Abs(Scale.ShareOf(entry["mean"]) - Scale.ShareOf(entry["q50"])) > 0.04);
 
-    public static Pen MeanPen(Pen pen) => pen with { Width = 1.5, Dashes = OxyPlot.LineStyle.Dash };
+    public static Pen MeanPen(Pen pen) => pen with { Width = 1.5, Dashes = [5, 4] };
 
     public Chart Draw(Spread spread, bool showsMean)
     {

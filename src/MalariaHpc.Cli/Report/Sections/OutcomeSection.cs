@@ -25,14 +25,14 @@ internal static class OutcomeSection
         var spread = new Spread(rows[0]);
         Band band = spread.Bands[0];
         string[] more = run.HasSpread ? ["Standard error", .. spread.HasMedian ? ["Median"] : Array.Empty<string>(), $"Range of {band.Label}"] : [];
-        var table = new HtmlTable(1, [run.Grid.IsOnePoint(listed) ? "Policy" : "Scenario", run.HasSpread ? "Mean" : "Value", .. more]);
+        var table = new HtmlTable(1, [listed.Count == 1 ? "Outcome" : run.Grid.IsOnePoint(listed) ? "Policy" : "Scenario", run.HasSpread ? "Mean" : "Value", .. more]);
         foreach (var outcome in page.First(rows.GroupBy(row => row.Text("outcome")), MostOutcomes, "outcomes", "outcomes.parquet"))
         {
-            table.Group(Heading(run, outcome.Key));
+            if (listed.Count > 1) table.Group(Heading(run, outcome.Key));
             foreach (Entry row in outcome)
             {
                 Html[] cells = run.HasSpread ? [Wording.Number(row["se"], 2), .. spread.HasMedian ? [Median(row, band)] : Array.Empty<Html>(), Wording.Range(row[band.Low], row[band.High])] : [];
-                table.Add([Wording.Clipped(run.Label(row.Scenario, listed), 200), row.Mean, .. cells]);
+                table.Add([listed.Count == 1 ? Heading(run, outcome.Key) : Wording.Clipped(run.Label(row.Scenario, listed), 200), row.Mean, .. cells]);
             }
         }
 

@@ -1,6 +1,7 @@
 using MalariaHpc.Cli.Report.Figures;
 using MalariaHpc.Cli.Report.Pages;
 using MalariaHpc.Cli.Report.Reading;
+using MalariaHpc.Control;
 
 namespace MalariaHpc.Cli.Report.Sections;
 
@@ -26,16 +27,18 @@ internal static class ScheduleSection
         {
             var extent = new Extent().Add(0);
             foreach (Trace trace in controls[control].OfType<Trace>()) extent.Add(trace["value"]);
-            var chart = new Chart(run.Described(control), run.TimeScale, Scale.Around(control, extent));
+            var scale = Scale.Around(control, extent);
+            var chart = new Chart(run.Described(control), run.TimeScale, scale);
             for (int i = 0; i < drawn.Count; i++)
             {
-                if (controls[control][i] is { } trace) chart.Steps(trace.Times, trace["value"], run.PenOf(drawn[i]));
+                if (controls[control][i] is { } trace) chart.Steps(trace.Times, trace["value"], Overlay.PenOf(run, controls[control], i, "value", scale));
             }
 
             figure.Charts.Add(chart);
         }
 
-        figure.Legend.AddRange(drawn.Where((_, i) => controls.Values.Any(traces => traces[i] is not null)).Select(scenario => new Key(run.Label(scenario, drawn), Mark.Line, run.PenOf(scenario))));
+        IEnumerable<int> optimised = drawn.Where((_, i) => controls.Values.Any(traces => traces[i] is not null));
+        figure.Legend.AddRange(optimised.Select(scenario => new Key(run.Label(scenario, drawn), Mark.Line, run.PenOf(scenario))));
         if (figure.Charts.Count > 0) page.Add(figure);
         if (drawn.Count < run.Record.Scenarios) page.Omit("The schedules of the scenarios that are not drawn: see controls.parquet.");
 
@@ -45,8 +48,10 @@ internal static class ScheduleSection
         var table = new HtmlTable(3, run.Grid.IsOnePoint(run.Grid.Listed) ? "Policy" : "Scenario", "Status", "Method", "Cost", "Iterations", "Residual");
         foreach (Entry solve in solves)
         {
-            Html status = solve.Text("status") == "converged" ? "converged" : Html.Of($"<b class=\"absent\">{solve.Text("status")}</b>");
-            table.Add(Wording.Clipped(run.Label(solve.Scenario, run.Grid.Listed), 200), status, solve.Text("method"), Wording.Number(solve["cost"], 7), Wording.Number(solve["iterations"], 10), Wording.Number(solve["residual"], 2));
+            Html status = solve.Text("status") == SchedulePlanner.Converged ? "converged" : Html.Of($"<b class=\"absent\">{solve.Text("status")}</b>");
+            table.Add(
+                Wording.Clipped(run.Label(solve.Scenario, run.Grid.Listed), 200), status, solve.Text("method"),
+                Wording.Number(solve["cost"], 7), Wording.Number(solve["iterations"], 10), Wording.Number(solve["residual"], 2));
         }
 
         page.Add(table);

@@ -27,7 +27,7 @@ internal static class SeriesSection
             {
                 var figure = new Figure($"series-{variable}", run.Described(variable), run.Where(drawn) + Note(series, [variable]));
                 Scale scale = ScaleOf(run, series, spread, variable);
-                AddFans(figure, spread, Pen.Muted, [.. drawn.Select(scenario =>
+                AddFans(figure, spread, Pen.Muted with { Width = 2 }, [.. drawn.Select(scenario =>
                     new Fan(new(run.Label(scenario, drawn), run.TimeScale, scale), scale, series.Of(variable, scenario), series.Paths(variable, scenario), PolicyPen(run, scenario)))]);
                 page.Add(figure);
             }
@@ -47,7 +47,8 @@ internal static class SeriesSection
                 continue;
             }
 
-            foreach (int scenario in drawn) chart.Line(series.Of(variable, scenario).Times, series.Of(variable, scenario)["mean"], run.PenOf(scenario));
+            Trace[] traces = [.. drawn.Select(scenario => series.Of(variable, scenario))];
+            for (int i = 0; i < traces.Length; i++) chart.Line(traces[i].Times, traces[i]["mean"], Overlay.PenOf(run, traces, i, "mean", scale));
             together.Charts.Add(chart);
         }
 
@@ -69,12 +70,12 @@ internal static class SeriesSection
             Html subject = Html.Of($"{Wording.Name(variable)}{(run.About(variable) is { Length: > 0 } about ? $" ({Wording.Clipped(about, 120)})" : "")} after {run.Duration(ends[0]["time"])}");
             if (Entry.Best(ends, end => -end["mean"]) is not { } lowest || Entry.Best(ends, end => end["mean"]) is not { } highest || run.Record.Scenarios == 1)
             {
-                page.Answer(Html.Of($"{subject}: {Verdict.Level(run, ends[0])}."));
+                page.Answer(Html.Of($"{subject}: {Verdict.Level(ends[0])}."));
                 continue;
             }
 
             string among = (run.HasSpread ? ", on average" : "") + (drawn.Count < run.Record.Scenarios ? $", in the {drawn.Count} scenarios drawn" : "");
-            page.Answer(Html.Of($"{subject}{among}: from {lowest.Mean} under {Wording.Name(run.Label(lowest.Scenario))} to {highest.Mean} under {Wording.Name(run.Label(highest.Scenario))}."));
+            page.Answer(Html.Of($"{subject}{among}: from {lowest.RoundMean} under {Wording.Name(run.Label(lowest.Scenario))} to {highest.RoundMean} under {Wording.Name(run.Label(highest.Scenario))}."));
         }
     }
 
@@ -94,7 +95,8 @@ internal static class SeriesSection
 
         double record = Math.Min(run.End, run.Job.Table("time")["record"]?.AsNumber() ?? 1);
         string period = record == 1 ? run.Duration(1)["1 ".Length..] : run.Duration(record);
-        return Scale.Around(run.Model.Table("flows")[variable] is null ? variable : $"{variable} per {period}", extent);
+        string unit = run.Model.Table("states")[variable] is not null && run.About(variable) is { Length: > 0 and <= 26 } about ? about : variable;
+        return Scale.Around(run.Model.Table("flows")[variable] is null ? unit : $"{variable} per {period}", extent);
     }
 
     private static void AddFans(Figure figure, Spread spread, Pen keyPen, List<Fan> fans)

@@ -68,11 +68,12 @@ internal static class SweepSection
                 extent.AddMain(Entry.Column(lines[^1], "mean")).Add(Entry.Column(lines[^1], band.Low)).Add(Entry.Column(lines[^1], band.High));
             }
 
+            bool hasBands = run.HasSpread && !lines.TrueForAll(line => line.TrueForAll(row => row is null || band.IsYesOrNo(row)));
             var chart = new Chart(outcome, across, Scale.Around(run.Definition(outcome), extent));
             for (int policy = 0; policy < policies; policy++)
             {
                 List<Entry?> line = lines[policy];
-                if (run.HasSpread) chart.Band(values, Entry.Column(line, band.Low), Entry.Column(line, band.High), Pen.Of(policy).Faded(0.15));
+                if (hasBands) chart.Band(values, Entry.Column(line, band.Low), Entry.Column(line, band.High), Pen.Of(policy).Faded(0.15));
                 chart.Line(values, Entry.Column(line, "mean"), Pen.Of(policy));
                 if (values.Length <= 15) chart.Dots(values, Entry.Column(line, "mean"), Pen.Of(policy), 2.5);
                 if (!line.Exists(row => row is { IsPartial: true })) continue;

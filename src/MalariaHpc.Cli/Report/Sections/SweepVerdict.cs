@@ -8,15 +8,12 @@ namespace MalariaHpc.Cli.Report.Sections;
 /// <summary>The answer of a sweep: how far each outcome ranges over all its scenarios, and which policy is most often the cheapest.</summary>
 internal static class SweepVerdict
 {
-    /// <summary>A longer table is searched only this far, which bounds the report's time.</summary>
-    private const int MostRows = 2_000_000;
-
     private const int MostOutcomes = 5, MostPolicies = 4;
 
     public static void Write(RunView run, Page page, List<string> outcomes)
     {
         int perScenario = run.Outcomes.Count(row => row.Scenario == run.Outcomes[0].Scenario), policies = run.Grid.Policies.Count;
-        int scenarios = Math.Min(run.Record.Scenarios, Math.Max(1, MostRows / perScenario / policies) * policies);
+        int scenarios = Math.Min(run.Record.Scenarios, Math.Max(1, ResultReading.MostSearched / perScenario / policies) * policies);
         Dictionary<string, Extremes> extremes = outcomes.Take(MostOutcomes).ToDictionary(outcome => outcome, _ => new Extremes());
         var wins = new Wins(policies);
         bool comparesCosts = policies > 1 && run.Job.Table("outcomes")[Outcome.CostName] is null;
@@ -28,25 +25,27 @@ internal static class SweepVerdict
         }
 
         if (scenarios < run.Record.Scenarios) page.Answer($"These lines cover the first {scenarios.Show()} of the {run.Record.Scenarios.Counted("scenario")}.");
-        List<string> winners = [.. run.Grid.Policies.Where((_, policy) => wins.Counts[policy] > 0).OrderByDescending(policy => wins.Counts[run.Grid.Policies.IndexOf(policy)])];
+        List<string> winners = [.. run.Grid.Policies.Where((_, policy) => wins.Counts[policy] > 0).OrderByDescending(WinsOf)];
         if (winners.Count > 0)
         {
-            List<Html> shares = [.. winners.Take(MostPolicies).Select(policy => Html.Of($"{Wording.Name(policy)} at {wins.Counts[run.Grid.Policies.IndexOf(policy)].Show()}"))];
-            page.Answer(Html.Of($"Of the {(scenarios / policies).Counted("point")} of the sweep, the lowest {(run.HasSpread ? "mean " : "")}cost comes from {Html.List(shares)}."));
+            Html first = Html.Of($"{Wording.Name(winners[0])} has the lowest {(run.HasSpread ? "mean " : "")}cost at {WinsOf(winners[0]).Show()} of the sweep's {(scenarios / policies).Counted("point")}");
+            page.Answer(Html.Of($"{Html.List([first, .. winners.Take(MostPolicies).Skip(1).Select(policy => Html.Of($"{Wording.Name(policy)} at {WinsOf(policy).Show()}"))])}."));
         }
 
         run.Load([.. extremes.Values.SelectMany(ends => new[] { ends.Lowest, ends.Highest }).OfType<Entry>().Select(row => row.Scenario)]);
         foreach (var (outcome, ends) in extremes) page.Answer(Html.Of($"{Wording.Name(outcome)}: {Sentence(run, ends)}"));
+
+        int WinsOf(string policy) => wins.Counts[run.Grid.Policies.IndexOf(policy)];
     }
 
     private static Html Sentence(RunView run, Extremes ends)
     {
         if (ends is not { Lowest: { } lowest, Highest: { } highest }) return "no path of any scenario has a value.";
         Html partial = ends.Partial == 0 ? Html.Empty : Html.Of($" <span class=\"absent\">{ends.Partial.Counted("scenario has", "scenarios have")} missing or failed paths.</span>");
-        if (lowest["mean"] == highest["mean"]) return Html.Of($"{lowest.Mean} wherever it has a value.{partial}");
-        return Html.Of($"{(run.HasSpread ? "means run " : "")}from {lowest.Mean} {At(lowest)} to {highest.Mean} {At(highest)}.{partial}");
+        if (lowest["mean"] == highest["mean"]) return Html.Of($"{lowest.RoundMean} wherever it has a value.{partial}");
+        return Html.Of($"{(run.HasSpread ? "means run " : "")}from {lowest.RoundMean} to {highest.RoundMean}.{partial} <small>Lowest: {At(lowest)}. Highest: {At(highest)}.</small>");
 
-        Html At(Entry row) => Html.Of($"{(run.Grid.Policies.Count > 1 ? Html.Of($"under {Wording.Name(row.Policy)} ") : Html.Empty)}at {Wording.Clipped(run.Point(row.Scenario), 300)}");
+        Html At(Entry row) => Html.Of($"<bdi>{Wording.Clipped(run.Label(row.Scenario), 300)}</bdi>");
     }
 
     private sealed class Extremes

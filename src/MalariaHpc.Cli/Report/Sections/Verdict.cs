@@ -16,16 +16,16 @@ internal static class Verdict
         IGrouping<string, Entry>? cost = run.Job.Table("outcomes")[Outcome.CostName] is null ? outcomes.Find(outcome => outcome.Key == Outcome.CostName) : null;
         if (cost is not null && Cheapest(run, [.. cost]) is { } cheapest) page.Answer(cheapest);
         foreach (var outcome in outcomes.Where(outcome => outcome != cost).Take(MostOutcomes).Concat(cost is null ? [] : [cost]))
-            page.Answer(Html.Of($"{Wording.Name(outcome.Key)}: {(run.Grid.Policies.Count == 1 ? Level(run, outcome.First()) : Compared(run, [.. outcome]))}."));
+            page.Answer(Html.Of($"{Wording.Name(outcome.Key)}: {(run.Grid.Policies.Count == 1 ? Level(outcome.First()) : Compared(run, [.. outcome]))}."));
     }
 
     /// <summary>A row of statistics in words.</summary>
-    public static Html Level(RunView run, Entry row)
+    public static Html Level(Entry row)
     {
-        if (row["count"] == 0) return Html.Of($"no path has a value{row.Absent}");
-        if (!run.HasSpread || row["min"] == row["max"]) return row.Mean;
+        if (row["count"] < 2 || row["min"] == row["max"]) return row.RoundMean;
         Band band = new Spread(row).Bands[0];
-        return Html.Of($"{row.Mean} on average; {band.Label}{(row.IsPartial ? " with a value" : "")} lie from {Wording.Range(row[band.Low], row[band.High])}");
+        if (band.IsYesOrNo(row)) return Html.Of($"{row.RoundMean} on average");
+        return Html.Of($"{row.RoundMean} on average; {band.Label}{(row.IsPartial ? " with a value" : "")} lie from {Wording.Range(row[band.Low], row[band.High])}");
     }
 
     private static Html? Cheapest(RunView run, List<Entry> costs)
@@ -34,32 +34,31 @@ internal static class Verdict
 
         // The error of a difference between two policies is at most the sum of the errors of their differences from the first.
         List<Html> close = [.. costs.Where(cost => cost != best && cost["mean"] - best["mean"] <= Margin(run, cost) + Margin(run, best)).Select(cost => Wording.Name(cost.Policy))];
-        Html doubt = close.Count == 0 ? Html.Empty : Html.Of($", but {Html.List(close)} {(close.Count == 1 ? "is" : "are")} {(run.HasSpread ? "too close to rule out" : "level with it")}");
+        Html doubt = close.Count == 0 ? Html.Empty : run.HasSpread ? Html.Of($", but its lead over {Html.List(close)} may be chance") : Html.Of($", level with {Html.List(close)}");
         return Html.Of($"Of the {costs.Count} policies, {Wording.Name(best.Policy)} has the lowest {(run.HasSpread ? "mean " : "")}cost{doubt}.");
     }
 
     private static Html Compared(RunView run, List<Entry> rows)
     {
         Entry first = rows[0];
-        Html start = Html.Of($"{(first["count"] == 0 ? Level(run, first) : first.Mean)}{(run.HasSpread && first["count"] > 0 ? " on average" : "")} under {Wording.Name(first.Policy)}");
+        Html start = Html.Of($"{first.RoundMean}{(run.HasSpread && first["count"] > 0 ? " on average" : "")} under {Wording.Name(first.Policy)}");
         if (rows.Count <= MostPolicies) return Html.Of($"{start}; {Html.List([.. rows.Skip(1).Select(row => Against(run, first, row))])}");
         if (Entry.Best(rows, row => -row["mean"]) is not { } lowest || Entry.Best(rows, row => row["mean"]) is not { } highest) return start;
         string among = rows.Count < run.Grid.Policies.Count ? $"of the first {rows.Count} policies, " : "";
-        return Html.Of($"{among}from {lowest.Mean} under {Wording.Name(lowest.Policy)} to {highest.Mean} under {Wording.Name(highest.Policy)}");
+        return Html.Of($"{among}{(run.HasSpread ? "means run " : "")}from {lowest.RoundMean} under {Wording.Name(lowest.Policy)} to {highest.RoundMean} under {Wording.Name(highest.Policy)}");
     }
 
     private static Html Against(RunView run, Entry first, Entry row)
     {
         Html under = Html.Of($"under {Wording.Name(row.Policy)}");
-        if (row["count"] == 0) return Html.Of($"no value{row.Absent} {under}");
 
         // Means of different sets of paths cannot be compared.
-        if (first.IsPartial || row.IsPartial) return Html.Of($"{row.Mean} {under}");
+        if (first.IsPartial || row.IsPartial) return Html.Of($"{row.RoundMean} {under}");
         double change = row["mean"] - first["mean"], share = Math.Abs(change / first["mean"]);
         if (change == 0) return Html.Of($"the same {under}");
         if (Math.Abs(change) <= Margin(run, row)) return Html.Of($"no clear change {under}");
         bool isRelative = first["mean"] > 0 && row["mean"] >= 0 && share < 10;
-        return isRelative ? Html.Of($"{Wording.Percent(share, 2)} {(change < 0 ? "lower" : "higher")} {under}") : Html.Of($"{row.Mean} {under}");
+        return isRelative ? Html.Of($"{Wording.Percent(share, 2)} {(change < 0 ? "lower" : "higher")} {under}") : Html.Of($"{row.RoundMean} {under}");
     }
 
     /// <summary>Half the 95% interval of an outcome's difference from the first policy.</summary>
