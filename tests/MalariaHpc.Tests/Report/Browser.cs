@@ -1,0 +1,110 @@
+using System.Diagnostics;
+using System.Net.WebSockets;
+using System.Text;
+using System.Text.Json;
+using System.Text.Json.Nodes;
+
+namespace MalariaHpc.Tests.Report;
+
+/// <summary>Headless Chromium, driven over its DevTools protocol. It can resolve no host name.</summary>
+internal sealed class Browser : IDisposable
+{
+    private readonly Process process;
+    private readonly ClientWebSocket socket = new() { Options = { Proxy = null } };
+    private readonly CancellationTokenSource patience = new(TimeSpan.FromMinutes(5));
+    private readonly List<JsonNode> events = [];
+    private string session;
+    private int calls;
+
+    private Browser(string profile)
+    {
+        process = Process.Start(Command.Of(Program, Path.GetDirectoryName(profile),
+        [
+            "--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking", "--disable-component-update", "--disable-sync",
+            "--host-resolver-rules=MAP * ~NOTFOUND", "--remote-debugging-port=0", $"--user-data-dir={profile}",
+            .. Environment.IsPrivilegedProcess ? ["--no-sandbox"] : Array.Empty<string>(), "about:blank",
+        ]));
+    }
+
+    public static string Program { get; } = Command.Find("chromium") ?? Command.Find("google-chrome");
+
+    /// <summary>Every address that the last page asked for, itself included.</summary>
+    public string[] Requests => [.. Events("Network.requestWillBeSent").Select(request => (string)request["request"]["url"]).Where(url => !url.StartsWith("data:"))];
+
+    /// <summary>Whatever the last page made the browser complain of.</summary>
+    public string[] Complaints => [.. Events("Log.entryAdded").Concat(Events("Runtime.exceptionThrown")).Select(entry => entry.ToJsonString())];
+
+    public static async Task<Browser> Start(string profile)
+    {
+        var browser = new Browser(profile);
+        try
+        {
+            await browser.Connect();
+            return browser;
+        }
+        catch
+        {
+            browser.Dispose();
+            throw;
+        }
+    }
+
+    public async Task Open(string file, int width)
+    {
+        await Call("Emulation.setDeviceMetricsOverride", new { width, height = 800, deviceScaleFactor = 1, mobile = false });
+        events.Clear();
+        await Call("Page.navigate", new { url = new Uri(file).AbsoluteUri });
+        while (!Events("Page.loadEventFired").Any()) await Receive();
+    }
+
+    public async Task<JsonNode> Evaluate(string expression) => (await Call("Runtime.evaluate", new { expression, returnByValue = true }))["result"]["value"];
+
+    public void Dispose()
+    {
+        socket.Dispose();
+        process.Kill(entireProcessTree: true);
+        process.WaitForExit();
+        process.Dispose();
+        patience.Dispose();
+    }
+
+    private IEnumerable<JsonNode> Events(string method) => events.Where(message => (string)message["method"] == method).Select(message => message["params"]);
+
+    private async Task Connect()
+    {
+        string line;
+        do line = await process.StandardError.ReadLineAsync(patience.Token) ?? throw new InvalidOperationException("Chromium ended at its start.");
+        while (!line.StartsWith("DevTools listening on"));
+        _ = process.StandardError.ReadToEndAsync();
+        await socket.ConnectAsync(new(line.Split(' ')[^1]), patience.Token);
+        string targetId = (string)(await Call("Target.createTarget", new { url = "about:blank" }))["targetId"];
+        session = (string)(await Call("Target.attachToTarget", new { targetId, flatten = true }))["sessionId"];
+        foreach (string domain in new[] { "Page", "Network", "Log", "Runtime" }) await Call($"{domain}.enable", new { });
+    }
+
+    private async Task<JsonNode> Call(string method, object parameters)
+    {
+        var call = new JsonObject { ["id"] = ++calls, ["method"] = method, ["params"] = JsonSerializer.SerializeToNode(parameters) };
+        if (session is not null) call["sessionId"] = session;
+        await socket.SendAsync(Encoding.UTF8.GetBytes(call.ToJsonString()), WebSocketMessageType.Text, endOfMessage: true, patience.Token);
+        while (true)
+        {
+            if (await Receive() is var reply && (int?)reply["id"] == calls) return reply["result"] ?? throw new InvalidOperationException(reply.ToJsonString());
+        }
+    }
+
+    private async Task<JsonNode> Receive()
+    {
+        using var bytes = new MemoryStream();
+        byte[] buffer = new byte[1 << 16];
+        WebSocketReceiveResult part;
+        do
+        {
+            part = await socket.ReceiveAsync(buffer, patience.Token);
+            bytes.Write(buffer, 0, part.Count);
+        }
+        while (!part.EndOfMessage);
+        events.Add(JsonNode.Parse(bytes.ToArray()));
+        return events[^1];
+    }
+}

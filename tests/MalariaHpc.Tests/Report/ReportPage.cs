@@ -1,0 +1,44 @@
+using System.Net;
+using System.Text.RegularExpressions;
+using System.Xml.Linq;
+using MalariaHpc.Cli.Report;
+using MalariaHpc.Results;
+
+namespace MalariaHpc.Tests.Report;
+
+/// <summary>A report as its reader meets it.</summary>
+internal sealed class ReportPage
+{
+    public const string Decay = """
+        time_unit = "day"
+        states.X = { value = 1000, about = "people" }
+        parameters = { k = 0.1, m = 1 }
+        controls.u = { min = 0, max = 1 }
+        flows.loss = { from = "X", rate = "m * (k + u) * X" }
+        """;
+
+    public ReportPage(ResultFolder folder)
+    {
+        ReportWriter.Write(Folder = folder);
+        Markup = File.ReadAllText(Path);
+    }
+
+    public ResultFolder Folder { get; }
+
+    public string Path => Folder.PathOf(ResultFolder.ReportName);
+
+    public string Markup { get; }
+
+    public string Text => Plain(Markup);
+
+    public string Answer => Plain(Regex.Match(Markup, "<section class=\"answer\">.*?</section>", RegexOptions.Singleline).Value);
+
+    public string[] Figures => [.. Directory.GetFiles(Folder.PathOf("figures")).Select(System.IO.Path.GetFileName).Order(StringComparer.Ordinal)];
+
+    public static List<string> Texts(XElement svg) => [.. svg.Descendants().Where(element => element.Name.LocalName == "text").Select(element => element.Value)];
+
+    /// <summary>Loading it proves that it is well formed.</summary>
+    public XElement Figure(string file) => XElement.Load(Folder.PathOf("figures", file));
+
+    private static string Plain(string markup) => WebUtility.HtmlDecode(Regex.Replace(markup.Replace("</td>", "|"), "<[^>]*>", ""));
+}
