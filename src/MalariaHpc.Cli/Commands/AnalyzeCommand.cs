@@ -19,6 +19,8 @@ internal static class AnalyzeCommand
     {
         var (model, job) = ReadJobOrModel(parsed);
         Survey survey = job is null ? Survey.Of(model) : Survey.Of(job.Experiment);
+        if (job is not null && TomlReader.Parse(job.Text, job.Path)["fit"] is not null)
+            survey = survey with { Notes = [.. survey.Notes, "These are the values before the fit. The outcome r0() uses the fitted ones."] };
         if (parsed.GetValue(Json)) Console.WriteLine(SurveyJson.Of(survey));
         else SurveyText.Write(survey, Console.Out);
 

@@ -34,7 +34,7 @@ internal static class SurveyText
     {
         Findings findings = scenario.Findings;
         IEnumerable<string> values = scenario.Swept.Concat(findings.Controls).DistinctBy(entry => entry.Key).Select(entry => $"{entry.Key} = {entry.Value.Show()}");
-        output.WriteLine(Printable.Lines(string.Join(", ", [model, .. scenario is { Scenario: null } or { Policy: "default" } ? [] : (string[])[$"policy {scenario.Policy}"], .. values])));
+        output.WriteLine(Printable.Lines(string.Join(", ", [model, .. scenario.Policy == "default" ? [] : (string[])[$"policy {scenario.Policy}"], .. values])));
         output.WriteLine();
         output.WriteLine(double.IsNaN(findings.R0) ? "R0 does not exist" : $"R0 = {Show(findings.R0)}");
         WriteNotes(findings.Notes, output);
@@ -48,7 +48,7 @@ internal static class SurveyText
         if (columns.Count > 0) equilibria.Write(output, findings.Endemic.Count == 0 ? "Equilibria (no endemic one was found)" : "Equilibria");
 
         var elasticities = new TextTable(1);
-        foreach (var (name, value) in findings.Elasticities.Where(entry => entry.Value != 0).OrderByDescending(entry => Math.Round(Math.Abs(entry.Value), 6)))
+        foreach (var (name, value) in findings.Elasticities.Where(entry => Math.Round(entry.Value, 6) != 0).OrderByDescending(entry => Math.Round(Math.Abs(entry.Value), 6)))
             elasticities.Add(name, double.IsNaN(value) ? "no slope" : $"{value:+0.000000;-0.000000}");
         elasticities.Write(output, "Elasticity of R0 (percent for each percent; 0 for those not listed)");
     }

@@ -36,8 +36,9 @@ internal sealed record Survey(string Model, IReadOnlyList<AnalysedScenario> Scen
         if (steady.Count < policies.Count)
         {
             string names = string.Join(", ", policies.Except(steady.Select(entry => entry.Policy)).Select(policy => policy.Name));
-            notes.Add($"Policies whose controls are not constant are left out: {names}.{(steady.Count == 0 ? " The model is shown with no control instead." : "")}");
-            if (steady.Count == 0) steady.Add((null, Policy.Default(model.At) with { Name = "no control" }));
+            notes.Add($"Policies whose controls are not constant are left out: {names}.{(steady.Count == 0 ? " The model is shown under no policy instead." : "")}");
+            List<Term> swept = [.. policies.SelectMany(policy => policy.Rules).Where(rule => sweep.Inputs.Contains(rule.Value)).Distinct()];
+            if (steady.Count == 0) steady.Add((null, Policy.Default(model.At) with { Rules = swept }));
         }
 
         int points = Math.Max(2, Math.Min(MostScenarios, MostStatesInAll / model.States.Count) / steady.Count);

@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using MalariaHpc.Analysis;
 using static MalariaHpc.Tests.Analysis.Epidemic;
 
 namespace MalariaHpc.Tests.Analysis;
@@ -38,6 +39,16 @@ public sealed class AnalyzeCommandTests : IDisposable
         Near(0.120940239, (double)scenarios[3]["r0"], 1e-7);
         Assert.Equal(("both", 0.05, 0.1), ((string)scenarios[3]["policy"], (double)scenarios[3]["controls"]["u1"], (double)scenarios[3]["sweep"]["u2"]));
         Assert.EndsWith("left out: later, best.", (string)Assert.Single(survey["notes"].AsArray()));
+    }
+
+    [Fact]
+    public void A_job_with_no_constant_policy_keeps_its_swept_controls()
+    {
+        var job = sandbox.Read("model = 'ghana'\ntime.end = 1\nsweep.u2 = [0.1]\npolicies.best.optimize = 'deterministic'");
+        AnalysedScenario only = Assert.Single(Survey.Of(job.Experiment).Scenarios);
+
+        Assert.Null(only.Scenario);
+        Near(0.987148911, only.Findings.R0, 1e-7);
     }
 
     [Fact]
