@@ -11,7 +11,8 @@ internal static class DelimitedText
     public static List<Sheet> In(byte[] bytes, string path)
     {
         string text = TextFile.Decode(bytes).TrimEnd('\0');
-        if (text.Contains('\0')) throw new Location(path).Error("the file is not a table; save it as CSV, TSV, xlsx or Parquet");
+        if (text.IndexOf('\0') is >= 0 and var zero)
+            throw new Location(path, 1, 1).After(text.AsSpan(0, zero)).Error("a zero byte stands here, so the file is damaged or is not text; save it as CSV, TSV, xlsx or Parquet");
         return [.. Separators.Where(separator => separator == ',' || text.Contains(separator))
             .Select(separator => new Sheet(Sheet.Guarded(Lines(text, separator), path, "delimited text"), Separator: separator))];
     }

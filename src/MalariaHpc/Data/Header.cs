@@ -57,7 +57,7 @@ internal sealed class Header
 
     public Location At(int line, int column) => new(Path, line, column + 1);
 
-    /// <summary>Words that say where a cell stands, to open a message with.</summary>
+    /// <summary>An error that names the row and the heading of a cell.</summary>
     public InputException Error(Line line, int column, string cause) => At(line.Number, column).Error($"row {line.Number}, column {Line[column].Quoted}: {cause}");
 
     private static List<Sheet> Chosen(List<Sheet> sheets, TableQuery query)

@@ -6,6 +6,7 @@ namespace MalariaHpc.Data;
 internal readonly record struct Cell(string Text, bool IsNumber = false)
 {
     private const int MostShown = 60;
+    private const string Accented = "ÀÁÂÃÄÅÇÈÉÊËÌÍÎÏÑÒÓÔÕÖÙÚÛÜÝ", Unaccented = "AAAAAACEEEEIIIINOOOOOUUUUY";
 
     public static Cell Empty { get; } = new("");
 
@@ -29,10 +30,29 @@ internal readonly record struct Cell(string Text, bool IsNumber = false)
         _ => OfText(Convert.ToString(value, CultureInfo.InvariantCulture) ?? ""),
     };
 
-    /// <summary>Whether the cell says this name, in any case and with any spaces, underscores and apostrophes.</summary>
-    public bool Says(string name) => Text.Equals(name, StringComparison.OrdinalIgnoreCase) || (Text.Length > 0 && Letters(Text).SequenceEqual(Letters(name)));
+    /// <summary>Whether the cell says this name, in any case and with any accents, spaces, underscores and apostrophes.</summary>
+    public bool Says(string name)
+    {
+        for (int mine = 0, theirs = 0; ;)
+        {
+            int letter = NextLetter(Text, ref mine);
+            if (letter != NextLetter(name, ref theirs)) return false;
+            if (letter < 0) return Text.Length > 0 || name.Length == 0;
+        }
+    }
 
-    private static IEnumerable<char> Letters(string text) => text.Where(c => !char.IsWhiteSpace(c) && c is not ('_' or '\'' or '’' or '#')).Select(char.ToUpperInvariant);
+    /// <summary>−1 at the end. Some systems store é as e and an accent, and the runtime, built without locale data, cannot join them.</summary>
+    private static int NextLetter(string text, ref int at)
+    {
+        while (at < text.Length)
+        {
+            char letter = char.ToUpperInvariant(text[at++]);
+            if (char.IsWhiteSpace(letter) || letter is '_' or '\'' or '’' or '#' or (>= '\u0300' and <= '\u036F')) continue;
+            return !char.IsAscii(letter) && Accented.IndexOf(letter) is >= 0 and var place ? Unaccented[place] : letter;
+        }
+
+        return -1;
+    }
 }
 
 /// <summary>A row of a file, numbered as an editor or a spreadsheet shows it.</summary>

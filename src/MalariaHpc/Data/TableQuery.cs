@@ -8,7 +8,10 @@ internal sealed record Named(string Name, Location At);
 /// <summary>Keeps the rows that have this value in this column.</summary>
 internal sealed record Filter(Named Column, Named Value)
 {
-    public bool Passes(Cell cell) => cell.Says(Value.Name) || (NumberText.Read(Value.Name, '.') is { } number && NumberText.Read(cell.Text, '.') == number && Value.Name[0] != '0');
+    /// <summary>5 finds 5.0 too, but a code such as 007 is text.</summary>
+    private readonly double? number = Value.Name is ['0', >= '0' and <= '9', ..] ? null : NumberText.Read(Value.Name, '.');
+
+    public bool Passes(Cell cell) => cell.Says(Value.Name) || (number is not null && NumberText.Read(cell.Text, '.') == number);
 }
 
 /// <summary>What a job wants from a table, and what it says to settle doubts.</summary>

@@ -51,6 +51,8 @@ internal sealed class TableReader
             int failed = header.Filters.TakeWhile(filter => filter.Filter.Passes(line[filter.Column])).Count();
             if (failed == refused.Length) kept.Add(line);
             else if (refused[failed].Count < MostHints) refused[failed].Add(line[header.Filters[failed].Column].Text);
+            if (failed < refused.Length && line[header.Filters[failed].Column].Text.Length == 0 && kept.Count > 0 && remarks.Count == 0 && time.HasTime(line) && HasNumbers(line))
+                remarks.Add($"Row {line.Number} of {Path.GetFileName(header.Path)} has data but no {header.Filters[failed].Filter.Column.Name}. Such rows are left out; if they belong in, fill that column down.");
             if (kept.Count > MostRows) throw time.Error(line, $"the table has more rows than the limit of {MostRows.Show()}");
         }
 
@@ -71,8 +73,7 @@ internal sealed class TableReader
         foreach (var (index, line) in lines.Index().Where(line => !hasTime[line.Index] && HasNumbers(line.Item)))
         {
             string text = time.CellOf(line).Text;
-            if (line.Cells.Any(cell => SummaryWords.Any(word => cell.Text.StartsWith(word, StringComparison.OrdinalIgnoreCase) && !char.IsLetter(cell.Text.ElementAtOrDefault(word.Length))
-                && (cell.Text == text || cell.Text.Length == word.Length)))) continue;
+            if (SummaryWords.Any(word => text.StartsWith(word + " ", StringComparison.OrdinalIgnoreCase) || line.Cells.Any(cell => cell.Says(word)))) continue;
             if (index < last || time.IsDate(line) || (text.Length > 0 && char.IsAsciiDigit(text[0]) && text.Count(char.IsLetter) < 4)) throw time.Refusal(line);
             remarks.Add($"Row {line.Number} of {Path.GetFileName(header.Path)} has a number but no time, and is taken for a note.");
         }

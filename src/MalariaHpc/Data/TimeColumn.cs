@@ -32,7 +32,7 @@ internal sealed class TimeColumn
             null when IsDate(line) => $"{cell.Quoted} is a date, so the date of t = 0 is needed; set {Key}.origin = {(dayFirst.Read(cell.Text) ?? monthFirst.Read(cell.Text))?.Start:yyyy-MM-dd}, say",
             null => $"{cell.Quoted} is not a time",
             _ => $"{cell.Quoted} is no year (2016), month (2016-07), week (2016-W27) or date (2016-07-04)"
-                + (NumberText.IsNumber(cell) ? $"; if the column holds model time, remove {Key}.origin" : ""),
+                + (NumberText.IsNumber(cell) ? $"; if the column holds model time, remove {Key}.origin, and if a spreadsheet's dates, format them as dates" : ""),
         });
     }
 

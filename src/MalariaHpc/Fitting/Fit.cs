@@ -61,10 +61,12 @@ internal sealed class Fit
     public IEnumerable<int> All => Enumerable.Range(0, Problem.Estimates.Count);
 
     /// <exception cref="InputException">The model fails at every start.</exception>
-    public static Fit Of(FitProblem problem, Worker worker)
+    public static Fit Of(FitProblem problem, Worker worker) => From(problem, new(problem, hasSlopes: true), Screening.BestStarts(problem, ScreenedStarts, worker), worker);
+
+    /// <summary>Searches from the start that the job gives and from these places in the <see cref="UnitBox"/>.</summary>
+    public static Fit From(FitProblem problem, TangentStep code, IEnumerable<double[]> screened, Worker worker)
     {
-        var code = new TangentStep(problem, hasSlopes: true);
-        double[][] starts = [new UnitBox(problem.Estimates).PlaceOf([.. problem.Estimates.Select(estimate => estimate.Start)]), .. Screening.BestStarts(problem, ScreenedStarts, worker)];
+        double[][] starts = [new UnitBox(problem.Estimates).PlaceOf([.. problem.Estimates.Select(estimate => estimate.Start)]), .. screened];
         var ends = new Optimum?[starts.Length];
         Parallel.For(0, starts.Length, new() { MaxDegreeOfParallelism = worker.Team, CancellationToken = worker.Cancellation }, i => ends[i] = Search(starts[i], ScoutingTolerance, ScoutingRuns));
         List<Optimum> found = [.. ends.OfType<Optimum>().OrderBy(end => end.Loss)];

@@ -19,7 +19,9 @@ internal sealed class FitDraws(IReadOnlyList<Estimate> estimates, double[] centr
     /// <summary>A draw that leaves a range is made again, whole, which keeps the correlations.</summary>
     public void Emit(PathStart start)
     {
-        RandomStream stream = start.Stream("fitted values");
+        // By the path's own index, as other drawn values are: paths that share their noise need not share these.
+        var stream = new RandomStream("fitted values");
+        start.Add(stream.Start(start.Simulation.Seed, start.Path));
         Slot attempts = new("fit attempts", Kind.Double);
         Slot[] draws = [.. estimates.Select((_, i) => new Slot($"fit draw {i}", Kind.Double))];
         Node[] normals = [.. Enumerable.Range(0, (loadings.Max(row => row.Length) + 1) / 2).Select(_ => BoxMuller.Normals(stream))

@@ -71,14 +71,21 @@ internal sealed class Likelihood
     /// <summary>Gives one observation's term of the negative log-likelihood, and its variance.</summary>
     private static CompiledFormula Compile(Loss loss)
     {
-        Expr y = Seen, mean = Expr.Max(Expected, LeastMean), k = Expr.Exp(Spread), surprise = Expr.If(y > 0, y * Expr.Log(y / mean), 0);
+        Expr y = Seen, mean = Expr.Max(Expected, LeastMean), k = Expr.Exp(Spread), surprise = Expr.If(y > 0, y * LogRatio(y, mean, y - mean), 0);
         return new(loss switch
         {
             Loss.LeastSquares => [0.5 * (((y - Expected) * (y - Expected) / Spread) + Expr.Log(Spread)), Spread],
             Loss.Poisson => [surprise - (y - mean), mean],
             // Half the deviance, then what the saturated model owes to k. With Stirling's formula the large terms cancel on paper.
-            _ => [surprise - ((y + k) * Expr.Log((y + k) / (mean + k))) + (0.5 * Expr.Log((y + k) / k)) + StirlingRest(k) - StirlingRest(y + k), mean + (mean * mean / k)],
+            _ => [surprise - ((y + k) * LogRatio(y + k, mean + k, y - mean)) + (0.5 * LogRatio(y + k, k, y)) + StirlingRest(k) - StirlingRest(y + k), mean + (mean * mean / k)],
         }, [Seen, Expected, Spread]);
+    }
+
+    /// <summary>log(a / b), given a − b. Near 1 the ratio's rounding would drown the last gains of a search, so there it is 2 artanh((a − b) / (a + b)).</summary>
+    private static Expr LogRatio(Expr a, Expr b, Expr difference)
+    {
+        Expr r = difference / (a + b);
+        return Expr.If(Expr.Abs(r) < 1e-3, 2 * r * (1 + (r * r * ((1.0 / 3) + (r * r / 5)))), Expr.Log(a / b));
     }
 
     /// <summary>log Γ(z) − (z − ½) log z + z − ½ log 2π, to 1e-11. Below 8 the series is reached by Γ(z + 1) = z Γ(z).</summary>
