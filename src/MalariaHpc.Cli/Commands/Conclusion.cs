@@ -10,7 +10,8 @@ internal static class Conclusion
 {
     public static RunSettings Settings(RunLog log, bool noReport) => new()
     {
-        OnWarning = message => log.Log.Warning("warning: {Warning}", message),
+        OnWarning = message => log.Log.Warning("warning: {Warning}", Printable.Lines(message)),
+        OnCheckpoint = time => log.Log.Debug("Checkpoint written in {Seconds} s", Math.Round(time.TotalSeconds, 4)),
         Decorate = noReport ? null : folder =>
         {
             try
@@ -40,13 +41,16 @@ internal static class Conclusion
         catch (Exception e)
         {
             log.Log.Debug(e is OperationCanceledException ? null : e, "Stopped early: {Cause}", e.Message);
+            if (AtomicFile.IsFileTooLarge(e)) throw new IOException("A file has reached the limit on the size of files, of the file system or of ulimit -f.", e);
             throw;
         }
     }
 
     public static int OfFinished(ResultFolder folder, RunLog log, bool quiet)
     {
-        Console.Error.WriteLine(Printable.Lines($"This job is already finished in {folder.Path}; nothing was changed. To run it anew, pass --overwrite to 'run'."));
+        // Checkpoints are left only if the process that finished the run was killed before it cleared up.
+        if (Directory.Exists(folder.WorkPath)) folder.RemoveWork();
+        Console.Error.WriteLine(Printable.Lines($"This job is already finished in {folder.Path}; nothing was changed. To run it anew, pass --overwrite to 'run' or 'submit'."));
         return Of(folder, log, quiet);
     }
 

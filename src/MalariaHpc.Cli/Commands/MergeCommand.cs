@@ -19,7 +19,7 @@ internal static class MergeCommand
 
     /// <summary>The command that runs a shard of a folder's job.</summary>
     public static string CommandFor(ResultFolder folder, Shard shard) =>
-        $"malariahpc run {Printable.ShellWord(folder.JobPath)} --out {Printable.ShellWord(folder.Path)} --shard {shard}";
+        $"malariahpc run {Printable.ShellWord(folder.JobPath)} --out {Printable.ShellWord(folder.Path)}{(shard.Count > 1 ? $" --shard {shard}" : "")}";
 
     private static int Merge(ParseResult parsed)
     {

@@ -35,13 +35,13 @@ internal static class RunCommand
             if (folder.Record.IsFinished) return Conclusion.OfFinished(folder, log, quiet);
 
             // Appending to one file from several nodes is not safe on NFS.
-            log.Attach(shard is { } own ? folder.PathOf("run.logs", $"{own.Label}.log") : folder.PathOf(ResultFolder.LogName));
+            log.Attach(shard is { } own ? folder.PathOf(ResultFolder.LogsName, $"{own.Label}.log") : folder.PathOf(ResultFolder.LogName));
             log.Log.Information(
                 "Running {Job}{Part}: {Size} on {Device}, {Workers}", Printable.Lines(job.Path), shard is null ? "" : $", shard {shard}",
                 Summary.RunSummary.Size(folder.Record), string.Join("; ", devices.Select(device => device.Name)), devices.Sum(device => device.Workers).Counted("thread"));
             foreach (var notice in job.Notices) log.Log.Debug("{Notice}", notice.Message);
 
-            RunSettings settings = Conclusion.Settings(log, parsed.GetValue(NoReport)) with { Shard = shard, CheckpointInterval = interval };
+            RunSettings settings = Conclusion.Settings(log, parsed.GetValue(NoReport)) with { Shard = shard, CheckpointInterval = interval, OnUnsavedWork = signals.SetUnsavedWork };
             ResultFolder result = Conclusion.Logged(log, () =>
                 ProgressDisplay.Around(onProgress => JobRunner.Run(job, folder, devices, settings with { OnProgress = onProgress }, signals.Token), log.Log, quiet));
             if (result.Record.IsFinished) return Conclusion.Of(result, log, quiet);

@@ -25,35 +25,32 @@ internal sealed class RunLog : IDisposable
 
     public void Attach(string path) => file.Open(path);
 
-    public void Dispose()
-    {
-        logger.Dispose();
-        file.Dispose();
-    }
+    public void Dispose() => logger.Dispose();
 
-    private sealed class LateFile : ILogEventSink, IDisposable
+    /// <summary>Opens the file for each of the few events, so that two processes do not write over each other's lines, and a full disk costs only the line.</summary>
+    private sealed class LateFile : ILogEventSink
     {
+        private readonly RenderedCompactJsonFormatter formatter = new();
         private readonly List<LogEvent> waiting = [];
-        private Logger? file;
+        private string? path;
 
-        public void Open(string path)
+        public void Open(string file)
         {
-            lock (waiting)
-            {
-                file = new LoggerConfiguration().MinimumLevel.Debug().WriteTo.File(new RenderedCompactJsonFormatter(), path, fileSizeLimitBytes: null).CreateLogger();
-                waiting.ForEach(file.Write);
-            }
+            Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(file)) ?? ".");
+            lock (waiting) path = file;
         }
 
         public void Emit(LogEvent logEvent)
         {
             lock (waiting)
             {
-                if (file is null) waiting.Add(logEvent);
-                else file.Write(logEvent);
+                waiting.Add(logEvent);
+                if (path is null) return;
+                using var lines = new StringWriter(CultureInfo.InvariantCulture);
+                waiting.ForEach(earlier => formatter.Format(earlier, lines));
+                waiting.Clear();
+                File.AppendAllText(path, lines.ToString());
             }
         }
-
-        public void Dispose() => file?.Dispose();
     }
 }

@@ -2,27 +2,53 @@ using System.Runtime.InteropServices;
 
 namespace MalariaHpc.Cli.Terminal;
 
-/// <summary>Turns SIGINT, SIGTERM and SIGUSR1 into a request to checkpoint and stop. A second Ctrl+C ends the process at once.</summary>
+/// <summary>
+/// Turns SIGINT, SIGTERM and SIGUSR1 into a request to checkpoint and stop. Steps that cannot look at the request, such as
+/// drawing the report, hold nothing unsaved, so after a second the process leaves without them. A second Ctrl+C ends it at once.
+/// </summary>
 internal sealed class StopSignals : IDisposable
 {
+    private static readonly TimeSpan Grace = TimeSpan.FromSeconds(1);
+
+    /// <summary>Kept to the end, so that a signal on the way out cannot spoil the exit code.</summary>
+    private static readonly List<PosixSignalRegistration> Registrations = [];
+
     private readonly CancellationTokenSource source = new();
-    private readonly PosixSignalRegistration[] registrations;
+    private volatile bool hasUnsavedWork, isDisposed;
 
     public StopSignals()
     {
-        // .NET has no name for SIGUSR1, which Slurm sends before a time limit.
-        PosixSignal[] user = OperatingSystem.IsWindows() ? [] : [(PosixSignal)(OperatingSystem.IsLinux() ? 10 : 30)];
-        registrations = [.. user.Concat([PosixSignal.SIGINT, PosixSignal.SIGTERM]).Select(signal => PosixSignalRegistration.Create(signal, context =>
-        {
-            context.Cancel = !(source.IsCancellationRequested && signal == PosixSignal.SIGINT);
-            source.Cancel();
-        }))];
+        Registrations.AddRange(PosixSignalRegistration.Create(PosixSignal.SIGINT, Stop), PosixSignalRegistration.Create(PosixSignal.SIGTERM, Stop));
+        if (OperatingSystem.IsWindows()) return;
+
+        // .NET has no names for SIGUSR1, which Slurm sends before a time limit, and SIGXFSZ, which would kill a process whose file grows too large.
+        Registrations.Add(PosixSignalRegistration.Create((PosixSignal)(OperatingSystem.IsLinux() ? 10 : 30), Stop));
+        Registrations.Add(PosixSignalRegistration.Create((PosixSignal)25, context => context.Cancel = true));
     }
 
     public CancellationToken Token => source.Token;
 
-    public void Dispose()
+    public void SetUnsavedWork(bool value) => hasUnsavedWork = value;
+
+    public void Dispose() => isDisposed = true;
+
+    private void Stop(PosixSignalContext context)
     {
-        foreach (PosixSignalRegistration registration in registrations) registration.Dispose();
+        bool isFirst = !source.IsCancellationRequested;
+        context.Cancel = isFirst || context.Signal != PosixSignal.SIGINT;
+        if (isFirst) new Thread(LeaveWhenSafe) { IsBackground = true }.Start();
+        source.Cancel();
+    }
+
+    private void LeaveWhenSafe()
+    {
+        Thread.Sleep(Grace);
+        while (hasUnsavedWork) Thread.Sleep(Grace / 4);
+        Thread.Sleep(Grace / 4);
+        if (isDisposed) return;
+
+        // The progress bar hides the cursor.
+        Console.Error.WriteLine($"{(Console.IsErrorRedirected ? "" : "\e[?25h\n")}Stopped. Run the same command again to go on.");
+        Environment.Exit(ExitCode.Stopped);
     }
 }

@@ -12,7 +12,7 @@ internal interface IRunStore
     /// <summary>What an earlier run did of these units of a streamed point.</summary>
     OpenPoint Resume(int point, UnitRange units);
 
-    /// <summary>Takes finished points, in ascending order.</summary>
+    /// <summary>Takes finished points, in ascending order, and without gaps unless the run is ending early.</summary>
     void Add(PointRange points, ResultBatch results);
 
     /// <summary>Takes this shard's share of a point that it does not own whole.</summary>
@@ -82,6 +82,9 @@ internal sealed class EnsembleRun
         }
 
         while (queue.Collect(TimeSpan.Zero) is { } finished) Deliver(finished);
+
+        // Exact points that finished behind an unfinished one.
+        foreach (Ticket ticket in queue.Outstanding.Where(ticket => ticket.Open is null)) Deliver(ticket);
         failure?.Throw();
         if (!queue.IsEmpty) throw new OperationCanceledException(cancellation);
     }
@@ -134,7 +137,7 @@ internal sealed class EnsembleRun
             if (own.Length == 0 || own[0].Plans != point.Tallies[0].Plans) own = [.. point.Tallies.Select(tally => new Tally(tally.Plans, tally.IsReplicated))];
             worker.Team = workerCount / workers.Count;
             long started = Stopwatch.GetTimestamp();
-            plan.RunBlocks(point.Number, range, ticket.Schedules, own, worker);
+            plan.RunBlocks(point.Number, range, point.Schedules, own, worker);
             blocks = (long)Math.Clamp(range.Count * secondsPerRange / Stopwatch.GetElapsedTime(started).TotalSeconds, 1, 1 << 18);
             lock (point)
             {
@@ -155,10 +158,9 @@ internal sealed class EnsembleRun
         OpenPoint point = store.Resume(number, units);
         List<UnitRange> gaps = [.. point.Done.GapsIn(units)];
         List<UnitRange> blocks = [.. gaps.Select(gap => gap with { First = Math.Max(1, gap.First) }).Where(gap => gap.Count > 0)];
-        var studies = new ResultBatch();
         worker.Team = Math.Max(1, workerCount / pointCount);
-        if (gaps.Count > 0) ticket.Schedules = plan.Schedules(ticket.Points, worker, studies);
-        if (blocks.Count > 0 && point.Tallies.Length == 0) point.Tallies = plan.RunPilot(number, ticket.Schedules, worker);
+        if (gaps.Count > 0 && point.Schedules.Length == 0) point.Schedules = plan.Schedules(ticket.Points, worker, point.Planned = new());
+        if (blocks.Count > 0 && point.Tallies.Length == 0) point.Tallies = plan.RunPilot(number, point.Schedules, worker);
         queue.Update(() =>
         {
             ticket.Blocks.AddRange(blocks);
@@ -167,10 +169,12 @@ internal sealed class EnsembleRun
 
         if (gaps is [{ First: 0 }, ..])
         {
-            plan.RunStudies(ticket.Points, ticket.Schedules, worker, studies);
+            var studies = new ResultBatch();
+            studies.Append(point.Planned);
+            plan.RunStudies(ticket.Points, point.Schedules, worker, studies);
             lock (point)
             {
-                point.Studies.Append(studies);
+                point.Studies = studies;
                 point.Done.Add(new(0, 1));
             }
         }

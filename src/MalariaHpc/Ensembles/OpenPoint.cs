@@ -9,18 +9,26 @@ internal sealed class OpenPoint(int number)
     public int Number => number;
 
     /// <summary>Counted within the point: unit 0 is its studies, unit b + 1 its block b.</summary>
-    public UnitSet Done { get; } = new();
+    public UnitSet Done { get; init; } = new();
+
+    /// <summary>Of its optimised policies. They are kept so that a resumed run need not find them again.</summary>
+    public double[] Schedules { get; set; } = [];
+
+    /// <summary>The rows that came with the schedules.</summary>
+    public ResultBatch Planned { get; set; } = new();
 
     /// <summary>One for each policy, or none before the pilot has run.</summary>
     public Tally[] Tallies { get; set; } = [];
 
-    public ResultBatch Studies { get; } = new();
+    /// <summary>Empty until unit 0 is done; then the planned rows and those of the studies.</summary>
+    public ResultBatch Studies { get; set; } = new();
 
     /// <summary>Takes in work on other units of the same point.</summary>
     public void Merge(OpenPoint other)
     {
         foreach (UnitRange range in other.Done.Ranges) Done.Add(range);
         Studies.Append(other.Studies);
+        if (Schedules.Length == 0) (Schedules, Planned) = (other.Schedules, other.Planned);
         if (Tallies.Length == 0)
         {
             Tallies = other.Tallies;

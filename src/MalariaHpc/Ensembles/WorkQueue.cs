@@ -14,8 +14,6 @@ internal sealed class Ticket(PointRange points)
 
     public OpenPoint? Open { get; set; }
 
-    public double[] Schedules { get; set; } = [];
-
     /// <summary>Blocks that no worker has taken. There are none until the point's pilot has run.</summary>
     public List<UnitRange> Blocks { get; } = [];
 

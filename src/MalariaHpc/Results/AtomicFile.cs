@@ -2,7 +2,7 @@ namespace MalariaHpc.Results;
 
 /// <summary>
 /// A file that appears whole or not at all: it is written under a name that no other process uses, flushed and renamed.
-/// That is all that NFS and Lustre guarantee, and all that a result folder relies on.
+/// That is atomic on NFS and Lustre too.
 /// </summary>
 internal sealed class AtomicFile : IDisposable
 {
@@ -14,7 +14,7 @@ internal sealed class AtomicFile : IDisposable
     public AtomicFile(string folder)
     {
         Directory.CreateDirectory(folder);
-        temporary = Path.Combine(folder, $".{Guid.NewGuid():N}{TemporarySuffix}");
+        temporary = Path.Combine(folder, $".{ProcessMark.Own}{Guid.NewGuid():N}{TemporarySuffix}");
         Stream = new(temporary, FileMode.CreateNew, FileAccess.Write, FileShare.Read | FileShare.Delete, 1 << 16);
     }
 
@@ -28,6 +28,12 @@ internal sealed class AtomicFile : IDisposable
     }
 
     public static void Write(string path, string text) => Write(path, stream => stream.Write(System.Text.Encoding.UTF8.GetBytes(text)));
+
+    /// <summary>Whether a temporary file's writer was killed.</summary>
+    public static bool IsOrphan(string path) => ProcessMark.IsOfEndedProcess(Path.GetFileName(path).TrimStart('.'));
+
+    /// <summary>.NET reports a limit on the size of files, EFBIG, as a bad argument of its own.</summary>
+    public static bool IsFileTooLarge(Exception e) => e is ArgumentOutOfRangeException && e.Message.Contains("too large for the file system", StringComparison.Ordinal);
 
     public void Commit(string path)
     {
@@ -43,7 +49,7 @@ internal sealed class AtomicFile : IDisposable
         {
             Stream.Dispose();
         }
-        catch (IOException)
+        catch (Exception e) when (e is IOException || IsFileTooLarge(e))
         {
             // On a full disk the buffer cannot be flushed; it is being thrown away in any case.
         }

@@ -7,6 +7,9 @@ namespace MalariaHpc.Results;
 /// <summary>Results and tallies as the bytes of format 1. Changing anything here makes a new format, which needs a migration.</summary>
 internal static class CheckpointCodec
 {
+    /// <summary>A span of bytes ends at 2 GB, and a table may not.</summary>
+    private const int ValuesAtOnce = 1 << 20;
+
     public static void Write(this BinaryWriter writer, ResultBatch results)
     {
         writer.WriteList([.. results.Tables], rows =>
@@ -19,7 +22,7 @@ internal static class CheckpointCodec
             });
             writer.WriteList(rows.Texts, writer.Write);
             writer.Write(rows.Count);
-            writer.Write(MemoryMarshal.AsBytes(rows.Cells));
+            WriteRaw<double>(writer, rows.Cells);
         });
         writer.WriteList(results.Notices, notice =>
         {
@@ -37,7 +40,7 @@ internal static class CheckpointCodec
         {
             Rows rows = results[new(reader.ReadString(), reader.ReadList(() => new Column(reader.ReadString(), (ColumnType)reader.ReadByte())))];
             foreach (string text in reader.ReadList(reader.ReadString)) rows.IndexOf(text);
-            reader.ReadExactly(MemoryMarshal.AsBytes(rows.Extend(reader.ReadInt32())));
+            ReadRaw(reader, rows.Extend(reader.ReadInt32()));
         }
 
         results.Notices.AddRange(reader.ReadList(() => new Notice(reader.ReadString(), reader.ReadString(), reader.ReadInt32() is >= 0 and var scenario ? scenario : null, reader.ReadBoolean())));
@@ -81,14 +84,26 @@ internal static class CheckpointCodec
     public static void WriteValues<T>(this BinaryWriter writer, ReadOnlySpan<T> values) where T : unmanaged
     {
         writer.Write(values.Length);
-        writer.Write(MemoryMarshal.AsBytes(values));
+        WriteRaw(writer, values);
     }
 
     public static T[] ReadValues<T>(this BinaryReader reader) where T : unmanaged
     {
         var values = new T[reader.ReadInt32()];
-        reader.ReadExactly(MemoryMarshal.AsBytes(values.AsSpan()));
+        ReadRaw(reader, values.AsSpan());
         return values;
+    }
+
+    private static void WriteRaw<T>(BinaryWriter writer, ReadOnlySpan<T> values) where T : unmanaged
+    {
+        for (; values.Length > ValuesAtOnce; values = values[ValuesAtOnce..]) writer.Write(MemoryMarshal.AsBytes(values[..ValuesAtOnce]));
+        writer.Write(MemoryMarshal.AsBytes(values));
+    }
+
+    private static void ReadRaw<T>(BinaryReader reader, Span<T> values) where T : unmanaged
+    {
+        for (; values.Length > ValuesAtOnce; values = values[ValuesAtOnce..]) reader.ReadExactly(MemoryMarshal.AsBytes(values[..ValuesAtOnce]));
+        reader.ReadExactly(MemoryMarshal.AsBytes(values));
     }
 
     private static Binning ReadBinning(BinaryReader reader)

@@ -1,4 +1,3 @@
-using System.Buffers.Binary;
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
@@ -20,6 +19,7 @@ internal sealed class DamagedCheckpointException(string path, string reason) : E
 internal static class CheckpointFile
 {
     private const string Mark = "malariahpc checkpoint";
+    private const int BufferBytes = 1 << 16;
 
     public static void WriteHeader(Stream stream, string identity) => WriteFrame(stream, writer =>
     {
@@ -46,27 +46,38 @@ internal static class CheckpointFile
         stream.Position = end;
     }
 
-    /// <summary>The frames between the header and the end, each checked before it is given. A reader is valid until the next.</summary>
+    /// <summary>The frames between the header and the end. Each is checked before it is given, and none is held in memory.</summary>
     /// <exception cref="DamagedCheckpointException">The file is cut short, altered, or another job's.</exception>
-    public static IEnumerable<BinaryReader> Frames(string path, string identity)
+    public static IEnumerable<BinaryReader> Frames(string path, string identity, CancellationToken cancellation)
     {
-        using var stream = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);
-        byte[] buffer = new byte[64];
-        BinaryReader header = ReadFrame();
-        if (header.BaseStream.Length < Mark.Length || header.ReadString() != Mark) throw Damaged("is no checkpoint");
-        if (header.ReadInt32() != RunRecord.CurrentFormat || header.ReadInt32() != Job.NumericsVersion) throw Damaged("is from another version of malariahpc");
-        if (header.ReadString() != identity) throw Damaged("belongs to another job");
-        for (BinaryReader frame; (frame = ReadFrame()).BaseStream.Length > 0;) yield return frame;
-        if (stream.Position != stream.Length) throw Damaged("is damaged");
+        using var stream = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, BufferBytes);
+        using var reader = new BinaryReader(stream);
+        byte[] buffer = new byte[BufferBytes];
+        long size = stream.Length, next = 0;
+        if (CheckNext() <= Mark.Length || reader.ReadByte() != Mark.Length || Encoding.ASCII.GetString(reader.ReadBytes(Mark.Length)) != Mark) throw Damaged("is no checkpoint");
+        if (reader.ReadInt32() != RunRecord.CurrentFormat || reader.ReadInt32() != Job.NumericsVersion) throw Damaged("is from another version of malariahpc");
+        if (reader.ReadString() != identity) throw Damaged("belongs to another job");
+        while (CheckNext() > 0) yield return reader;
+        if (next != size) throw Damaged("is damaged");
 
-        BinaryReader ReadFrame()
+        // Gives the frame's length, and leaves the reader at its start.
+        long CheckNext()
         {
-            long length = stream.ReadAtLeast(buffer.AsSpan(0, sizeof(long)), sizeof(long), throwOnEndOfStream: false) == sizeof(long) ? BinaryPrimitives.ReadInt64LittleEndian(buffer) : -1;
-            if (length < 0 || length > Math.Min(Array.MaxLength, stream.Length - stream.Position) - sizeof(uint)) throw Damaged("is damaged or cut short");
-            if (buffer.Length < length + sizeof(uint)) buffer = new byte[length + sizeof(uint)];
-            stream.ReadExactly(buffer, 0, (int)length + sizeof(uint));
-            if (BinaryPrimitives.ReadUInt32LittleEndian(buffer.AsSpan((int)length)) != ~Crc(uint.MaxValue, buffer.AsSpan(0, (int)length))) throw Damaged("is damaged: its checksum is wrong");
-            return new(new MemoryStream(buffer, 0, (int)length));
+            stream.Position = next;
+            long start = next + sizeof(long), length = start <= size ? reader.ReadInt64() : -1;
+            if (length < 0 || length > size - start - sizeof(uint)) throw Damaged("is damaged or cut short");
+            uint crc = uint.MaxValue;
+            for (long left = length; left > 0; left -= BufferBytes)
+            {
+                cancellation.ThrowIfCancellationRequested();
+                Span<byte> piece = buffer.AsSpan(0, (int)Math.Min(left, BufferBytes));
+                stream.ReadExactly(piece);
+                crc = Crc(crc, piece);
+            }
+
+            if (reader.ReadUInt32() != ~crc) throw Damaged("is damaged: its checksum is wrong");
+            (next, stream.Position) = (stream.Position, start);
+            return length;
         }
 
         DamagedCheckpointException Damaged(string reason) => new(path, reason);
@@ -104,6 +115,8 @@ internal static class CheckpointFile
         }
 
         public override void Write(byte[] buffer, int offset, int count) => Write(buffer.AsSpan(offset, count));
+
+        public override void WriteByte(byte value) => Write(new ReadOnlySpan<byte>(in value));
 
         public override void Flush()
         {

@@ -13,35 +13,37 @@ namespace MalariaHpc.Results;
 /// </summary>
 internal sealed class JobRunner : IRunStore, IDisposable
 {
+    /// <summary>Less work than this is cheaper to risk, while the final files are written, than to save.</summary>
+    private static readonly TimeSpan WorthSaving = TimeSpan.FromSeconds(2);
+
     private readonly Job job;
     private readonly ResultFolder folder;
     private readonly IReadOnlyList<IDevice> devices;
     private readonly RunSettings settings;
+    private readonly CancellationToken cancellation;
     private readonly Shard shard;
     private readonly UnitRange owned;
     private readonly WorkFolder work;
     private readonly Inventory inventory;
     private readonly PartWriter parts;
-    private readonly ResultWriter? direct;
-    private readonly Stopwatch clock = Stopwatch.StartNew();
+    private readonly Stopwatch clock = Stopwatch.StartNew(), saving = new();
     private readonly double earlierSeconds, missingShare;
 
-    /// <summary>Streamed points whose shares a part will replace once it is committed.</summary>
-    private readonly List<int> superseded = [];
+    /// <summary>Streamed points whose shares a part will replace.</summary>
+    private readonly HashSet<int> shared;
+    private ResultWriter? direct;
     private TimeSpan lastCheckpoint;
 
-    private JobRunner(Job job, ResultFolder folder, IReadOnlyList<IDevice> devices, RunSettings settings)
+    private JobRunner(Job job, ResultFolder folder, IReadOnlyList<IDevice> devices, RunSettings settings, CancellationToken cancellation)
     {
-        (this.job, this.folder, this.devices, this.settings, shard) = (job, folder, devices, settings, settings.Shard ?? Shard.Whole);
+        (this.job, this.folder, this.devices, this.settings, this.cancellation) = (job, folder, devices, settings, cancellation);
+        shard = settings.Shard ?? Shard.Whole;
         owned = shard.UnitsOf(job.Outline);
         work = new(folder, settings.OnWarning);
-        UnitRange points = Inventory.PointsOf(job.Outline, owned);
-        inventory = new(
-            job.Outline,
-            [.. work.Parts().Where(part => new UnitRange(part.First, part.End).Within(points).Count > 0 && work.Verify(part.Path))],
-            work.Shares().Where(share => share.Point >= points.First && share.Point < points.End && work.Verify(share.Path)));
+        inventory = Inventory.Verified(job.Outline, work, shard, cancellation);
+        shared = [.. inventory.Shares.Select(ofPoint => ofPoint.Key)];
         missingShare = (double)inventory.Missing(owned) / Math.Max(1, owned.Count);
-        parts = new(work);
+        parts = new(work, RemoveShares);
         direct = settings.Shard is null && inventory.Parts.Count == 0 && missingShare > 0 ? new(folder, job) : null;
         earlierSeconds = work.NoteOf(shard)?.Seconds ?? 0;
     }
@@ -50,19 +52,24 @@ internal sealed class JobRunner : IRunStore, IDisposable
         string.Join("; ", devices.Select(device => device.Name)), devices.Sum(device => device.Workers), earlierSeconds + clock.Elapsed.TotalSeconds, DateTimeOffset.UtcNow);
 
     /// <summary>Refuses a job that cannot fit, before anything is written.</summary>
-    public static void CheckMemory(Job job, int workers)
+    /// <param name="job">The job.</param>
+    /// <param name="workers">How many threads will run it.</param>
+    /// <param name="availableBytes">By default, what this process may use.</param>
+    public static void CheckMemory(Job job, int workers, long? availableBytes = null)
     {
-        long needed = job.Outline.MemoryBytes(workers), available = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
-        if (needed > available)
-            throw new Location(job.Path).Error($"the job needs about {(needed >> 20).Show()} MB on {workers.Counted("thread")}, but only {(available >> 20).Show()} MB are available; record less often, keep fewer series or paths, or use fewer threads");
+        long needed = job.Outline.MemoryBytes(workers), available = availableBytes ?? GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
+        if (needed <= available) return;
+        throw new Location(job.Path).Error(
+            $"the job needs about {(needed >> 20).Show()} MB on {workers.Counted("thread")}, but only {(available >> 20).Show()} MB are available; "
+            + "record less often, keep fewer series or paths, or use fewer threads");
     }
 
     /// <returns>The folder as it is afterwards: finished, unless only a shard was run.</returns>
     /// <exception cref="OperationCanceledException">It was told to stop, and has written a checkpoint.</exception>
     public static ResultFolder Run(Job job, ResultFolder folder, IReadOnlyList<IDevice> devices, RunSettings settings, CancellationToken cancellation) => Finishing(folder, () =>
     {
-        using var runner = new JobRunner(job, folder, devices, settings);
-        return runner.Run(cancellation);
+        using var runner = new JobRunner(job, folder, devices, settings, cancellation);
+        return runner.Run();
     });
 
     /// <summary>Does work that may finish the run, and then clears up. Another process may finish it first and take the checkpoints away, which is no error.</summary>
@@ -76,20 +83,23 @@ internal sealed class JobRunner : IRunStore, IDisposable
         }
         catch (Exception e) when (e is IOException or MissingShardsException && folder.IsFinishedNow)
         {
+            folder.RemoveWork();
             return ResultFolder.Open(folder.Path);
         }
     }
 
-    public OpenPoint Resume(int point, UnitRange units) => work.Read(point, WorkFolder.BestCover(inventory.Shares[point], units));
+    public OpenPoint Resume(int point, UnitRange units) => work.Read(point, ShareCover.Best(inventory.Shares[point], units), cancellation);
 
     public void Add(PointRange points, ResultBatch results)
     {
+        saving.Start();
         parts.Add(points, results);
-        if (!job.Experiment.IsExact) superseded.Add(points.First);
+        saving.Stop();
+        if (cancellation.IsCancellationRequested) DropDirect();
         direct?.Add(results);
     }
 
-    public void AddShare(OpenPoint share) => work.Save(share, shard);
+    public void AddShare(OpenPoint share) => work.Save(share, shard, isFinished: true);
 
     public void Tick(EnsembleRun run)
     {
@@ -105,45 +115,82 @@ internal sealed class JobRunner : IRunStore, IDisposable
         direct?.Dispose();
     }
 
-    private ResultFolder Run(CancellationToken cancellation)
+    private ResultFolder Run()
     {
+        work.RemoveOrphans();
+        work.ShardCount = shard.Count;
         if (missingShare > 0)
         {
-            work.ShardCount = shard.Count;
             if (settings.Shard is not null) work.Write(shard, Note);
-            Compute(cancellation);
+            Compute();
         }
 
         if (direct is not null) return direct.Finish([.. work.Notes().Except([work.NoteOf(shard)]).OfType<ShardNote>(), Note], settings.Decorate);
         return settings.Shard is null ? Merger.Merge(folder, job, settings, cancellation) : folder;
     }
 
-    private void Compute(CancellationToken cancellation)
+    private void Compute()
     {
         Plan plan;
         using (var worker = new Worker(devices[0], cancellation) { Team = devices[0].Workers }) plan = job.Prepare(worker);
         PointRange[] points = [.. inventory.FinishedPoints.GapsIn(Inventory.PointsOf(plan, owned)).Select(gap => new PointRange((int)gap.First, (int)gap.Count))];
         var run = new EnsembleRun(plan, devices, owned, points, this);
+        settings.OnUnsavedWork(true);
         try
         {
             run.Run(cancellation);
+            if (direct is null || clock.Elapsed - lastCheckpoint > WorthSaving) Checkpoint(run);
         }
-        catch (Exception e) when (e is not IOException)
+        catch (Exception e)
         {
-            Checkpoint(run);
+            // On a full disk, giving up the unfinished tables makes room for the checkpoint.
+            DropDirect();
+            try
+            {
+                Checkpoint(run);
+            }
+            catch (Exception) when (e is not OperationCanceledException)
+            {
+                // The first failure is the one to tell of.
+            }
+
             throw;
         }
-
-        if (direct is null) Checkpoint(run);
+        finally
+        {
+            settings.OnUnsavedWork(false);
+        }
     }
 
     private void Checkpoint(EnsembleRun run)
     {
+        saving.Start();
+        folder.CheckStillHeld();
         parts.Commit();
-        superseded.ForEach(point => work.RemoveShare(point, shard));
-        superseded.Clear();
-        foreach (OpenPoint point in run.OpenPoints) work.Save(point, shard);
+        foreach (OpenPoint point in run.OpenPoints)
+        {
+            work.Save(point, shard, isFinished: false);
+            shared.Add(point.Number);
+        }
+
         work.Write(shard, Note);
         lastCheckpoint = clock.Elapsed;
+        settings.OnCheckpoint(saving.Elapsed);
+        saving.Reset();
+    }
+
+    private void RemoveShares(PointRange finished)
+    {
+        foreach (int point in shared.Where(point => point >= finished.First && point < finished.End).ToList())
+        {
+            work.RemoveOpenShare(point, shard);
+            shared.Remove(point);
+        }
+    }
+
+    private void DropDirect()
+    {
+        direct?.Dispose();
+        direct = null;
     }
 }

@@ -13,45 +13,57 @@ internal sealed class MissingShardsException(IReadOnlyList<Shard> shards) : Exce
 /// <summary>Writes the final files from the checkpoints, with one batch of results in memory at a time. It simulates nothing.</summary>
 internal static class Merger
 {
+    /// <summary>A checkpoint may prove damaged, or be replaced under the merge, while others hold the same work.</summary>
+    private const int MostAttempts = 3;
+
     /// <exception cref="MissingShardsException">Some work is missing, or was damaged.</exception>
     public static ResultFolder Merge(ResultFolder folder, Job job, RunSettings settings, CancellationToken cancellation) => JobRunner.Finishing(folder, () =>
     {
-        Plan plan = job.Outline;
         var work = new WorkFolder(folder, settings.OnWarning);
-        var inventory = new Inventory(plan, work);
-        if (inventory.Missing(new(0, plan.Units)) > 0) throw Missing();
+        var inventory = new Inventory(job.Outline, work);
+        work.RemoveOrphans();
+        for (int attempt = 0; attempt < MostAttempts; attempt++)
+        {
+            if (!inventory.IsComplete) throw new MissingShardsException(inventory.MissingShards(work.ShardCount));
+            using (var writer = new ResultWriter(folder, job))
+            {
+                if (TryCopy(job.Outline, work, inventory, writer, cancellation)) return writer.Finish(work.Notes(), settings.Decorate);
+            }
 
-        using var writer = new ResultWriter(folder, job);
+            // Finds all the damage now, so that one more round of shards mends it.
+            inventory = Inventory.Verified(job.Outline, work, Shard.Whole, cancellation);
+        }
+
+        throw new IOException($"The checkpoints in {work.Path} keep changing under the merge.");
+    });
+
+    private static bool TryCopy(Plan plan, WorkFolder work, Inventory inventory, ResultWriter writer, CancellationToken cancellation)
+    {
         for (int next = 0; next < plan.Experiment.Sweep.Points;)
         {
-            cancellation.ThrowIfCancellationRequested();
             if (inventory.Parts.Where(part => part.First <= next && next < part.End).MaxBy(part => part.End) is { } part)
             {
-                next = (work.Try(() => Copy(part, next)) ?? throw Missing()).End;
+                if (work.Try(() => Copy(part, next)) is null) return false;
+                next = part.End;
                 continue;
             }
 
-            OpenPoint point = work.Read(next, WorkFolder.BestCover(inventory.Shares[next], new(0, plan.UnitsPerPoint)));
-            writer.Add(point.Done.Count == plan.UnitsPerPoint ? plan.Conclude(point) : throw Missing());
+            OpenPoint point = work.Read(next, ShareCover.Best(inventory.Shares[next], new(0, plan.UnitsPerPoint)), cancellation);
+            if (point.Done.Count != plan.UnitsPerPoint) return false;
+            writer.Add(plan.Conclude(point));
             next++;
         }
 
-        return writer.Finish(work.Notes(), settings.Decorate);
+        return true;
 
         // Parts overlap where two processes did the same points.
         Part Copy(Part part, int firstPoint)
         {
-            foreach (var (points, results) in work.Read(part).Where(batch => batch.Points.End > firstPoint))
-            {
-                cancellation.ThrowIfCancellationRequested();
+            foreach (var (points, results) in work.Read(part, cancellation).Where(batch => batch.Points.End > firstPoint))
                 writer.Add(points.First >= firstPoint ? results : From(results, plan.Experiment.ScenarioOf(firstPoint, 0)));
-            }
-
             return part;
         }
-
-        MissingShardsException Missing() => new(new Inventory(plan, work).MissingShards(work.ShardCount));
-    });
+    }
 
     private static ResultBatch From(ResultBatch results, int scenario)
     {

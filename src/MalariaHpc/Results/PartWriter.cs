@@ -4,7 +4,9 @@ using MalariaHpc.Tables;
 namespace MalariaHpc.Results;
 
 /// <summary>Appends finished points to a part, which becomes a checkpoint when it is committed.</summary>
-internal sealed class PartWriter(WorkFolder work) : IDisposable
+/// <param name="work">Where it goes.</param>
+/// <param name="onCommitted">Told of the points of each part once it is safe.</param>
+internal sealed class PartWriter(WorkFolder work, Action<PointRange> onCommitted) : IDisposable
 {
     /// <summary>Bounds what must reach the disk when a signal comes.</summary>
     private const long MostBytes = 64 << 20;
@@ -47,6 +49,7 @@ internal sealed class PartWriter(WorkFolder work) : IDisposable
         file = null;
         CheckpointFile.WriteEnd(open.Stream);
         open.Commit(work.PartPath(first, end));
+        onCommitted(new(first, end - first));
     }
 
     public void Dispose() => file?.Dispose();

@@ -9,6 +9,9 @@ internal sealed class ResultFolder(string path, RunRecord record)
 {
     public const string RecordName = "run.json", LogName = "run.log", ReportName = "report.html";
 
+    /// <summary>Subfolders: the frozen inputs, the checkpoints, the logs of shards, and Slurm's scripts and output.</summary>
+    public const string InputsName = "run.inputs", WorkName = "run.work", LogsName = "run.logs", SlurmName = "run.slurm";
+
     /// <summary>Lists, one a line, the further files that the product wrote here.</summary>
     private const string ListName = "run.files";
 
@@ -17,10 +20,10 @@ internal sealed class ResultFolder(string path, RunRecord record)
     public RunRecord Record => record;
 
     /// <summary>The frozen copy of the job, beside those of its model and data.</summary>
-    public string JobPath => PathOf("run.inputs", InputFiles.JobName);
+    public string JobPath => PathOf(InputsName, InputFiles.JobName);
 
     /// <summary>Checkpoints, until the run is finished.</summary>
-    public string WorkPath => PathOf("run.work");
+    public string WorkPath => PathOf(WorkName);
 
     /// <summary>Whether the run has been finished, by any process, since this folder was opened.</summary>
     public bool IsFinishedNow => RunRecord.Read(PathOf(RecordName)) is { IsFinished: true } now && now.Identity == record.Identity;
@@ -32,28 +35,8 @@ internal sealed class ResultFolder(string path, RunRecord record)
         ? folder
         : throw new Location(path).Error("this run is not finished; run its job again to resume it, or merge its shards");
 
-    /// <summary>
-    /// The folder for a job: as it is if it holds this job, else newly begun. With <paramref name="overwrite"/>, another job's
-    /// files and this job's finished results are removed. Its unfinished work is kept, so shards may all pass the flag.
-    /// </summary>
-    public static ResultFolder Claim(string path, Job job, bool overwrite)
-    {
-        var fresh = new ResultFolder(path, RunRecord.Starting(job));
-        if (File.Exists(path)) throw new Location(path).Error("this is a file; results need a folder");
-        if (fresh.Existing(overwrite) is { } held)
-        {
-            bool isSameJob = held.Record.Identity == job.Identity;
-            if (isSameJob && (held.Record.IsFinished ? !overwrite : held.Record.Versions.Numerics == Job.NumericsVersion)) return held;
-            if (!overwrite)
-                throw new Location(path).Error($"this folder holds {(isSameJob ? "work that another version of the numerics began" : "the results of another job, or of this one before it changed")}; choose another --out, or pass --overwrite");
-            held.Remove();
-        }
-
-        foreach (InputFile file in job.Files) AtomicFile.Write(fresh.PathOf("run.inputs", file.Name), stream => stream.Write(file.Bytes));
-        AtomicFile.Write(fresh.JobPath, job.Text);
-        fresh.Record.Write(fresh.PathOf(RecordName));
-        return fresh;
-    }
+    /// <summary>The folder for a job: as it is if it holds this job, else newly begun. <see cref="FolderClaim"/> has the rules.</summary>
+    public static ResultFolder Claim(string path, Job job, bool overwrite) => new FolderClaim(path, job, overwrite).Take();
 
     public string PathOf(params string[] names) => System.IO.Path.Combine([path, .. names]);
 
@@ -74,6 +57,8 @@ internal sealed class ResultFolder(string path, RunRecord record)
     /// <summary>The job from its frozen copy.</summary>
     public Job ReadJob()
     {
+        if (!record.IsFinished && record.Versions.Numerics != Job.NumericsVersion)
+            throw new Location(path).Error($"malariahpc {record.Versions.Malariahpc} began this run, with another version of the numerics; finish it with that, or run it anew with --overwrite");
         Job job = JobReader.Read(JobPath);
         return job.Identity == record.Identity ? job : throw new Location(JobPath).Error("this frozen copy of the job, or a file beside it, was changed after the run began");
     }
@@ -84,42 +69,46 @@ internal sealed class ResultFolder(string path, RunRecord record)
     /// <summary>The files noted by <see cref="Register"/>.</summary>
     public string[] Registered() => File.Exists(PathOf(ListName)) ? File.ReadAllLines(PathOf(ListName)) : [];
 
-    /// <summary>Removes the checkpoints, and what killed processes left half written.</summary>
-    public void RemoveWork() => Delete([.. Matching("run.work", WorkFolder.Patterns), .. Matching("", "*" + AtomicFile.TemporarySuffix)], "run.work");
+    /// <summary>Stops a process from writing on after another has finished the run, or has given the folder to another job.</summary>
+    public void CheckStillHeld()
+    {
+        // Searching the text spares a short run the start-up of the JSON reader. Quotes within strings are escaped.
+        string text = File.ReadAllText(PathOf(RecordName));
+        if (text.Contains($"\"identity\": \"{record.Identity}\"", StringComparison.Ordinal) && text.Contains($"\"status\": \"{RunRecord.Incomplete}\"", StringComparison.Ordinal)) return;
+        RunRecord now = Open(path).Record;
+        if (now.Identity != record.Identity) throw new Location(path).Error("another job has taken this folder over, with --overwrite, while this one ran");
+        if (now.IsFinished) throw new IOException($"Another process has finished the run in {path}.");
+    }
 
-    private ResultFolder? Existing(bool overwrite)
+    /// <summary>Removes a finished run's checkpoints, and what killed processes left. Failing to is no reason to fail the run.</summary>
+    public void RemoveWork()
     {
         try
         {
-            if (RunRecord.Read(PathOf(RecordName)) is { } held) return new(path, held);
+            Delete([.. WorkFiles(), .. Matching("", FolderLock.Pattern)], WorkName);
         }
-        catch (InputException e) when (!overwrite)
+        catch (Exception e) when (e is IOException or UnauthorizedAccessException)
         {
-            throw new Location(e.File).Error($"{e.Cause.TrimEnd('.')}; choose another --out, or pass --overwrite");
+            // Another process is at it too, or the folder is now read-only.
         }
-        catch (InputException)
-        {
-            return this;
-        }
-
-        string[] names = ["scenarios", "series", "outcomes", "paths", "controls", "comparisons", "accuracy", "sensitivity", "fit", "fitted", "diagnostics", "optimizations"];
-        string? clash = names.Select(TablePath).Append(PathOf(ReportName)).FirstOrDefault(File.Exists);
-        return clash is null || overwrite ? null : throw new Location(clash).Error("this file is from no run and could be replaced; choose another --out, or pass --overwrite");
     }
 
-    /// <summary>The record first says that the run is unfinished and goes last, so a kill in between leaves no false claim.</summary>
-    private void Remove()
+    /// <summary>Removes what the product wrote. The record stays, and first says that it holds no job, so a kill leaves no false claim.</summary>
+    /// <param name="keptInputs">Frozen copies that are about to be replaced, and that another shard may be reading.</param>
+    public void Clear(IEnumerable<string> keptInputs)
     {
         (record with { Status = RunRecord.Incomplete, Identity = "" }).Write(PathOf(RecordName));
-        RemoveWork();
         string[] registered = Registered();
         Delete(
             [
-                .. record.Tables.Select(TablePath), .. record.Inputs.Select(name => PathOf("run.inputs", name)), .. registered.Select(name => PathOf(name)),
-                .. Matching("run.logs", "*.log"), PathOf(LogName), PathOf(ReportName), PathOf(ListName),
+                .. WorkFiles(), .. record.Tables.Select(TablePath), .. record.Inputs.Except(keptInputs).Select(name => PathOf(InputsName, name)),
+                .. registered.Select(name => PathOf(name)), .. Matching(LogsName, "shard-*-of-*.log"),
+                .. Matching(SlurmName, "shards*.sh", "shard-*.out", "merge.sh", "merge.out", "jobs"), PathOf(LogName), PathOf(ReportName), PathOf(ListName),
             ],
-            ["run.logs", .. registered.Select(name => System.IO.Path.GetDirectoryName(name) ?? "").Where(name => name.Length > 0).Distinct()]);
+            [WorkName, LogsName, SlurmName, .. registered.Select(name => System.IO.Path.GetDirectoryName(name) ?? "").Where(name => name.Length > 0).Distinct()]);
     }
+
+    private IEnumerable<string> WorkFiles() => [.. Matching(WorkName, WorkFolder.Patterns), .. Matching("", $".*{AtomicFile.TemporarySuffix}")];
 
     private IEnumerable<string> Matching(string subfolder, params string[] patterns) =>
         Directory.Exists(PathOf(subfolder)) ? patterns.SelectMany(pattern => Directory.GetFiles(PathOf(subfolder), pattern)) : [];

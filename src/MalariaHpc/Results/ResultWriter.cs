@@ -42,6 +42,8 @@ internal sealed class ResultWriter : IDisposable
             Tables = [.. tables.Keys],
         });
 
+        folder.CheckStillHeld();
+
         // Listed first, so that --overwrite knows them for its own even if this process dies in between.
         folder.Register(tables.Keys.Select(name => Path.GetFileName(folder.TablePath(name))));
         foreach (var (name, table) in tables) table.Commit(folder.TablePath(name));

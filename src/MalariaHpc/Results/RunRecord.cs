@@ -120,4 +120,5 @@ internal sealed record ShardNote(string Device, int Threads, double Seconds, Dat
 [JsonSourceGenerationOptions(PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower, WriteIndented = true, NewLine = "\n", RespectNullableAnnotations = true)]
 [JsonSerializable(typeof(RunRecord))]
 [JsonSerializable(typeof(ShardNote))]
+[JsonSerializable(typeof(RunStatus))]
 internal sealed partial class ResultJson : JsonSerializerContext;

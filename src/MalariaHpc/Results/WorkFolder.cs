@@ -9,11 +9,15 @@ namespace MalariaHpc.Results;
 internal sealed record Part(string Path, int First, int End);
 
 /// <summary>A file with what one shard has done of a streamed point.</summary>
-internal sealed record Share(string Path, int Point, int Shards, UnitSet Done);
+internal sealed record Share(string Path, int Point, UnitSet Done)
+{
+    /// <summary>From its first unit to its last.</summary>
+    public UnitRange Span => Done.Ranges.Count == 0 ? default : new(Done.Ranges[0].First, Done.Ranges[^1].End);
+}
 
 /// <summary>
-/// The checkpoints of a run. There is no index and no lock: every file says what it holds, appears whole, and has the same
-/// content whoever computed it. Two processes on one shard therefore only repeat each other's work.
+/// The checkpoints of a run. There is no index and no lock: every file says what it holds, appears whole, and adds up to the
+/// same results whoever computed it. Two processes on one shard therefore only repeat each other's work.
 /// </summary>
 /// <param name="folder">The run.</param>
 /// <param name="onDamage">Told of each damaged file, which is then removed so that its work is done again. Without it, nothing is removed.</param>
@@ -30,90 +34,115 @@ internal sealed class WorkFolder(ResultFolder folder, Action<string>? onDamage =
     /// <summary>Into how many shards the work was last split.</summary>
     public int ShardCount
     {
-        get => File.Exists(PathOf(ShardCountName)) && int.TryParse(File.ReadAllText(PathOf(ShardCountName)), CultureInfo.InvariantCulture, out int count) ? Math.Clamp(count, 1, Shard.MostShards) : 1;
-        set => AtomicFile.Write(PathOf(ShardCountName), $"{value}\n");
+        get => File.Exists(PathOf(ShardCountName)) && int.TryParse(Try(() => File.ReadAllText(PathOf(ShardCountName))), CultureInfo.InvariantCulture, out int count)
+            ? Math.Clamp(count, 1, Shard.MostShards) : 1;
+        set
+        {
+            if (value != ShardCount) AtomicFile.Write(PathOf(ShardCountName), $"{value}\n");
+        }
     }
 
     public string PartPath(int first, int end) => PathOf($"points-{first}-{end}.part");
 
-    public List<Part> Parts() => [.. Named("points-*.part").Where(file => file.Numbers.Length == 2).Select(file => new Part(file.Path, file.Numbers[0], file.Numbers[1])).OrderBy(part => part.First)];
+    public List<Part> Parts() =>
+        [.. Named("points-*.part").Where(file => file.Numbers.Length == 2).Select(file => new Part(file.Path, file.Numbers[0], file.Numbers[1])).OrderBy(part => part.First)];
 
     /// <summary>The shares whose lists of units can be read. Their tallies are not checked yet.</summary>
-    public List<Share> Shares() =>
+    /// <param name="wanted">Given a share's point and the shard that wrote it, whether to open it.</param>
+    public List<Share> Shares(Func<int, Shard, bool> wanted) =>
     [
-        .. Named("point-*.share").Where(file => file.Numbers.Length == 3).Select(file => Try(() =>
-            new Share(file.Path, file.Numbers[0], file.Numbers[2], CheckpointFile.Frames(file.Path, Identity).Select(frame => new UnitSet(frame.ReadValues<UnitRange>())).First()))).OfType<Share>(),
+        .. Named("point-*.share").Where(file => file.Numbers is [var point, var index, > 0 and var count] && index <= count && wanted(point, new(index, count)))
+            .Select(file => Try(() => new Share(file.Path, file.Numbers[0], ShareFile.ReadDone(file.Path, Identity, file.Numbers[0])))).OfType<Share>(),
     ];
 
-    /// <summary>Shares that do not overlap and cover the most of these units. Shares of one split never overlap; those of two may.</summary>
-    public static List<Share> BestCover(IEnumerable<Share> ofOnePoint, UnitRange units) =>
-        ofOnePoint.Where(share => share.Done.Ranges.All(range => range.Within(units) == range)).GroupBy(share => share.Shards)
-            .MaxBy(split => split.Sum(share => share.Done.Count))?.ToList() ?? [];
-
     /// <summary>Reads the whole file, and says whether it is sound.</summary>
-    public bool Verify(string path) => Try(() => (object)CheckpointFile.Frames(path, Identity).Count()) is not null;
+    public bool Verify(Part part, CancellationToken cancellation) => Try(() => (object)Frames(part, cancellation).Count()) is not null;
 
-    public IEnumerable<(PointRange Points, ResultBatch Results)> Read(Part part) =>
-        CheckpointFile.Frames(part.Path, Identity).Select(frame => (new PointRange(frame.ReadInt32(), frame.ReadInt32()), frame.ReadResults()));
+    /// <inheritdoc cref="Verify(Part, CancellationToken)"/>
+    public bool Verify(Share share, CancellationToken cancellation) => Try(() => (object)CheckpointFile.Frames(share.Path, Identity, cancellation).Count()) is not null;
 
-    /// <summary>Adds up shares of one point, one in memory at a time, leaving out any that is damaged or gone.</summary>
-    public OpenPoint Read(int point, IEnumerable<Share> shares)
+    public IEnumerable<(PointRange Points, ResultBatch Results)> Read(Part part, CancellationToken cancellation) =>
+        Frames(part, cancellation).Select(frame => (frame.Points, frame.Reader.ReadResults()));
+
+    /// <summary>Adds up shares of one point, one in memory at a time, leaving out any that is damaged, gone, or has since grown into another.</summary>
+    public OpenPoint Read(int point, IEnumerable<Share> shares, CancellationToken cancellation)
     {
         var sum = new OpenPoint(point);
-        foreach (OpenPoint share in shares.Select(share => Try(() => Read(share))).OfType<OpenPoint>()) sum.Merge(share);
+        foreach (OpenPoint share in shares.Select(share => Try(() => ShareFile.Read(share.Path, Identity, point, cancellation))).OfType<OpenPoint>())
+        {
+            if (share.Done.Ranges.All(range => sum.Done.GapsIn(range).SequenceEqual([range]))) sum.Merge(share);
+        }
+
         return sum;
     }
 
-    public void Save(OpenPoint point, Shard shard)
+    /// <summary>A share that its shard has finished has a name of its own, so that a slower twin cannot put less in its place.</summary>
+    public void Save(OpenPoint point, Shard shard, bool isFinished)
     {
-        using var file = new AtomicFile(Path);
-        CheckpointFile.WriteHeader(file.Stream, Identity);
-
-        // Workers wait only while the bytes are handed to the system, not while they reach the disk.
-        lock (point)
-        {
-            CheckpointFile.WriteFrame(file.Stream, writer => writer.WriteValues<UnitRange>([.. point.Done.Ranges]));
-            CheckpointFile.WriteFrame(file.Stream, writer => writer.Write(point.Studies));
-            foreach (var tally in point.Tallies) CheckpointFile.WriteFrame(file.Stream, writer => writer.Write(tally));
-        }
-
-        CheckpointFile.WriteEnd(file.Stream);
-        file.Commit(SharePath(point.Number, shard));
+        ShareFile.Write(SharePath(point.Number, shard, isFinished), Identity, point);
+        if (isFinished) RemoveOpenShare(point.Number, shard);
     }
 
-    /// <summary>Removes a shard's share of a point that a part now holds.</summary>
-    public void RemoveShare(int point, Shard shard) => File.Delete(SharePath(point, shard));
+    public void RemoveOpenShare(int point, Shard shard) => File.Delete(SharePath(point, shard, isFinished: false));
+
+    /// <summary>Frees the space of files that killed processes of this machine left half written. Others' go when the run is finished.</summary>
+    public void RemoveOrphans()
+    {
+        foreach (string file in Files("*" + AtomicFile.TemporarySuffix).Where(AtomicFile.IsOrphan)) File.Delete(file);
+    }
 
     public void Write(Shard shard, ShardNote note) => AtomicFile.Write(PathOf($"{shard.Label}.json"), stream => JsonSerializer.Serialize(stream, note, ResultJson.Default.ShardNote));
 
     public ShardNote? NoteOf(Shard shard) => ReadNote(PathOf($"{shard.Label}.json"));
 
-    public List<ShardNote> Notes() => [.. Named("shard-*.json").OrderBy(file => file.Path, StringComparer.Ordinal).Select(file => ReadNote(file.Path)).OfType<ShardNote>()];
+    public List<ShardNote> Notes() => [.. Files("shard-*.json").Order(StringComparer.Ordinal).Select(ReadNote).OfType<ShardNote>()];
 
     /// <summary>Null if the file was damaged, or another process removed it.</summary>
     public T? Try<T>(Func<T> read) where T : class
     {
+        // On NFS a file that is removed or replaced while it is being read gives ESTALE.
+        const int StaleHandle = 116;
         try
         {
             return read();
         }
-        catch (FileNotFoundException)
+        catch (IOException e) when (e is FileNotFoundException or DirectoryNotFoundException || e.HResult == StaleHandle)
         {
             return null;
         }
         catch (DamagedCheckpointException e)
         {
-            onDamage?.Invoke($"{e.Message} Its work must be done again.");
-            if (onDamage is not null) File.Delete(e.Path);
+            if (onDamage is null) return null;
+
+            // What looks like damage may be the work of a job that has taken the folder over.
+            folder.CheckStillHeld();
+            onDamage($"{e.Message} Its work must be done again.");
+            File.Delete(e.Path);
             return null;
         }
     }
 
-    private static ShardNote? ReadNote(string path)
+    private IEnumerable<(PointRange Points, BinaryReader Reader)> Frames(Part part, CancellationToken cancellation)
+    {
+        int next = part.First;
+        foreach (BinaryReader frame in CheckpointFile.Frames(part.Path, Identity, cancellation))
+        {
+            var points = new PointRange(frame.ReadInt32(), frame.ReadInt32());
+            if (points.First != next || points.End > part.End) throw Misnamed();
+            yield return (points, frame);
+            next = points.End;
+        }
+
+        if (next != part.End) throw Misnamed();
+
+        DamagedCheckpointException Misnamed() => new(part.Path, "does not hold the points that its name says");
+    }
+
+    private ShardNote? ReadNote(string path)
     {
         try
         {
-            return File.Exists(path) ? JsonSerializer.Deserialize(File.ReadAllBytes(path), ResultJson.Default.ShardNote) : null;
+            return File.Exists(path) ? Try(() => JsonSerializer.Deserialize(File.ReadAllBytes(path), ResultJson.Default.ShardNote) ?? throw new JsonException()) : null;
         }
         catch (JsonException)
         {
@@ -121,23 +150,12 @@ internal sealed class WorkFolder(ResultFolder folder, Action<string>? onDamage =
         }
     }
 
-    private OpenPoint Read(Share share)
-    {
-        var point = new OpenPoint(share.Point);
-        foreach (var (index, frame) in CheckpointFile.Frames(share.Path, Identity).Index())
-        {
-            if (index == 0) Array.ForEach(frame.ReadValues<UnitRange>(), point.Done.Add);
-            else if (index == 1) point.Studies.Append(frame.ReadResults());
-            else point.Tallies = [.. point.Tallies, frame.ReadTally()];
-        }
-
-        return point;
-    }
-
-    private string SharePath(int point, Shard shard) => PathOf($"point-{point}-{shard.Label}.share");
+    private string SharePath(int point, Shard shard, bool isFinished) => PathOf($"point-{point}-{shard.Label}{(isFinished ? "" : "-open")}.share");
 
     private string PathOf(string name) => System.IO.Path.Combine(Path, name);
 
-    private IEnumerable<(string Path, int[] Numbers)> Named(string pattern) => (Directory.Exists(Path) ? Directory.GetFiles(Path, pattern) : []).Select(path => (path,
-        System.IO.Path.GetFileNameWithoutExtension(path).Split('-').Select(word => int.TryParse(word, CultureInfo.InvariantCulture, out int number) ? number : -1).Where(number => number >= 0).ToArray()));
+    private string[] Files(string pattern) => (Directory.Exists(Path) ? Try(() => Directory.GetFiles(Path, pattern)) : null) ?? [];
+
+    private IEnumerable<(string Path, int[] Numbers)> Named(string pattern) => Files(pattern).Select(path => (path, System.IO.Path.GetFileNameWithoutExtension(path).Split('-')
+        .Select(word => int.TryParse(word, CultureInfo.InvariantCulture, out int number) ? number : -1).Where(number => number >= 0).ToArray()));
 }

@@ -1,0 +1,28 @@
+using MalariaHpc.Ensembles;
+
+namespace MalariaHpc.Results;
+
+/// <summary>How far one shard has come. <paramref name="Updated"/> is null until it has started.</summary>
+internal sealed record ShardStatus(int Shard, double Fraction, DateTimeOffset? Updated);
+
+/// <summary>How far a run has come by its last checkpoints. A finished run has no shards any more.</summary>
+internal sealed record RunStatus(string Name, string Status, double Fraction, double Seconds, IReadOnlyList<ShardStatus> Shards, IReadOnlyList<string> Warnings)
+{
+    /// <summary>Reads the folder, and changes nothing.</summary>
+    public static RunStatus Of(ResultFolder folder) => folder.Record.IsFinished
+        ? new(folder.Record.Name, folder.Record.Status, 1, folder.Record.Seconds, [], folder.Record.Warnings)
+        : Of(folder, folder.ReadJob().Outline);
+
+    public static RunStatus Of(ResultFolder folder, Plan plan)
+    {
+        var work = new WorkFolder(folder);
+        var inventory = new Inventory(plan, work);
+        double whole = Fraction(Shard.Whole), seconds = Math.Round(work.Notes().Sum(note => note.Seconds), 3);
+        ShardStatus[] shards = [.. Shard.All(work.ShardCount).Select(shard => new ShardStatus(shard.Index, whole == 1 ? 1 : Fraction(shard), work.NoteOf(shard)?.Updated))];
+
+        // A merge may have taken the checkpoints away meanwhile.
+        return folder.IsFinishedNow ? Of(ResultFolder.Open(folder.Path)) : new(folder.Record.Name, folder.Record.Status, whole, seconds, shards, []);
+
+        double Fraction(Shard shard) => 1 - ((double)inventory.Missing(shard.UnitsOf(plan)) / Math.Max(1, shard.UnitsOf(plan).Count));
+    }
+}
