@@ -18,7 +18,7 @@ internal sealed class BatchScripts(ResultFolder folder, int shards, Resources re
     public int Shards => shards;
 
     /// <summary>This very program: its own executable, which is also how a .NET tool starts, or else dotnet and the assembly.</summary>
-    private static string[] Program => Environment.ProcessPath is { } host && Path.GetFileNameWithoutExtension(host) != "dotnet"
+    public IReadOnlyList<string> Program { get; init; } = Environment.ProcessPath is { } host && Path.GetFileNameWithoutExtension(host) != "dotnet"
         ? [host]
         : [Environment.ProcessPath ?? "dotnet", Path.Combine(AppContext.BaseDirectory, "malariahpc.dll")];
 

@@ -24,14 +24,15 @@ internal static class Merger
         work.RemoveOrphans();
         for (int attempt = 0; attempt < MostAttempts; attempt++)
         {
-            if (!inventory.IsComplete) throw new MissingShardsException(inventory.MissingShards(work.ShardCount));
-            using (var writer = new ResultWriter(folder, job))
+            if (inventory.IsComplete)
             {
+                using var writer = new ResultWriter(folder, job);
                 if (TryCopy(job.Outline, work, inventory, writer, cancellation)) return writer.Finish(work.Notes(), settings.Decorate);
             }
 
             // Finds all the damage now, so that one more round of shards mends it.
             inventory = Inventory.Verified(job.Outline, work, Shard.Whole, cancellation);
+            if (!inventory.IsComplete) throw new MissingShardsException(inventory.MissingShards(work.ShardCount));
         }
 
         throw new IOException($"The checkpoints in {work.Path} keep changing under the merge.");

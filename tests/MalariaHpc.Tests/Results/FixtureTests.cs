@@ -1,0 +1,58 @@
+using MalariaHpc.Jobs;
+using MalariaHpc.Results;
+
+namespace MalariaHpc.Tests.Results;
+
+/// <summary>Folders that the first release wrote. Every later version must open them.</summary>
+public sealed class FixtureTests
+{
+    [Fact]
+    public void A_finished_folder_of_format_1_opens_whole()
+    {
+        using var box = new Sandbox();
+        ResultFolder folder = Copy("finished", box);
+        Assert.Equal((1, "complete", 6), (folder.Record.Format, folder.Record.Status, folder.Record.Scenarios));
+        Assert.Superset(new HashSet<string> { "scenarios", "series", "outcomes", "comparisons", "paths" }, folder.Record.Tables.ToHashSet());
+        foreach (string table in folder.Record.Tables)
+        {
+            Assert.Equal(
+                Query($"select * from '{folder.TablePath(table)}'").Select(row => row.Select(cell => cell is string text ? text : (object)Convert.ToDouble(cell ?? double.NaN))),
+                folder.Read(table).Select(row => row.Rows.Schema.Columns.Select((column, i) => column.Type == Tables.ColumnType.Text ? row.Text(i) : (object)row[i])));
+        }
+
+        Assert.Equal(20000, folder.Outcome("cases", scenario: 5)["count"]);
+        Exit again = box.Cli("run", folder.JobPath, "--out", folder.Path).Expect(0);
+        Assert.Contains("already finished", again.Error);
+        Assert.Contains("cases", again.Output);
+    }
+
+    [Fact]
+    public void A_half_finished_folder_of_format_1_resumes_from_its_checkpoints()
+    {
+        using var box = new Sandbox();
+        ResultFolder folder = Copy("half-finished", box);
+        Job job = JobReader.Read(folder.JobPath);
+        if (folder.Record.Versions.Numerics != Job.NumericsVersion)
+        {
+            // Its work would not add up with this version's, so the promise is a refusal that says so.
+            Assert.Contains("numerics", Assert.Throws<InputException>(() => ResultFolder.Claim(folder.Path, job, overwrite: false)).Message);
+            return;
+        }
+
+        Near(16 / 33.0, RunStatus.Of(folder).Fraction, 1e-15);
+        var device = new WatchedDevice(2);
+        ResultFolder resumed = JobRunner.Run(job, ResultFolder.Claim(folder.Path, job, overwrite: false), [device], new() { OnWarning = Assert.Fail }, default);
+
+        // The part holds the first point, and the share four blocks of the second.
+        Assert.Equal((2 * 20000) - (4 * 2048), device.EnsemblePaths);
+        SameResults(box.Run(job), resumed);
+    }
+
+    private static ResultFolder Copy(string name, Sandbox box)
+    {
+        string source = Repository.PathOf("tests", "MalariaHpc.Tests", "Results", "Fixtures", "format-1", name);
+        foreach (string file in Directory.GetFiles(source, "*", SearchOption.AllDirectories))
+            File.Copy(file, box.Write(Path.Combine(name, Path.GetRelativePath(source, file)), ""), overwrite: true);
+        return ResultFolder.Open(box.PathOf(name));
+    }
+}

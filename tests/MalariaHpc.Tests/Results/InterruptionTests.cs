@@ -1,0 +1,135 @@
+using System.Diagnostics;
+using System.Text.Json;
+using MalariaHpc.Results;
+
+namespace MalariaHpc.Tests.Results;
+
+/// <summary>The real program, under what a cluster does to it.</summary>
+public sealed class InterruptionTests
+{
+    private const string ManyRows = "time = { end = 100, step = 1 }\nsweep.gamma = { from = 0.1, to = 0.9, count = 1500 }";
+
+    private static readonly string[] Run = ["run", "job.toml", "--out", "out", "--no-report", "--checkpoint-seconds", "0.02"];
+
+    [Theory]
+    [InlineData("TERM")]
+    [InlineData("INT")]
+    [InlineData("USR1")]
+    public void A_signal_checkpoints_and_exits_with_75(string signal)
+    {
+        Command.Require(OperatingSystem.IsLinux(), "Linux");
+        using var study = new Study(Study.OneLarge, "ensemble.paths=4000000000");
+
+        // A shell that started the tests in the background has SIGINT ignored, and children would inherit that.
+        using var process = Process.Start(Command.Of("env", study.Box.Root, ["--default-signal=INT", Command.ProgramPath, .. Run, "--threads", "1"]));
+        Together.WaitFor(() => process.HasExited || Saved(study) > 1);
+        Command.Run(Command.Of("bash", study.Box.Root, "-c", $"kill -{signal} {process.Id}")).Expect(0);
+        Assert.Contains("same command again", Command.Finish(process).Expect(75).Error);
+        Assert.Equal(study.Job.Outline.Units - Saved(study), Inventory.Verified(study.Job.Outline, new(study.Folder), Shard.Whole).Missing(new(0, study.Job.Outline.Units)));
+        Assert.Empty(study.Checkpoints("*.writing"));
+        Assert.All(File.ReadLines(study.Folder.PathOf("run.log")), line => JsonDocument.Parse(line).Dispose());
+    }
+
+    [Theory]
+    [InlineData(Study.FewLarge, "ensemble.paths=1500000")]
+    [InlineData(Study.ManySmall, "ensemble.paths=16000")]
+    public void Repeated_kills_at_random_moments_lose_no_checkpoint_and_change_no_result(string job, string size)
+    {
+        using var study = new Study(job, size);
+        var random = new System.Random(5);
+        for (int kill = 0; kill < 4; kill++)
+        {
+            // The first comes as the folder is being claimed, the others some time after new work was saved.
+            long saved = Saved(study);
+            Kill(study, [.. Run, "--threads", $"{random.Next(1, 4)}"], () => kill == 0 ? Directory.Exists(study.Out) : Saved(study) > saved, random.Next(40));
+            Assert.InRange(Saved(study), kill == 0 ? 0 : Math.Min(saved + 1, study.Job.Outline.Units), study.Job.Outline.Units);
+        }
+
+        SameResults(study.Plain, study.Run());
+        Assert.Empty(study.Warnings);
+    }
+
+    [Fact]
+    public void Kills_during_the_merge_change_no_result()
+    {
+        using var study = new Study(ManyRows);
+        study.RunShards(3, 1, 2, 3);
+        var random = new System.Random(6);
+        string[] merge = ["merge", "out", "--no-report"];
+        for (int kill = 0; kill < 2; kill++)
+        {
+            string[] left = study.Checkpoints("*.writing");
+            Kill(study, merge, () => study.Checkpoints("*.writing").Except(left).Any(), random.Next(150));
+        }
+
+        // Between the first table's rename and the record's.
+        Kill(study, merge, () => File.Exists(Path.Combine(study.Out, "diagnostics.parquet")), 0);
+        SameResults(study.Plain, study.Merge());
+        Assert.False(Directory.Exists(study.Folder.WorkPath));
+    }
+
+    [Fact]
+    public void A_full_or_read_only_disk_is_named_and_leaves_earlier_work_usable()
+    {
+        using var study = new Study(ManyRows);
+        Directory.CreateDirectory(study.Box.PathOf("disk"));
+        const string Mount = "mount -t tmpfs -o size=12m tmpfs disk";
+        Command.Require(Command.Find("unshare") is not null && InOwnMounts(Mount).Code == 0, "A private tmpfs mount");
+        Exit exit = InOwnMounts($"""
+            {Mount}
+            "$0" run job.toml --out disk/out --checkpoint-seconds 0.001; echo $?
+            mount -o remount,ro disk
+            "$0" run job.toml --out disk/out; echo $?
+            cp -r disk/out out
+            """).Expect(0);
+
+        Assert.Equal("1\n1\n", exit.Output);
+        Assert.Contains("No space left on device", exit.Error);
+        Assert.Contains("Read-only file system", exit.Error);
+        Assert.InRange(Saved(study), 1, study.Job.Outline.Units - 1);
+        Assert.Empty(study.Checkpoints("*.writing"));
+        SameResults(study.Plain, study.Run());
+        Assert.Empty(study.Warnings);
+
+        Exit InOwnMounts(string script) => Command.Run(Command.Of("unshare", study.Box.Root, "--map-root-user", "--mount", "bash", "-c", script, Command.ProgramPath));
+    }
+
+    [Fact]
+    public void A_limit_on_the_size_of_files_is_named()
+    {
+        Command.Require(OperatingSystem.IsLinux(), "Linux");
+        using var study = new Study(ManyRows);
+        ProcessStartInfo start = Command.Of("bash", study.Box.Root, "-c", "ulimit -f 4000; exec \"$0\" run job.toml --out out", Command.ProgramPath);
+
+        // Otherwise the runtime's own code is held in a file, under the same limit.
+        start.Environment["DOTNET_EnableWriteXorExecute"] = "0";
+        Assert.Contains("limit on the size of files", Command.Run(start).Expect(1).Error);
+    }
+
+    [Fact]
+    public void A_job_too_large_for_memory_is_refused_before_anything_is_written()
+    {
+        using var study = new Study("time = { end = 100000, step = 1 }\nnoise.beta = 0.1\nensemble.paths = 1000000");
+        ProcessStartInfo start = Command.Malariahpc(study.Box.Root, Run);
+        start.Environment["DOTNET_GCHeapHardLimit"] = "0x10000000";
+        Assert.Contains("only 256 MB are available", Command.Run(start).Expect(2).Error);
+        Assert.False(Directory.Exists(study.Out));
+    }
+
+    /// <summary>How many units are safe.</summary>
+    private static long Saved(Study study) => RunRecord.Read(Path.Combine(study.Out, "run.json")) is null
+        ? 0
+        : (long)Math.Round(RunStatus.Of(new(study.Out, RunRecord.Starting(study.Job)), study.Job.Outline).Fraction * study.Job.Outline.Units);
+
+    private static void Kill(Study study, string[] arguments, Func<bool> after, int milliseconds)
+    {
+        using var process = Process.Start(Command.Malariahpc(study.Box.Root, arguments));
+        Together.WaitFor(() => process.HasExited || after(), pollMilliseconds: 5);
+        Thread.Sleep(milliseconds);
+        process.Kill();
+        Exit exit = Command.Finish(process);
+        Assert.True(exit.Code is 0 or 137 or -1, exit.Error);
+        Assert.DoesNotContain("checkpoint", exit.Error);
+        TestContext.Current.TestOutputHelper.WriteLine($"Exit {exit.Code} with {Saved(study)} of {study.Job.Outline.Units} units saved.");
+    }
+}
