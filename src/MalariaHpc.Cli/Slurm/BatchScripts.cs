@@ -22,17 +22,21 @@ internal sealed class BatchScripts(ResultFolder folder, int shards, Resources re
         ? [host]
         : [Environment.ProcessPath ?? "dotnet", Path.Combine(AppContext.BaseDirectory, "malariahpc.dll")];
 
+    /// <summary>Slurm reads the whole path of the output as a pattern, and one with a backslash cannot hold the task's number.</summary>
+    private bool OpensOwnOutput => path.Contains('\\');
+
     /// <param name="offset">Task t runs shard t + offset, since sites limit the numbers of tasks.</param>
     /// <param name="wanted">The shards to run, ascending.</param>
     public BatchScript Array(int offset, IEnumerable<Shard> wanted)
     {
         var tasks = new UnitSet(wanted.Select(shard => new UnitRange(shard.Index - offset, shard.Index - offset + 1)));
+        string output = offset == 0 ? "shard-%a" : $"shard-{offset}+%a";
         string[] options =
         [
             $"--array={string.Join(',', tasks.Ranges.Select(range => range.Count == 1 ? $"{range.First}" : $"{range.First}-{range.End - 1}"))}",
-            .. Common("", offset == 0 ? "shard-%a" : $"shard-{offset}+%a"), "--signal=B:USR1@30", .. resources.ForShards,
+            .. Common("", output), "--signal=B:USR1@30", .. resources.ForShards,
         ];
-        return Script(offset == 0 ? "shards.sh" : $"shards-{offset}+.sh", options, $$"""
+        return Script(offset == 0 ? "shards.sh" : $"shards-{offset}+.sh", output, options, $$"""
             shard=$((SLURM_ARRAY_TASK_ID + {{offset}}))/{{shards}}
 
             # Slurm sends USR1 before the time limit, and TERM when it cancels or pre-empts. Either makes the program checkpoint.
@@ -67,7 +71,8 @@ internal sealed class BatchScripts(ResultFolder folder, int shards, Resources re
     {
         string[] conditions = [.. After("afterok", arrays), .. After("afterany", earlier)];
         string[] dependency = conditions.Length == 0 ? [] : [$"--dependency={string.Join(',', conditions)}", "--kill-on-invalid-dep=yes"];
-        return Script("merge.sh", [.. Common("-merge", "merge"), .. resources.ForMerge, .. dependency], $"exec {Words(Program)} merge \"$folder\" {Words(mergeOptions)}".TrimEnd());
+        string command = $"exec {Words(Program)} merge \"$folder\" {Words(mergeOptions)}".TrimEnd();
+        return Script("merge.sh", "merge", [.. Common("-merge", "merge"), .. resources.ForMerge, .. dependency], command);
 
         static string[] After(string kind, IReadOnlyList<string> jobs) => jobs.Count == 0 ? [] : [$"{kind}:{string.Join(':', jobs)}"];
     }
@@ -79,16 +84,18 @@ internal sealed class BatchScripts(ResultFolder folder, int shards, Resources re
         ? $"#SBATCH {(parts.Length == 2 ? parts[0] + "=" : "")}\"{parts[^1].Replace("\\", "\\\\").Replace("\"", "\\\"")}\""
         : $"#SBATCH {option}";
 
-    /// <summary>The output is named from the working directory, so that a % or \ in the folder's path is no part of the pattern.</summary>
     private string[] Common(string suffix, string output) =>
     [
         $"--job-name={string.Concat(folder.Record.Name.Select(c => char.IsControl(c) ? '_' : c))}{suffix}", $"--chdir={path}",
-        $"--output={ResultFolder.SlurmName}/{output}.out", "--open-mode=append", "--requeue", "--nodes=1", "--ntasks=1",
+        OpensOwnOutput ? "--output=/dev/null" : $"--output={path.Replace("%", "%%")}/{ResultFolder.SlurmName}/{output}.out",
+        "--open-mode=append", "--requeue", "--nodes=1", "--ntasks=1",
     ];
 
     /// <summary>A directive cannot hold a line break. sbatch is given all options as arguments too.</summary>
-    private BatchScript Script(string name, string[] options, string body) => new(name, options, string.Join('\n', [
+    private BatchScript Script(string name, string output, string[] options, string body) => new(name, options, string.Join('\n', [
         "#!/bin/bash", .. options.Where(option => !option.Any(char.IsControl)).Select(Directive), "",
         .. Environment.GetEnvironmentVariable("DOTNET_ROOT") is { Length: > 0 } root ? [$"export DOTNET_ROOT={Printable.ShellWord(root)}"] : (string[])[],
-        $"folder={Printable.ShellWord(path)}", body, ""]));
+        $"folder={Printable.ShellWord(path)}",
+        .. OpensOwnOutput ? [$"exec >>\"$folder/{ResultFolder.SlurmName}/{output.Replace("%a", "$SLURM_ARRAY_TASK_ID")}.out\" 2>&1"] : (string[])[],
+        body, ""]));
 }

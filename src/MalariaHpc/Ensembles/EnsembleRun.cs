@@ -46,7 +46,7 @@ internal sealed class EnsembleRun
     {
         (this.plan, this.devices, this.owned, this.store) = (plan, devices, owned, store);
         (workerCount, pointCount) = (devices.Sum(device => device.Workers), points.Sum(range => range.Count));
-        queue = new(points, mostTickets: plan.Experiment.IsExact ? 2 * workerCount : workerCount + 1);
+        queue = new(points, mostTickets: plan.IsStreamed ? workerCount + 1 : 2 * workerCount);
     }
 
     /// <summary>The path-steps of the ensemble that this run has taken.</summary>
@@ -101,8 +101,8 @@ internal sealed class EnsembleRun
         {
             using (worker)
             {
-                if (plan.Experiment.IsExact) WorkOnExactPoints(worker);
-                else WorkOnStreamedPoints(worker);
+                if (plan.IsStreamed) WorkOnStreamedPoints(worker);
+                else WorkOnExactPoints(worker);
             }
         }
         catch (Exception e)
@@ -137,10 +137,11 @@ internal sealed class EnsembleRun
             if (own.Length == 0 || own[0].Plans != point.Tallies[0].Plans) own = [.. point.Tallies.Select(tally => new Tally(tally.Plans, tally.IsReplicated))];
             worker.Team = workerCount / workers.Count;
             long started = Stopwatch.GetTimestamp();
-            plan.RunBlocks(point.Number, range, point.Schedules, own, worker);
+            ResultBatch notes = plan.RunLaterUnits(point.Number, range, point.Schedules, own, worker);
             blocks = (long)Math.Clamp(range.Count * secondsPerRange / Stopwatch.GetElapsedTime(started).TotalSeconds, 1, 1 << 18);
             lock (point)
             {
+                point.Notes.Append(notes);
                 foreach (var (shared, mine) in point.Tallies.Zip(own)) shared.Merge(mine);
                 point.Done.Add(range);
             }
@@ -171,7 +172,7 @@ internal sealed class EnsembleRun
         {
             var studies = new ResultBatch();
             studies.Append(point.Planned);
-            plan.RunStudies(ticket.Points, point.Schedules, worker, studies);
+            plan.RunFirstUnits(ticket.Points, point.Schedules, worker, studies);
             lock (point)
             {
                 point.Studies = studies;

@@ -6,7 +6,8 @@ namespace MalariaHpc.Ensembles;
 
 /// <summary>
 /// An experiment ready to run, and its work as numbered units that threads and shards divide. An exact point is one unit.
-/// A streamed point has a unit for its studies, then one for each block of paths.
+/// A streamed point has a unit for its studies, then one for each block of paths. The pieces of a divided study are dealt
+/// evenly over those later units, which are as many as the pieces if the blocks are fewer.
 /// </summary>
 internal sealed class Plan
 {
@@ -17,14 +18,17 @@ internal sealed class Plan
     private readonly PathWarnings warnings;
     private readonly IPlanner? planner;
     private readonly IReadOnlyList<IPointStudy> studies;
-    private readonly int keptPaths;
+    private readonly IDividedStudy[] divided;
+    private readonly int keptPaths, blocks;
 
     public Plan(Experiment experiment, int keptPaths = 0, IPlanner? planner = null, params IEnumerable<IPointStudy> studies)
     {
         (Experiment, this.planner, this.keptPaths, Programs) = (experiment, planner, keptPaths, experiment.Programs());
         this.studies = keptPaths > 0 ? [new KeptPaths(experiment, Programs, keptPaths), .. studies] : [.. studies];
         (tables, warnings) = (new(experiment, Programs), new(experiment, Programs));
-        UnitsPerPoint = experiment.IsExact ? 1 : 1 + (int)((experiment.Paths + Tally.BlockPaths - 1) / Tally.BlockPaths);
+        divided = [.. this.studies.OfType<IDividedStudy>().Where(study => study.Pieces > 0)];
+        blocks = experiment.IsExact ? 0 : (int)((experiment.Paths + Tally.BlockPaths - 1) / Tally.BlockPaths);
+        UnitsPerPoint = 1 + divided.Select(study => study.Pieces).Append(blocks).Max();
     }
 
     public Experiment Experiment { get; }
@@ -34,6 +38,12 @@ internal sealed class Plan
     public int UnitsPerPoint { get; }
 
     public long Units => (long)UnitsPerPoint * Experiment.Sweep.Points;
+
+    /// <summary>Whether the units of a point run apart, and meet in an <see cref="OpenPoint"/>.</summary>
+    public bool IsStreamed => UnitsPerPoint > 1;
+
+    /// <summary>Those by which progress is measured.</summary>
+    public double PathSteps => Experiment.PathSteps + (Experiment.Sweep.Points * divided.Sum(study => study.PathSteps));
 
     /// <summary>About how many rows one point gives.</summary>
     public long RowsPerPoint => Programs.Programs.Sum(program => program.Cells + ((long)keptPaths * program.FirstFinalCell)) + Experiment.ScheduleLength;
@@ -46,7 +56,7 @@ internal sealed class Plan
     public long MemoryBytes(int workers)
     {
         const int RowBytes = 3 * 128, TallyCellBytes = 8 << 10;
-        int points = Experiment.IsExact ? PointsPerBatch(Tally.BlockPaths) : 1;
+        int points = IsStreamed ? 1 : PointsPerBatch(Tally.BlockPaths);
         long atOnce = Math.Min(workers, (Units + points - 1) / points), batches = Math.Min(2 * atOnce, (Experiment.Sweep.Points + points - 1) / points);
         long slotBytes = Programs.Programs.Max(program => 8L * program.Start.Concat(program.Step).Concat(program.Record).SelectMany(statement => statement.Targets).Distinct().Count());
         long lanes = Experiment.IsExact ? points * Experiment.Paths : Pilot.Paths;
@@ -56,35 +66,51 @@ internal sealed class Plan
 
     public double[] Schedules(PointRange points, Worker worker, ResultBatch results) => planner?.Plan(points, worker, results) ?? [];
 
-    public void RunStudies(PointRange points, double[] schedules, Worker worker, ResultBatch results)
-    {
-        foreach (IPointStudy study in studies) study.Run(points, schedules, worker, results);
-    }
-
     public ResultBatch RunExact(PointRange points, Worker worker)
     {
         var results = new ResultBatch();
-        double[] schedules = Schedules(points, worker, results);
-        SummaryTable[] summaries = worker.Runner(Programs).Summarise(Experiment.Batch(points, 0, (int)Experiment.Paths, schedules), Experiment.Rules, worker.Ensemble);
-        RunStudies(points, schedules, worker, results);
-        return Conclude(points, summaries, results);
+        RunFirstUnits(points, Schedules(points, worker, results), worker, results);
+        return results;
+    }
+
+    /// <summary>Unit 0 of each point: its studies, and its paths too if their statistics are exact.</summary>
+    public void RunFirstUnits(PointRange points, double[] schedules, Worker worker, ResultBatch results)
+    {
+        SummaryTable[]? summaries = Experiment.IsExact
+            ? worker.Runner(Programs).Summarise(Experiment.Batch(points, 0, (int)Experiment.Paths, schedules), Experiment.Rules, worker.Ensemble)
+            : null;
+        foreach (IPointStudy study in studies) study.Run(points, schedules, worker, results);
+        if (summaries is not null) Conclude(points, summaries, results);
     }
 
     /// <summary>Empty tallies of a streamed point, one for each policy, with bins from its pilot.</summary>
     public Tally[] RunPilot(int point, double[] schedules, Worker worker)
     {
+        if (blocks == 0) return [];
         var pilot = new Pilot(Experiment.Rules);
         CellPlan[][] plans = [.. Programs.Programs.Select(program => new CellPlan[program.Cells])];
         worker.Runner(Programs).Observe(Experiment.Batch(new(point, 1), 0, Pilot.Paths, schedules), (policy, cell, values) => plans[policy][cell] = pilot.Plan(values), worker.Aside);
         return [.. plans.Select(cells => new Tally(cells, Experiment.Rules.IsReplicated))];
     }
 
-    /// <summary>Adds the blocks that are these units of a streamed point.</summary>
-    public void RunBlocks(int point, UnitRange units, double[] schedules, Tally[] tallies, Worker worker)
+    /// <summary>Runs later units of a streamed point: adds their blocks to the tallies, and gives the notes of their pieces.</summary>
+    public ResultBatch RunLaterUnits(int point, UnitRange units, double[] schedules, Tally[] tallies, Worker worker)
     {
-        long first = (units.First - 1) * Tally.BlockPaths;
-        int paths = (int)Math.Min(units.Count * Tally.BlockPaths, Experiment.Paths - first);
-        worker.Runner(Programs).Accumulate(Experiment.Batch(new(point, 1), first, paths, schedules), tallies, worker.Ensemble);
+        UnitRange own = Dealt(blocks);
+        long first = own.First * Tally.BlockPaths;
+        int paths = (int)Math.Min(own.Count * Tally.BlockPaths, Experiment.Paths - first);
+        if (paths > 0) worker.Runner(Programs).Accumulate(Experiment.Batch(new(point, 1), first, paths, schedules), tallies, worker.Ensemble);
+
+        var notes = new ResultBatch();
+        foreach (IDividedStudy study in divided)
+        {
+            UnitRange pieces = Dealt(study.Pieces);
+            for (long piece = pieces.First; piece < pieces.End; piece++) study.RunPiece(point, (int)piece, schedules, worker, notes);
+        }
+
+        return notes;
+
+        UnitRange Dealt(long count) => new(count * (units.First - 1) / (UnitsPerPoint - 1), count * (units.End - 1) / (UnitsPerPoint - 1));
     }
 
     /// <summary>The results of a streamed point whose units are all done.</summary>
@@ -92,14 +118,16 @@ internal sealed class Plan
     {
         var results = new ResultBatch();
         results.Append(point.Studies);
-        return Conclude(new(point.Number, 1), [.. point.Tallies.Select(tally => tally.Summarise(Experiment.Rules))], results);
+        results.Append(point.Notes);
+        foreach (IDividedStudy study in divided) study.Gather(point.Number, results);
+        if (blocks > 0) Conclude(new(point.Number, 1), [.. point.Tallies.Select(tally => tally.Summarise(Experiment.Rules))], results);
+        return results;
     }
 
-    private ResultBatch Conclude(PointRange points, SummaryTable[] summaries, ResultBatch results)
+    private void Conclude(PointRange points, SummaryTable[] summaries, ResultBatch results)
     {
         tables.Add(points, summaries, results);
         warnings.Add(points, summaries, results);
         foreach (IPointStudy study in studies) study.Conclude(points, summaries, results);
-        return results;
     }
 }

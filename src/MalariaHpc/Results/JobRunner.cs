@@ -103,7 +103,7 @@ internal sealed class JobRunner : IRunStore, IDisposable
 
     public void Tick(EnsembleRun run)
     {
-        double seconds = clock.Elapsed.TotalSeconds, total = job.Experiment.PathSteps * owned.Count / job.Outline.Units;
+        double seconds = clock.Elapsed.TotalSeconds, total = job.Outline.PathSteps * owned.Count / job.Outline.Units;
         double left = Math.Max(0, (missingShare * total) - run.PathSteps);
         settings.OnProgress(new(1 - (left / total), run.PathSteps / seconds, run.PathSteps == 0 ? null : TimeSpan.FromSeconds(Math.Min(1e9, seconds * left / run.PathSteps))));
         if (clock.Elapsed - lastCheckpoint >= settings.CheckpointInterval) Checkpoint(run);

@@ -11,43 +11,43 @@ public sealed class FolderClaimTests
     [Fact]
     public void A_finished_job_says_so_and_changes_nothing()
     {
-        using var study = new Study(Tiny);
-        study.Run();
-        string[] before = study.Snapshot();
-        Assert.Contains("already finished", study.Box.Cli("run", "job.toml", "--out", "out", "--shard", "2/3").Expect(0).Error);
-        study.Run();
-        study.Merge();
-        Assert.Equal(before, study.Snapshot());
+        using var trial = new Trial(Tiny);
+        trial.Run();
+        string[] before = trial.Snapshot();
+        Assert.Contains("already finished", trial.Box.Cli("run", "job.toml", "--out", "out", "--shard", "2/3").Expect(0).Error);
+        trial.Run();
+        trial.Merge();
+        Assert.Equal(before, trial.Snapshot());
     }
 
     [Fact]
     public void A_changed_job_or_model_is_refused_but_a_comment_is_no_change()
     {
-        using var study = new Study(Tiny);
-        study.RunShards(2, 1);
-        string[] before = study.Snapshot();
-        foreach (Job other in new[] { study.Box.Read(Tiny, Study.Model, "seed=2"), study.Box.Read(Tiny, Study.Model.Replace("990", "991")) })
-            Assert.Contains("--overwrite", Assert.Throws<InputException>(() => ResultFolder.Claim(study.Out, other, overwrite: false)).Message);
-        Assert.Equal(before, study.Snapshot());
-        ResultFolder.Claim(study.Out, study.Box.Read($"# A remark\n{Tiny}", $"# Another\n{Study.Model}"), overwrite: false);
-        Assert.Single(study.Checkpoints());
+        using var trial = new Trial(Tiny);
+        trial.RunShards(2, 1);
+        string[] before = trial.Snapshot();
+        foreach (Job other in new[] { trial.Box.Read(Tiny, Trial.Model, "seed=2"), trial.Box.Read(Tiny, Trial.Model.Replace("990", "991")) })
+            Assert.Contains("--overwrite", Assert.Throws<InputException>(() => ResultFolder.Claim(trial.Out, other, overwrite: false)).Message);
+        Assert.Equal(before, trial.Snapshot());
+        ResultFolder.Claim(trial.Out, trial.Box.Read($"# A remark\n{Tiny}", $"# Another\n{Trial.Model}"), overwrite: false);
+        Assert.Single(trial.Checkpoints());
     }
 
     [Fact]
     public void Overwriting_removes_only_what_the_product_wrote()
     {
-        using var study = new Study(Tiny);
-        ResultFolder old = JobRunner.Run(Read(), ResultFolder.Claim(study.Out, Read(), false), [new CpuDevice(1)], new(), default);
+        using var trial = new Trial(Tiny);
+        ResultFolder old = JobRunner.Run(Read(), ResultFolder.Claim(trial.Out, Read(), false), [new CpuDevice(1)], new(), default);
         Assert.True(old.Has("comparisons"));
         string[] own = ["notes.txt", "mine.parquet", "draft.writing", "run.inputs/notes.toml", "run.work/notes.txt", "run.logs/pbs.log", "run.slurm/mine.sh", "../outside.txt"];
-        foreach (string name in own) study.Box.Write($"out/{name}", name);
+        foreach (string name in own) trial.Box.Write($"out/{name}", name);
         File.AppendAllText(old.PathOf("run.files"), "../outside.txt\n");
 
-        SameResults(study.Plain, study.Run(overwrite: true));
+        SameResults(trial.Plain, trial.Run(overwrite: true));
         Assert.False(File.Exists(old.TablePath("comparisons")));
         Assert.All(own, name => Assert.Equal(name, File.ReadAllText(old.PathOf(name))));
 
-        Job Read() => study.Box.Read(Study.ManySmall, Study.Model, "sweep.gamma=[1]");
+        Job Read() => trial.Box.Read(Trial.ManySmall, Trial.Model, "sweep.gamma=[1]");
     }
 
     [Theory]
@@ -56,12 +56,12 @@ public sealed class FolderClaimTests
     [InlineData("run.json", "{ \"format\": 2 }")]
     public void A_file_from_elsewhere_is_not_replaced_unasked(string name, string text)
     {
-        using var study = new Study(Tiny);
-        study.Box.Write($"out/{name}", text);
-        string[] before = study.Snapshot();
-        Assert.Contains(name, Assert.Throws<InputException>(() => study.Run()).Message);
-        Assert.Equal(before, study.Snapshot());
-        SameResults(study.Plain, study.Run(overwrite: true));
+        using var trial = new Trial(Tiny);
+        trial.Box.Write($"out/{name}", text);
+        string[] before = trial.Snapshot();
+        Assert.Contains(name, Assert.Throws<InputException>(() => trial.Run()).Message);
+        Assert.Equal(before, trial.Snapshot());
+        SameResults(trial.Plain, trial.Run(overwrite: true));
     }
 
     [Theory]
@@ -71,64 +71,64 @@ public sealed class FolderClaimTests
     [InlineData(true, 2)]
     public async Task Many_shards_may_claim_one_folder_at_once(bool overwrite, int? earlierSeed)
     {
-        using var study = new Study(Tiny);
+        using var trial = new Trial(Tiny);
         var device = new CpuDevice(1);
-        Job earlier = earlierSeed == 1 ? study.Job : study.Box.Read(Tiny, Study.Model, "seed=2");
+        Job earlier = earlierSeed == 1 ? trial.Job : trial.Box.Read(Tiny, Trial.Model, "seed=2");
         for (int round = 0; round < 5; round++)
         {
-            if (earlierSeed is not null) JobRunner.Run(earlier, ResultFolder.Claim(study.Out, earlier, false), [device], new(), default);
-            await Together.Run(8, index => study.Run(new(index + 1, 8), device, overwrite));
-            SameResults(study.Plain, study.Merge());
-            Assert.Empty(Directory.GetFiles(study.Out, FolderLock.Pattern));
-            Directory.Delete(study.Out, recursive: true);
+            if (earlierSeed is not null) JobRunner.Run(earlier, ResultFolder.Claim(trial.Out, earlier, false), [device], new(), default);
+            await Together.Run(8, index => trial.Run(new(index + 1, 8), device, overwrite));
+            SameResults(trial.Plain, trial.Merge());
+            Assert.Empty(Directory.GetFiles(trial.Out, FolderLock.Pattern));
+            Directory.Delete(trial.Out, recursive: true);
         }
     }
 
     [Fact]
     public async Task Of_several_jobs_that_claim_one_folder_at_once_one_gets_it()
     {
-        using var study = new Study(Tiny);
-        Job[] jobs = [.. Enumerable.Range(1, 6).Select(seed => study.Box.Read(Tiny, Study.Model, $"seed={seed}"))];
+        using var trial = new Trial(Tiny);
+        Job[] jobs = [.. Enumerable.Range(1, 6).Select(seed => trial.Box.Read(Tiny, Trial.Model, $"seed={seed}"))];
         var refusals = new Exception[jobs.Length];
-        await Together.Run(jobs.Length, index => refusals[index] = Record.Exception(() => ResultFolder.Claim(study.Out, jobs[index], false)));
+        await Together.Run(jobs.Length, index => refusals[index] = Record.Exception(() => ResultFolder.Claim(trial.Out, jobs[index], false)));
         Assert.Equal(jobs.Length - 1, refusals.Count(refusal => refusal is InputException));
-        Assert.Equal(jobs[Array.IndexOf(refusals, null)].Identity, study.Folder.ReadJob().Identity);
+        Assert.Equal(jobs[Array.IndexOf(refusals, null)].Identity, trial.Folder.ReadJob().Identity);
     }
 
     [Fact]
     public void A_run_whose_folder_is_taken_over_leaves_the_new_results_alone()
     {
-        using var study = new Study(Study.OneLarge);
-        Job other = study.Box.Read(Tiny, Study.Model);
+        using var trial = new Trial(Trial.OneLarge);
+        Job other = trial.Box.Read(Tiny, Trial.Model);
         var device = new WatchedDevice
         {
-            BeforeBatch = batch => _ = batch == 2 ? JobRunner.Run(other, ResultFolder.Claim(study.Out, other, true), [new CpuDevice(1)], new(), default) : null,
+            BeforeBatch = batch => _ = batch == 2 ? JobRunner.Run(other, ResultFolder.Claim(trial.Out, other, true), [new CpuDevice(1)], new(), default) : null,
         };
-        Assert.Contains("taken this folder over", Assert.Throws<InputException>(() => study.Run(device: device)).Message);
-        SameResults(study.Box.Run(other), study.Folder);
+        Assert.Contains("taken this folder over", Assert.Throws<InputException>(() => trial.Run(device: device)).Message);
+        SameResults(trial.Box.Run(other), trial.Folder);
     }
 
     [Fact]
     public void What_a_killed_process_left_is_cleared_and_what_others_write_is_not()
     {
-        using var study = new Study(Tiny);
+        using var trial = new Trial(Tiny);
         string killed = ProcessMark.Own.Replace($"-{Environment.ProcessId}-", $"-{int.MaxValue}-");
-        study.Box.Write("out/run.lock-1", killed);
-        string[] busy = [study.Box.Write($"out/run.work/.{ProcessMark.Own}a.writing", ""), study.Box.Write($"out/run.work/.elsewhere-{int.MaxValue}-a.writing", "")];
-        study.Box.Write($"out/run.work/.{killed}a.writing", "");
-        study.RunShards(2, 1);
-        Assert.Equal(busy.Order(StringComparer.Ordinal), study.Checkpoints("*.writing"));
-        Assert.Empty(Directory.GetFiles(study.Out, FolderLock.Pattern));
+        trial.Box.Write("out/run.lock-1", killed);
+        string[] busy = [trial.Box.Write($"out/run.work/.{ProcessMark.Own}a.writing", ""), trial.Box.Write($"out/run.work/.elsewhere-{int.MaxValue}-a.writing", "")];
+        trial.Box.Write($"out/run.work/.{killed}a.writing", "");
+        trial.RunShards(2, 1);
+        Assert.Equal(busy.Order(StringComparer.Ordinal), trial.Checkpoints("*.writing"));
+        Assert.Empty(Directory.GetFiles(trial.Out, FolderLock.Pattern));
     }
 
     [Fact]
     public void An_edited_frozen_copy_is_refused_and_the_original_job_mends_it()
     {
-        using var study = new Study(Tiny);
-        study.RunShards(2, 1);
-        File.WriteAllText(study.Folder.PathOf("run.inputs", "model.toml"), Study.Model.Replace("990", "991"));
-        Assert.Contains("was changed", Assert.Throws<InputException>(study.Merge).Message);
-        study.RunShards(2, 2);
-        SameResults(study.Plain, study.Merge());
+        using var trial = new Trial(Tiny);
+        trial.RunShards(2, 1);
+        File.WriteAllText(trial.Folder.PathOf("run.inputs", "model.toml"), Trial.Model.Replace("990", "991"));
+        Assert.Contains("was changed", Assert.Throws<InputException>(trial.Merge).Message);
+        trial.RunShards(2, 2);
+        SameResults(trial.Plain, trial.Merge());
     }
 }

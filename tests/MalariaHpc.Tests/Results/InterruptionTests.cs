@@ -18,61 +18,61 @@ public sealed class InterruptionTests
     public void A_signal_checkpoints_and_exits_with_75(string signal)
     {
         Command.Require(OperatingSystem.IsLinux(), "Linux");
-        using var study = new Study(Study.OneLarge, "ensemble.paths=4000000000");
+        using var trial = new Trial(Trial.OneLarge, "ensemble.paths=4000000000");
 
         // A shell that started the tests in the background has SIGINT ignored, and children would inherit that.
-        using var process = Process.Start(Command.Of("env", study.Box.Root, ["--default-signal=INT", Command.ProgramPath, .. Run, "--threads", "1"]));
-        Together.WaitFor(() => process.HasExited || Saved(study) > 1);
-        Command.Run(Command.Of("bash", study.Box.Root, "-c", $"kill -{signal} {process.Id}")).Expect(0);
+        using var process = Process.Start(Command.Of("env", trial.Box.Root, ["--default-signal=INT", Command.ProgramPath, .. Run, "--threads", "1"]));
+        Together.WaitFor(() => process.HasExited || Saved(trial) > 1);
+        Command.Run(Command.Of("bash", trial.Box.Root, "-c", $"kill -{signal} {process.Id}")).Expect(0);
         Assert.Contains("same command again", Command.Finish(process).Expect(75).Error);
-        Assert.Equal(study.Job.Outline.Units - Saved(study), Inventory.Verified(study.Job.Outline, new(study.Folder), Shard.Whole).Missing(new(0, study.Job.Outline.Units)));
-        Assert.Empty(study.Checkpoints("*.writing"));
-        Assert.All(File.ReadLines(study.Folder.PathOf("run.log")), line => JsonDocument.Parse(line).Dispose());
+        Assert.Equal(trial.Job.Outline.Units - Saved(trial), Inventory.Verified(trial.Job.Outline, new(trial.Folder), Shard.Whole).Missing(new(0, trial.Job.Outline.Units)));
+        Assert.Empty(trial.Checkpoints("*.writing"));
+        Assert.All(File.ReadLines(trial.Folder.PathOf("run.log")), line => JsonDocument.Parse(line).Dispose());
     }
 
     [Theory]
-    [InlineData(Study.FewLarge, "ensemble.paths=1500000")]
-    [InlineData(Study.ManySmall, "ensemble.paths=16000")]
+    [InlineData(Trial.FewLarge, "ensemble.paths=1500000")]
+    [InlineData(Trial.ManySmall, "ensemble.paths=16000")]
     public void Repeated_kills_at_random_moments_lose_no_checkpoint_and_change_no_result(string job, string size)
     {
-        using var study = new Study(job, size);
+        using var trial = new Trial(job, size);
         var random = new System.Random(5);
         for (int kill = 0; kill < 4; kill++)
         {
             // The first comes as the folder is being claimed, the others some time after new work was saved.
-            long saved = Saved(study);
-            Kill(study, [.. Run, "--threads", $"{random.Next(1, 4)}"], () => kill == 0 ? Directory.Exists(study.Out) : Saved(study) > saved, random.Next(40));
-            Assert.InRange(Saved(study), kill == 0 ? 0 : Math.Min(saved + 1, study.Job.Outline.Units), study.Job.Outline.Units);
+            long saved = Saved(trial);
+            Kill(trial, [.. Run, "--threads", $"{random.Next(1, 4)}"], () => kill == 0 ? Directory.Exists(trial.Out) : Saved(trial) > saved, random.Next(40));
+            Assert.InRange(Saved(trial), kill == 0 ? 0 : Math.Min(saved + 1, trial.Job.Outline.Units), trial.Job.Outline.Units);
         }
 
-        SameResults(study.Plain, study.Run());
-        Assert.Empty(study.Warnings);
+        SameResults(trial.Plain, trial.Run());
+        Assert.Empty(trial.Warnings);
     }
 
     [Fact]
     public void Kills_during_the_merge_change_no_result()
     {
-        using var study = new Study(ManyRows);
-        study.RunShards(3, 1, 2, 3);
+        using var trial = new Trial(ManyRows);
+        trial.RunShards(3, 1, 2, 3);
         var random = new System.Random(6);
         string[] merge = ["merge", "out", "--no-report"];
         for (int kill = 0; kill < 2; kill++)
         {
-            string[] left = study.Checkpoints("*.writing");
-            Kill(study, merge, () => study.Checkpoints("*.writing").Except(left).Any(), random.Next(150));
+            string[] left = trial.Checkpoints("*.writing");
+            Kill(trial, merge, () => trial.Checkpoints("*.writing").Except(left).Any(), random.Next(150));
         }
 
         // Between the first table's rename and the record's.
-        Kill(study, merge, () => File.Exists(Path.Combine(study.Out, "diagnostics.parquet")), 0);
-        SameResults(study.Plain, study.Merge());
-        Assert.False(Directory.Exists(study.Folder.WorkPath));
+        Kill(trial, merge, () => File.Exists(Path.Combine(trial.Out, "diagnostics.parquet")), 0);
+        SameResults(trial.Plain, trial.Merge());
+        Assert.False(Directory.Exists(trial.Folder.WorkPath));
     }
 
     [Fact]
     public void A_full_or_read_only_disk_is_named_and_leaves_earlier_work_usable()
     {
-        using var study = new Study(ManyRows);
-        Directory.CreateDirectory(study.Box.PathOf("disk"));
+        using var trial = new Trial(ManyRows);
+        Directory.CreateDirectory(trial.Box.PathOf("disk"));
         const string Mount = "mount -t tmpfs -o size=12m tmpfs disk";
         Command.Require(Command.Find("unshare") is not null && InOwnMounts(Mount).Code == 0, "A private tmpfs mount");
         Exit exit = InOwnMounts($"""
@@ -86,20 +86,20 @@ public sealed class InterruptionTests
         Assert.Equal("1\n1\n", exit.Output);
         Assert.Contains("No space left on device", exit.Error);
         Assert.Contains("Read-only file system", exit.Error);
-        Assert.InRange(Saved(study), 1, study.Job.Outline.Units - 1);
-        Assert.Empty(study.Checkpoints("*.writing"));
-        SameResults(study.Plain, study.Run());
-        Assert.Empty(study.Warnings);
+        Assert.InRange(Saved(trial), 1, trial.Job.Outline.Units - 1);
+        Assert.Empty(trial.Checkpoints("*.writing"));
+        SameResults(trial.Plain, trial.Run());
+        Assert.Empty(trial.Warnings);
 
-        Exit InOwnMounts(string script) => Command.Run(Command.Of("unshare", study.Box.Root, "--map-root-user", "--mount", "bash", "-c", script, Command.ProgramPath));
+        Exit InOwnMounts(string script) => Command.Run(Command.Of("unshare", trial.Box.Root, "--map-root-user", "--mount", "bash", "-c", script, Command.ProgramPath));
     }
 
     [Fact]
     public void A_limit_on_the_size_of_files_is_named()
     {
         Command.Require(OperatingSystem.IsLinux(), "Linux");
-        using var study = new Study(ManyRows);
-        ProcessStartInfo start = Command.Of("bash", study.Box.Root, "-c", "ulimit -f 4000; exec \"$0\" run job.toml --out out", Command.ProgramPath);
+        using var trial = new Trial(ManyRows);
+        ProcessStartInfo start = Command.Of("bash", trial.Box.Root, "-c", "ulimit -f 4000; exec \"$0\" run job.toml --out out", Command.ProgramPath);
 
         // Otherwise the runtime's own code is held in a file, under the same limit.
         start.Environment["DOTNET_EnableWriteXorExecute"] = "0";
@@ -109,27 +109,27 @@ public sealed class InterruptionTests
     [Fact]
     public void A_job_too_large_for_memory_is_refused_before_anything_is_written()
     {
-        using var study = new Study("time = { end = 100000, step = 1 }\nnoise.beta = 0.1\nensemble.paths = 1000000");
-        ProcessStartInfo start = Command.Malariahpc(study.Box.Root, Run);
+        using var trial = new Trial("time = { end = 100000, step = 1 }\nnoise.beta = 0.1\nensemble.paths = 1000000");
+        ProcessStartInfo start = Command.Malariahpc(trial.Box.Root, Run);
         start.Environment["DOTNET_GCHeapHardLimit"] = "0x10000000";
         Assert.Contains("only 256 MB are available", Command.Run(start).Expect(2).Error);
-        Assert.False(Directory.Exists(study.Out));
+        Assert.False(Directory.Exists(trial.Out));
     }
 
     /// <summary>How many units are safe.</summary>
-    private static long Saved(Study study) => RunRecord.Read(Path.Combine(study.Out, "run.json")) is null
+    private static long Saved(Trial trial) => RunRecord.Read(Path.Combine(trial.Out, "run.json")) is null
         ? 0
-        : (long)Math.Round(RunStatus.Of(new(study.Out, RunRecord.Starting(study.Job)), study.Job.Outline).Fraction * study.Job.Outline.Units);
+        : (long)Math.Round(RunStatus.Of(new(trial.Out, RunRecord.Starting(trial.Job)), trial.Job.Outline).Fraction * trial.Job.Outline.Units);
 
-    private static void Kill(Study study, string[] arguments, Func<bool> after, int milliseconds)
+    private static void Kill(Trial trial, string[] arguments, Func<bool> after, int milliseconds)
     {
-        using var process = Process.Start(Command.Malariahpc(study.Box.Root, arguments));
+        using var process = Process.Start(Command.Malariahpc(trial.Box.Root, arguments));
         Together.WaitFor(() => process.HasExited || after(), pollMilliseconds: 5);
         Thread.Sleep(milliseconds);
         process.Kill();
         Exit exit = Command.Finish(process);
         Assert.True(exit.Code is 0 or 137 or -1, exit.Error);
         Assert.DoesNotContain("checkpoint", exit.Error);
-        TestContext.Current.TestOutputHelper.WriteLine($"Exit {exit.Code} with {Saved(study)} of {study.Job.Outline.Units} units saved.");
+        TestContext.Current.TestOutputHelper.WriteLine($"Exit {exit.Code} with {Saved(trial)} of {trial.Job.Outline.Units} units saved.");
     }
 }

@@ -17,31 +17,31 @@ public sealed class PlannerTests
     [InlineData(17000, 2, 4, new[] { 1, 2 })]
     public void A_shard_optimises_only_the_points_that_it_runs(int paths, int index, int count, int[] expected)
     {
-        using var study = new Study($"{Optimised}ensemble.paths = {paths}");
-        Assert.Equal(expected, new Witness(study).Run(new(index, count), new CpuDevice(3), default));
+        using var trial = new Trial($"{Optimised}ensemble.paths = {paths}");
+        Assert.Equal(expected, new Witness(trial).Run(new(index, count), new CpuDevice(3), default));
     }
 
     [Fact]
     public void A_resumed_point_is_not_optimised_again()
     {
-        using var study = new Study($"{Optimised}ensemble.paths = 17000");
+        using var trial = new Trial($"{Optimised}ensemble.paths = 17000");
         using var stop = new CancellationTokenSource();
-        var first = new Witness(study);
+        var first = new Witness(trial);
         Assert.ThrowsAny<OperationCanceledException>(() => first.Run(new(1, 3), new WatchedDevice { BeforeBatch = batch => (batch == 1 ? stop : null)?.Cancel() }, stop.Token));
-        Assert.Equal([1], new Witness(study).Run(new(1, 3), new CpuDevice(1), default));
+        Assert.Equal([1], new Witness(trial).Run(new(1, 3), new CpuDevice(1), default));
     }
 
     /// <summary>Stands in for the optimiser and notes what it is asked for. Unfinished points go through real checkpoints.</summary>
-    private sealed class Witness(Study study) : IPlanner, IRunStore
+    private sealed class Witness(Trial trial) : IPlanner, IRunStore
     {
         private readonly ConcurrentBag<int> planned = [];
-        private readonly WorkFolder work = new(ResultFolder.Claim(study.Out, study.Job, overwrite: false));
+        private readonly WorkFolder work = new(ResultFolder.Claim(trial.Out, trial.Job, overwrite: false));
 
         public int PointsAtOnce => 4;
 
         public int[] Run(Shard shard, Devices.IDevice device, CancellationToken cancellation)
         {
-            var plan = new Plan(study.Job.Experiment, planner: this);
+            var plan = new Plan(trial.Job.Experiment, planner: this);
             UnitRange points = Inventory.PointsOf(plan, shard.UnitsOf(plan));
             var run = new EnsembleRun(plan, [device], shard.UnitsOf(plan), [new((int)points.First, (int)points.Count)], this);
             try
@@ -58,7 +58,7 @@ public sealed class PlannerTests
         public double[] Plan(PointRange points, Worker worker, ResultBatch results)
         {
             foreach (int point in Enumerable.Range(points.First, points.Count)) planned.Add(point);
-            return new double[points.Count * study.Job.Experiment.ScheduleLength];
+            return new double[points.Count * trial.Job.Experiment.ScheduleLength];
         }
 
         public OpenPoint Resume(int point, UnitRange units) => work.Read(point, work.Shares((number, _) => number == point), default);

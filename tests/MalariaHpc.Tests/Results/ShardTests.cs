@@ -7,34 +7,34 @@ namespace MalariaHpc.Tests.Results;
 public sealed class ShardTests
 {
     [Theory]
-    [InlineData(Study.OneLarge)]
-    [InlineData(Study.FewLarge)]
-    [InlineData(Study.ManySmall)]
+    [InlineData(Trial.OneLarge)]
+    [InlineData(Trial.FewLarge)]
+    [InlineData(Trial.ManySmall)]
     public void Any_number_of_shards_in_any_order_on_any_threads_gives_the_plain_results(string job)
     {
-        using var study = new Study(job);
+        using var trial = new Trial(job);
         var random = new System.Random(1);
         WatchedDevice[] devices = [new(1), new(2), new(5)];
         foreach (int count in new[] { 1, 3, 16 })
         {
             long before = devices.Sum(device => device.EnsemblePaths);
-            foreach (Shard shard in Shard.All(count).OrderBy(_ => random.Next())) study.Run(shard, devices[random.Next(3)], overwrite: true);
-            SameResults(study.Plain, study.Merge());
-            Assert.Equal(study.Job.Experiment.Paths * study.Job.Experiment.Sweep.Points, devices.Sum(device => device.EnsemblePaths) - before);
-            Assert.False(Directory.Exists(study.Folder.WorkPath));
+            foreach (Shard shard in Shard.All(count).OrderBy(_ => random.Next())) trial.Run(shard, devices[random.Next(3)], overwrite: true);
+            SameResults(trial.Plain, trial.Merge());
+            Assert.Equal(trial.Job.Experiment.Paths * trial.Job.Experiment.Sweep.Points, devices.Sum(device => device.EnsemblePaths) - before);
+            Assert.False(Directory.Exists(trial.Folder.WorkPath));
         }
     }
 
     [Theory]
-    [InlineData(Study.OneLarge, 30)]
+    [InlineData(Trial.OneLarge, 30)]
     [InlineData("time.end = 2\nsweep.beta = [0.1, 0.2]", 7)]
     public void There_may_be_more_shards_than_work(string job, int count)
     {
-        using var study = new Study(job);
+        using var trial = new Trial(job);
         var device = new CpuDevice(2);
-        Assert.True(study.Job.Outline.Units < count);
-        foreach (Shard shard in Shard.All(count)) study.Run(shard, device);
-        SameResults(study.Plain, study.Merge());
+        Assert.True(trial.Job.Outline.Units < count);
+        foreach (Shard shard in Shard.All(count)) trial.Run(shard, device);
+        SameResults(trial.Plain, trial.Merge());
     }
 
     [Theory]
@@ -42,99 +42,99 @@ public sealed class ShardTests
     [InlineData("ensemble.paths = 10\nsweep.gamma = { from = 0.1, to = 1, count = 1_000_000 }")]
     public void Shards_tile_the_work_evenly(string size)
     {
-        using var study = new Study($"time.end = 1\nnoise.beta = 0.1\n{size}");
-        UnitRange[] shares = [.. Shard.All(997).Select(shard => shard.UnitsOf(study.Job.Outline))];
-        Assert.Equal([0, .. shares.Select(share => share.End)], [.. shares.Select(share => share.First), study.Job.Outline.Units]);
+        using var trial = new Trial($"time.end = 1\nnoise.beta = 0.1\n{size}");
+        UnitRange[] shares = [.. Shard.All(997).Select(shard => shard.UnitsOf(trial.Job.Outline))];
+        Assert.Equal([0, .. shares.Select(share => share.End)], [.. shares.Select(share => share.First), trial.Job.Outline.Units]);
         Assert.InRange(shares.Max(share => share.Count), 1, 1.01 * shares.Min(share => share.Count));
     }
 
     [Fact]
     public void Merge_names_the_missing_shards_with_commands_that_run_them()
     {
-        using var study = new Study(Study.FewLarge);
-        study.RunShards(5, 1, 3, 5);
-        Assert.True(study.RunUntil(2, new(4, 5)));
-        Assert.Equal(["2/5", "4/5"], study.MissingShards());
-        study.RunShards(5, 4);
+        using var trial = new Trial(Trial.FewLarge);
+        trial.RunShards(5, 1, 3, 5);
+        Assert.True(trial.RunUntil(2, new(4, 5)));
+        Assert.Equal(["2/5", "4/5"], trial.MissingShards());
+        trial.RunShards(5, 4);
 
-        File.WriteAllText(study.Box.PathOf("job.toml"), "edited meanwhile");
-        string command = study.Box.Cli("merge", "out").Expect(1).Error.Split('\n').Single(line => line.Contains("malariahpc run"));
+        File.WriteAllText(trial.Box.PathOf("job.toml"), "edited meanwhile");
+        string command = trial.Box.Cli("merge", "out").Expect(1).Error.Split('\n').Single(line => line.Contains("malariahpc run"));
         Assert.EndsWith("--shard 2/5", command);
-        study.Box.Cli(command.Trim().Split(' ')[1..]).Expect(0);
-        SameResults(study.Plain, study.Merge());
+        trial.Box.Cli(command.Trim().Split(' ')[1..]).Expect(0);
+        SameResults(trial.Plain, trial.Merge());
     }
 
     [Fact]
     public void Shards_of_different_splits_fit_together()
     {
-        using var study = new Study(Study.OneLarge);
-        study.RunShards(6, 3, 4);
+        using var trial = new Trial(Trial.OneLarge);
+        trial.RunShards(6, 3, 4);
         var device = new WatchedDevice();
-        study.Run(new(2, 3), device);
+        trial.Run(new(2, 3), device);
         Assert.Equal(0, device.EnsemblePaths);
-        study.RunShards(3, 1, 3);
-        SameResults(study.Plain, study.Merge());
+        trial.RunShards(3, 1, 3);
+        SameResults(trial.Plain, trial.Merge());
     }
 
     [Theory]
-    [InlineData(Study.FewLarge)]
-    [InlineData(Study.ManySmall)]
+    [InlineData(Trial.FewLarge)]
+    [InlineData(Trial.ManySmall)]
     public void Whatever_was_begun_under_other_splits_any_split_can_finish(string job)
     {
-        using var study = new Study(job);
+        using var trial = new Trial(job);
         var random = new System.Random(2);
         for (int round = 0; round < 3; round++)
         {
-            ResultFolder.Claim(study.Out, study.Job, overwrite: true);
+            ResultFolder.Claim(trial.Out, trial.Job, overwrite: true);
             for (int start = 0; start < 5; start++)
             {
                 int count = random.Next(2, 10);
-                study.RunUntil(random.Next(1, 5), new(random.Next(count) + 1, count), threads: random.Next(1, 4));
+                trial.RunUntil(random.Next(1, 5), new(random.Next(count) + 1, count), threads: random.Next(1, 4));
             }
 
-            if (round > 0) study.RunShards(round + 1, [.. Enumerable.Range(1, round + 1)]);
-            SameResults(study.Plain, round == 0 ? study.Run() : study.Merge());
+            if (round > 0) trial.RunShards(round + 1, [.. Enumerable.Range(1, round + 1)]);
+            SameResults(trial.Plain, round == 0 ? trial.Run() : trial.Merge());
         }
 
-        Assert.Empty(study.Warnings);
+        Assert.Empty(trial.Warnings);
     }
 
     [Theory]
-    [InlineData(Study.FewLarge)]
-    [InlineData(Study.ManySmall)]
+    [InlineData(Trial.FewLarge)]
+    [InlineData(Trial.ManySmall)]
     public async Task Twins_on_every_shard_and_twin_merges_only_repeat_each_other(string job)
     {
-        using var study = new Study(job);
+        using var trial = new Trial(job);
         var device = new CpuDevice(1);
         await Together.Run(6, twin => JobRunner.Run(
-            study.Job, ResultFolder.Claim(study.Out, study.Job, false), [device], new() { Shard = new((twin % 3) + 1, 3), CheckpointInterval = TimeSpan.Zero }, default));
-        await Together.Run(3, _ => study.Merge());
-        SameResults(study.Plain, study.Folder);
+            trial.Job, ResultFolder.Claim(trial.Out, trial.Job, false), [device], new() { Shard = new((twin % 3) + 1, 3), CheckpointInterval = TimeSpan.Zero }, default));
+        await Together.Run(3, _ => trial.Merge());
+        SameResults(trial.Plain, trial.Folder);
     }
 
     [Fact]
     public void A_slow_twin_that_is_stopped_does_not_undo_a_finished_shard()
     {
-        using var study = new Study(Study.OneLarge);
+        using var trial = new Trial(Trial.OneLarge);
         using var stop = new CancellationTokenSource();
         var slow = new WatchedDevice
         {
             BeforeBatch = batch =>
             {
                 if (batch != 2) return;
-                study.RunShards(2, 1, 2);
+                trial.RunShards(2, 1, 2);
                 stop.Cancel();
             },
         };
-        Assert.ThrowsAny<OperationCanceledException>(() => study.Run(new(2, 2), slow, cancellation: stop.Token));
-        SameResults(study.Plain, study.Merge());
+        Assert.ThrowsAny<OperationCanceledException>(() => trial.Run(new(2, 2), slow, cancellation: stop.Token));
+        SameResults(trial.Plain, trial.Merge());
     }
 
     [Fact]
     public void The_cover_of_overlapping_shares_is_the_best_there_is()
     {
         var random = new System.Random(3);
-        for (int trial = 0; trial < 200; trial++)
+        for (int round = 0; round < 200; round++)
         {
             Share[] shares = [.. Enumerable.Range(0, 7).Select(_ => random.Next(20)).Select(first => new Share("", 0, new(new UnitRange(first, first + random.Next(1, 8)))))];
             long best = Enumerable.Range(0, 1 << 7).Select(mask => shares.Where((_, i) => (mask >> i & 1) == 1).ToList()).Where(Fits).Max(Total);

@@ -16,6 +16,6 @@ internal static class Together
     /// <summary>Waits for something that another process does. The limit only keeps a broken test from hanging.</summary>
     public static void WaitFor(Func<bool> isThere, int pollMilliseconds = 2)
     {
-        for (var clock = System.Diagnostics.Stopwatch.StartNew(); !isThere(); Thread.Sleep(pollMilliseconds)) Assert.True(clock.Elapsed.TotalMinutes < 10, "It never came.");
+        for (var clock = System.Diagnostics.Stopwatch.StartNew(); !isThere(); Thread.Sleep(pollMilliseconds)) Assert.True(clock.Elapsed.TotalMinutes < 3, "It never came.");
     }
 }

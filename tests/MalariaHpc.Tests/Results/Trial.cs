@@ -6,7 +6,7 @@ using MalariaHpc.Results;
 namespace MalariaHpc.Tests.Results;
 
 /// <summary>A small job in a sandbox, and the ways to run it into one folder.</summary>
-internal sealed class Study : IDisposable
+internal sealed class Trial : IDisposable
 {
     public const string Model = """
         infected = ["I"]
@@ -35,7 +35,7 @@ internal sealed class Study : IDisposable
 
         """;
 
-    public Study(string job, params string[] overrides)
+    public Trial(string job, params string[] overrides)
     {
         Job = Box.Read(job, Model, overrides);
         Box.Write("job.toml", Job.Text);

@@ -1,0 +1,38 @@
+using MalariaHpc.Results;
+
+namespace MalariaHpc.Tests.Results;
+
+/// <summary>Every kind of study must come through shards and interruptions unchanged, with exact and with streamed statistics.</summary>
+public sealed class StudyKindTests
+{
+    private const string Common = "time = { end = 4, step = 0.5, record = 2 }\noutcomes.cases = \"total(infection)\"\npolicies.none = {}\n";
+    private const string Swept = "sweep.gamma = [0.1, 0.2]\n", Noisy = "noise.beta = 0.2\n", Drawn = "uncertainty.inputs.beta = { uniform = [0.3, 0.7] }\n";
+
+    public static TheoryData<string, string, int> Kinds()
+    {
+        (string Table, string Job)[] kinds =
+        [
+            ("controls", Swept + Noisy + "policies.plain.optimize = \"deterministic\"\npolicies.robust.optimize = \"expected\""),
+            ("sensitivity", Swept + Drawn + "sensitivity.samples = 64"),
+            ("sensitivity", Drawn + "policies.half.u = 0.5\nsensitivity.samples = 20000"),
+            ("accuracy", Swept + "ensemble.scheme = \"tau-leap\""),
+        ];
+        return [.. from kind in kinds from paths in new[] { 64, 17000 } select (kind.Table, kind.Job, paths)];
+    }
+
+    [Theory]
+    [MemberData(nameof(Kinds))]
+    public void Interrupted_shards_give_the_plain_results(string table, string job, int paths)
+    {
+        using var trial = new Trial($"{Common}{job}\nensemble.paths = {paths}");
+        var random = new System.Random(7);
+        foreach (Shard shard in Shard.All(3).Reverse())
+        {
+            trial.RunUntil(random.Next(2, 6), shard, countsAside: true);
+            trial.Run(shard);
+        }
+
+        Assert.NotEmpty(trial.Plain.Read(table));
+        SameResults(trial.Plain, trial.Merge());
+    }
+}
