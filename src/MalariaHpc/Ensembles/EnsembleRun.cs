@@ -137,7 +137,7 @@ internal sealed class EnsembleRun
             if (own.Length == 0 || own[0].Plans != point.Tallies[0].Plans) own = [.. point.Tallies.Select(tally => new Tally(tally.Plans, tally.IsReplicated))];
             worker.Team = workerCount / workers.Count;
             long started = Stopwatch.GetTimestamp();
-            ResultBatch notes = plan.RunLaterUnits(point.Number, range, point.Schedules, own, worker);
+            ResultBatch notes = plan.RunBlocks(point.Number, range, point.Schedules, own, worker);
             blocks = (long)Math.Clamp(range.Count * secondsPerRange / Stopwatch.GetElapsedTime(started).TotalSeconds, 1, 1 << 18);
             lock (point)
             {

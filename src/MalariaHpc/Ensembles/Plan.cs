@@ -94,7 +94,7 @@ internal sealed class Plan
     }
 
     /// <summary>Runs later units of a streamed point: adds their blocks to the tallies, and gives the notes of their pieces.</summary>
-    public ResultBatch RunLaterUnits(int point, UnitRange units, double[] schedules, Tally[] tallies, Worker worker)
+    public ResultBatch RunBlocks(int point, UnitRange units, double[] schedules, Tally[] tallies, Worker worker)
     {
         UnitRange own = Dealt(blocks);
         long first = own.First * Tally.BlockPaths;

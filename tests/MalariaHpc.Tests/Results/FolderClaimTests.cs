@@ -34,6 +34,17 @@ public sealed class FolderClaimTests
     }
 
     [Fact]
+    public void Changed_data_make_another_job()
+    {
+        const string Fitted = "time.end = 4\nfit = { data = \"cases.csv\", time = \"day\", observe.seen = \"I\", estimate.beta = { min = 0.1, max = 1 } }";
+        using var trial = new Trial(Fitted);
+        ResultFolder folder = ResultFolder.Claim(trial.Out, trial.Job, overwrite: false);
+        trial.Box.Write("cases.csv", File.ReadAllText(trial.Box.PathOf("cases.csv")).Replace("31", "32"));
+        Assert.Throws<InputException>(() => ResultFolder.Claim(trial.Out, trial.Box.Read(Fitted, Trial.Model), overwrite: false));
+        Assert.Equal(trial.Job.Identity, folder.ReadJob().Identity);
+    }
+
+    [Fact]
     public void Overwriting_removes_only_what_the_product_wrote()
     {
         using var trial = new Trial(Tiny);

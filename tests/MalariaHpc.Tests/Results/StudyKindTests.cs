@@ -16,6 +16,7 @@ public sealed class StudyKindTests
             ("sensitivity", Swept + Drawn + "sensitivity.samples = 64"),
             ("sensitivity", Drawn + "policies.half.u = 0.5\nsensitivity.samples = 20000"),
             ("accuracy", Swept + "ensemble.scheme = \"tau-leap\""),
+            ("fit", Swept + "fit = { data = \"cases.csv\", time = \"day\", propagate = true, observe.seen = \"I\", estimate.beta = { min = 0.1, max = 1 } }"),
         ];
         return [.. from kind in kinds from paths in new[] { 64, 17000 } select (kind.Table, kind.Job, paths)];
     }

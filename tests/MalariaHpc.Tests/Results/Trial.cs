@@ -37,6 +37,7 @@ internal sealed class Trial : IDisposable
 
     public Trial(string job, params string[] overrides)
     {
+        Box.Write("cases.csv", "day,seen\n1,14\n2,17\n3,25\n4,31\n");
         Job = Box.Read(job, Model, overrides);
         Box.Write("job.toml", Job.Text);
     }
