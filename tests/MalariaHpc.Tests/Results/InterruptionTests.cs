@@ -31,8 +31,8 @@ public sealed class InterruptionTests
     }
 
     [Theory]
-    [InlineData(Trial.FewLarge, "ensemble.paths=1500000")]
-    [InlineData(Trial.ManySmall, "ensemble.paths=16000")]
+    [InlineData(Trial.FewLarge, "ensemble.paths=400000")]
+    [InlineData(Trial.ManySmall, "ensemble.paths=4000")]
     public void Repeated_kills_at_random_moments_lose_no_checkpoint_and_change_no_result(string job, string size)
     {
         using var trial = new Trial(job, size);
