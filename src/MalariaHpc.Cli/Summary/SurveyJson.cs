@@ -35,10 +35,12 @@ internal static class SurveyJson
     {
         ["states"] = Numbers(states.Zip(equilibrium.States, KeyValuePair.Create)),
         ["stability"] = SurveyText.Word(equilibrium.Stability),
-        ["eigenvalues"] = new JsonArray([.. equilibrium.Eigenvalues.Select(value => new JsonObject { ["real"] = Number(value.Real), ["imaginary"] = Number(value.Imaginary) })]),
+        ["eigenvalues"] = new JsonArray([.. equilibrium.Eigenvalues.Select(value =>
+            new JsonObject { ["real"] = Number(value.Real), ["imaginary"] = Number(value.Imaginary) })]),
     };
 
-    private static JsonObject Numbers(IEnumerable<KeyValuePair<string, double>> values) => new(values.Select(entry => KeyValuePair.Create(entry.Key, Number(entry.Value))));
+    private static JsonObject Numbers(IEnumerable<KeyValuePair<string, double>> values) =>
+        new(values.Select(entry => KeyValuePair.Create(entry.Key, Number(entry.Value))));
 
     private static JsonNode? Number(double value) => double.IsFinite(value) ? value + 0.0 : null;
 

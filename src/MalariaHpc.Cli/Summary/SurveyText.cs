@@ -39,16 +39,19 @@ internal static class SurveyText
         output.WriteLine(double.IsNaN(findings.R0) ? "R0 does not exist" : $"R0 = {Show(findings.R0)}");
         WriteNotes(findings.Notes, output);
 
-        List<(string Name, Equilibrium Is)> columns = [.. findings.Endemic.Select((endemic, i) => (findings.Endemic.Count == 1 ? "endemic" : $"endemic {i + 1}", endemic))];
+        List<(string Name, Equilibrium Is)> columns =
+            [.. findings.Endemic.Select((endemic, i) => (findings.Endemic.Count == 1 ? "endemic" : $"endemic {i + 1}", endemic))];
         if (findings.DiseaseFree is { } free) columns.Insert(0, ("disease-free", free));
         var equilibria = new TextTable(1, ["", .. columns.Select(column => column.Name)]);
         foreach (var (index, state) in findings.States.Index()) equilibria.Add([state, .. columns.Select(column => Show(column.Is.States[index]))]);
         equilibria.Add(["stability", .. columns.Select(column => Word(column.Is.Stability) ?? Absent)]);
-        equilibria.Add(["largest real part", .. columns.Select(column => column.Is.Stability == Stability.Neutral ? "0" : column.Is.Eigenvalues is [var first, ..] ? first.Real.Show(4) : Absent)]);
+        equilibria.Add(["largest real part", .. columns.Select(column =>
+            column.Is.Stability == Stability.Neutral ? "0" : column.Is.Eigenvalues is [var first, ..] ? first.Real.Show(4) : Absent)]);
         if (columns.Count > 0) equilibria.Write(output, findings.Endemic.Count == 0 ? "Equilibria (no endemic one was found)" : "Equilibria");
 
         var elasticities = new TextTable(1);
-        foreach (var (name, value) in findings.Elasticities.Where(entry => Math.Round(entry.Value, 6) != 0).OrderByDescending(entry => Math.Round(Math.Abs(entry.Value), 6)))
+        foreach (var (name, value) in findings.Elasticities.Where(entry => Math.Round(entry.Value, 6) != 0)
+            .OrderByDescending(entry => Math.Round(Math.Abs(entry.Value), 6)))
             elasticities.Add(name, double.IsNaN(value) ? "no slope" : $"{value:+0.000000;-0.000000}");
         elasticities.Write(output, "Elasticity of R0 (percent for each percent; 0 for those not listed)");
     }

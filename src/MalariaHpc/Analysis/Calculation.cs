@@ -66,7 +66,8 @@ internal sealed class Calculation(params IReadOnlyList<Loop> loops)
             foreach (var (symbol, slot) in loop.Symbols.Zip(slots)) start.Bind(symbol, slot);
             start.Add(Statement.Assign(loop.Variables.Zip(slots, (variable, slot) => new Assignment(slot, start.Exact.Value(variable.First)))));
             if (!loop.Continues.Is(0))
-                start.Add(Statement.While(start.Exact.Flag(loop.Continues), loop.Variables.Zip(slots, (variable, slot) => new Assignment(slot, start.Exact.Value(variable.Next)))));
+                start.Add(Statement.While(start.Exact.Flag(loop.Continues),
+                    loop.Variables.Zip(slots, (variable, slot) => new Assignment(slot, start.Exact.Value(variable.Next)))));
         }
 
         return start.Exact.Value(output.Substitute(known.GetValueOrDefault));

@@ -20,7 +20,8 @@ internal sealed record ConservedTotal(int State, double[] Weights)
         var basis = new List<(Vector<double> Drift, Vector<double> Weights)>();
         foreach (int state in order)
         {
-            Vector<double> drift = CreateVector.Dense(samples.Count, i => samples[i].Drift[state]), weights = CreateVector.Dense(order.Count, i => i == state ? 1.0 : 0);
+            Vector<double> drift = CreateVector.Dense(samples.Count, i => samples[i].Drift[state]);
+            Vector<double> weights = CreateVector.Dense(order.Count, i => i == state ? 1.0 : 0);
 
             // The second pass removes what rounding left of the first.
             foreach (var other in basis.Concat(basis))

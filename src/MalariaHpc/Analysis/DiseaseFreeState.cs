@@ -56,16 +56,19 @@ internal sealed class DiseaseFreeState
 
         // One flow may hold both gain and loss, as r·N·(1 − N/K) does, so the slopes count towards the turnover.
         var drift = Each(state => Drift(state, rates));
-        var turnover = Each(state => Sum([.. touching[state].Select(touch => Abs(rates[touch.Flow])), .. rows[state].Select(entry => Abs(entry.Value * values[entry.Column]))]));
+        var turnover = Each(state =>
+            Sum([.. touching[state].Select(touch => Abs(rates[touch.Flow])), .. rows[state].Select(entry => Abs(entry.Value * values[entry.Column]))]));
         Expr settled = All(system.Free.Select(state => (Abs(drift[state]) <= Settled * turnover[state]) & IsFinite(turnover[state])));
 
         // A long step would magnify rounding into a change of a conserved total.
-        var matrix = new Elimination(system.Free, [.. system.Free.Select(state => new Entry(state, state, pace)), .. jacobian.Select(entry => entry with { Value = -entry.Value })]);
+        var matrix = new Elimination(system.Free,
+            [.. system.Free.Select(state => new Entry(state, state, pace)), .. jacobian.Select(entry => entry with { Value = -entry.Value })]);
         Dictionary<int, Expr> change = matrix.Solve(state => If(Abs(drift[state]) <= Rounding * turnover[state], 0, drift[state]));
         var moved = Each(state => values[state] + change[state]);
         var next = Each(state => If((IsSigned(state) ? Abs(moved[state]) : moved[state]) <= Gone * peak[state], 0, moved[state]));
 
-        Expr isSound = matrix.HasPositivePivots & All(system.Free.Select(state => IsFinite(moved[state]) & (IsSigned(state) ? 1 : moved[state] >= -Settled * peak[state])));
+        Expr isSound = matrix.HasPositivePivots
+            & All(system.Free.Select(state => IsFinite(moved[state]) & (IsSigned(state) ? 1 : moved[state] >= -Settled * peak[state])));
         if (InOrder(jacobian.Select(entry => entry.Value)).Intersect(values.Values).Any())
         {
             // Nonlinear equations: the step must not leap into another basin. A step that changes very little may cross anything.
@@ -79,7 +82,8 @@ internal sealed class DiseaseFreeState
         return new(
             [
                 .. system.Free.Select(state => new LoopVariable(values[state], population[state], If(moves, next[state], values[state]))),
-                .. system.Free.Select(state => new LoopVariable(peak[state], Abs(population[state]), If(moves & (peak[state] < Abs(next[state])), Abs(next[state]), peak[state]))),
+                .. system.Free.Select(state =>
+                    new LoopVariable(peak[state], Abs(population[state]), If(moves & (peak[state] < Abs(next[state])), Abs(next[state]), peak[state]))),
                 new(pace, 1, If(isSound, pace / Growth, pace * Growth)),
                 new(count, 0, count + 1),
                 new(HasSettled, 0, settled),
@@ -90,9 +94,11 @@ internal sealed class DiseaseFreeState
     private List<Entry> Jacobian()
     {
         Slope[] slopes = [.. system.Slopes.Where(slope => !system.IsInfected(slope.State))];
-        ILookup<int, Slope> byFlow = slopes.Zip(system.WithoutInfection([.. slopes.Select(slope => slope.Value)], ValueOf), (slope, limit) => slope with { Value = limit })
+        ILookup<int, Slope> byFlow = slopes.Zip(system.WithoutInfection([.. slopes.Select(slope => slope.Value)], ValueOf),
+            (slope, limit) => slope with { Value = limit })
             .ToLookup(slope => slope.Flow);
-        return [.. from state in system.Free from touch in touching[state] from slope in byFlow[touch.Flow] select new Entry(state, slope.State, touch.Sign * slope.Value)];
+        return [.. from state in system.Free from touch in touching[state] from slope in byFlow[touch.Flow]
+            select new Entry(state, slope.State, touch.Sign * slope.Value)];
     }
 
     private Expr Drift(int state, Expr[] rates) => Sum(touching[state].Select(touch => touch.Sign * rates[touch.Flow]));

@@ -11,7 +11,10 @@ internal sealed class EndemicSearch
 {
     private const int MostBranches = 8, Starts = 16, MostSteps = 3000;
 
-    /// <summary>Steps along a curve, in natural logarithms: the longest, the longest across the factor 1, the one that may turn a corner, and the shortest.</summary>
+    /// <summary>
+    /// Steps along a curve, in natural logarithms: the longest, the longest across the factor 1, the one that may turn a corner, and the
+    /// shortest.
+    /// </summary>
     private const double Longest = 0.5, Crossing = 0.02, Corner = 1e-4, Shortest = 1e-8;
 
     /// <summary>A curve is left when its factor is this far, as a logarithm, beyond both 1 and the factor it began with.</summary>
@@ -61,7 +64,8 @@ internal sealed class EndemicSearch
 
         Matrix<double> Block(Linearisation at) => CreateMatrix.Dense(infected.Length, infected.Length, (i, j) => at.Jacobian[infected[i], infected[j]]);
 
-        double[] Seeded(Vector<double> shares) => [.. diseaseFree.Select((value, i) => Array.IndexOf(infected, i) is >= 0 and var place ? equations.Rare * Math.Max(0, shares[place]) : value)];
+        double[] Seeded(Vector<double> shares) =>
+            [.. diseaseFree.Select((value, i) => Array.IndexOf(infected, i) is >= 0 and var place ? equations.Rare * Math.Max(0, shares[place]) : value)];
     }
 
     private void FollowBothWays(double[] point)

@@ -21,9 +21,11 @@ internal sealed class FlowField
     public FlowField(Transmission system, IReadOnlyList<Expr> inputs)
     {
         var place = system.Live.Index().ToDictionary(entry => entry.Item, entry => entry.Index);
-        formula = new([.. system.Rates, .. system.Slopes.Select(slope => slope.Value)], [.. system.Live.Select(state => system.Model.States[state].Symbol), .. inputs]);
+        formula = new([.. system.Rates, .. system.Slopes.Select(slope => slope.Value)],
+            [.. system.Live.Select(state => system.Model.States[state].Symbol), .. inputs]);
         initial = new([.. system.Live.Select(state => system.Initial[state])], inputs);
-        ends = [.. system.Rates.Select((_, flow) => system.Ends(flow).Where(end => place.ContainsKey(end.State)).Select(end => (place[end.State], end.Sign)).ToArray())];
+        ends = [.. system.Rates.Select((_, flow) =>
+            system.Ends(flow).Where(end => place.ContainsKey(end.State)).Select(end => (place[end.State], end.Sign)).ToArray())];
         isInfection = [.. system.Rates.Select((_, flow) => system.IsInfection(flow))];
         slopes = [.. system.Slopes.Select(slope => (slope.Flow, place[slope.State]))];
         Infected = [.. system.Model.Infected.Select(state => place[state])];

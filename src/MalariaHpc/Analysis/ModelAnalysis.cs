@@ -60,11 +60,13 @@ internal sealed class ModelAnalysis
 
         List<string> notes = [.. Remarks.On(reproduction, dependsOnStart)];
         if (r0 < 1 && endemic.Count > 0 && !isImported)
-            notes.Add("R0 < 1 does not ensure elimination here: a few cases die out, but the model also has an endemic equilibrium, and a large outbreak may persist.");
+            notes.Add("R0 < 1 does not ensure elimination here: a few cases die out, "
+                + "but the model also has an endemic equilibrium, and a large outbreak may persist.");
         if (search.LostTrack) notes.Add("The search for endemic equilibria lost its track, as it can where a rate jumps, so there may be more.");
         return new()
         {
-            Controls = new OrderedDictionary<string, double>(system.Model.Controls.Zip(controlValues.Evaluate(inputs), (control, value) => KeyValuePair.Create(control.Name, value))),
+            Controls = new OrderedDictionary<string, double>(
+                system.Model.Controls.Zip(controlValues.Evaluate(inputs), (control, value) => KeyValuePair.Create(control.Name, value))),
             R0 = r0,
             Elasticities = r0 > 0 ? perturbed.Elasticities(inputs) : [],
             States = [.. system.Live.Select(state => system.Model.States[state].Name)],

@@ -3,7 +3,10 @@ using MalariaHpc.Models;
 
 namespace MalariaHpc.Analysis;
 
-/// <summary>R0 of a model whose parameters, controls and initial values can each be disturbed, to see what R0 and the disease-free state rest on. Not for two threads.</summary>
+/// <summary>
+/// R0 of a model whose parameters, controls and initial values can each be disturbed, to see what R0 and the disease-free state rest
+/// on. Not for two threads.
+/// </summary>
 internal sealed class PerturbedModel
 {
     /// <summary>Balances the error of a central difference against rounding, leaving about 1e-9.</summary>
@@ -35,16 +38,18 @@ internal sealed class PerturbedModel
     /// <summary>Whether the population settles elsewhere from another start, as a closed one does.</summary>
     public bool DependsOnStart(double[] inputs) =>
         Run(inputs).DiseaseFree is { } usual
-        && (Run(inputs, shift: 0.25).DiseaseFree is not { } shifted || usual.Zip(shifted).Any(pair => Math.Abs(pair.First - pair.Second) > 1e-6 * Math.Abs(pair.First)));
+        && (Run(inputs, shift: 0.25).DiseaseFree is not { } shifted
+            || usual.Zip(shifted).Any(pair => Math.Abs(pair.First - pair.Second) > 1e-6 * Math.Abs(pair.First)));
 
-    /// <summary>∂ log R0 / ∂ log θ for each parameter and control, through the disease-free state and derived parameters too. NaN where R0 has no slope.</summary>
+    /// <summary>∂ log R0 / ∂ log θ for each parameter and control, by every route. NaN where R0 has no slope.</summary>
     public OrderedDictionary<string, double> Elasticities(double[] inputs)
     {
         double r0 = Run(inputs).R0;
         var elasticities = new OrderedDictionary<string, double>();
         foreach (var (index, name) in names.Index())
         {
-            double up = ((Run(inputs, index, 1 + Change).R0 / r0) - 1) / Change, down = (1 - (Run(inputs, index, 1 - Change).R0 / r0)) / Change, mean = (up + down) / 2;
+            double up = ((Run(inputs, index, 1 + Change).R0 / r0) - 1) / Change;
+            double down = (1 - (Run(inputs, index, 1 - Change).R0 / r0)) / Change, mean = (up + down) / 2;
             elasticities[name] = Math.Abs(up - down) <= 0.02 * (1 + Math.Abs(mean)) ? Math.Round(mean, 8) + 0.0 : double.NaN;
         }
 

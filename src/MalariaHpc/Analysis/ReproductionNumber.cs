@@ -46,7 +46,8 @@ internal sealed class ReproductionNumber
 
         IReadOnlyList<int> infected = system.Model.Infected;
         Expr low = Expr.Input($"{label} low"), high = Expr.Input($"{label} high"), round = Expr.Input($"{label} round"), middle = Sqrt(low * high);
-        Expr isAbove = new Elimination(infected, [.. transitions.Select(v => v with { Value = middle * v.Value }), .. infections.Select(f => f with { Value = -f.Value })]).HasPositivePivots;
+        Expr isAbove = new Elimination(infected,
+            [.. transitions.Select(v => v with { Value = middle * v.Value }), .. infections.Select(f => f with { Value = -f.Value })]).HasPositivePivots;
         calculation = new(
             state.Search,
             new([.. kept.Select(entry => new LoopVariable(entry.Value, entry.Key, entry.Value))], Continues: 0),
@@ -57,7 +58,8 @@ internal sealed class ReproductionNumber
         needs =
         [
             (state.HasSettled, "without infection the population does not settle, as when births outrun deaths for ever"),
-            (All(infections.Concat(transitions).Select(entry => IsFinite(entry.Value))), "a rate has no finite slope at the disease-free state, as when it divides by a population that has died out"),
+            (All(infections.Concat(transitions).Select(entry => IsFinite(entry.Value))),
+                "a rate has no finite slope at the disease-free state, as when it divides by a population that has died out"),
             (All([.. infections.Select(f => f.Value >= 0), .. transitions.Where(v => v.Row != v.Column).Select(v => v.Value <= 0)]),
                 "a flow of the infected runs backwards at the disease-free state; write each gain and each loss as a flow of its own"),
             (All(infected.Select(index => exits.Pivot(index) > LeastPivot * Abs(diagonal.GetValueOrDefault(index, 0)))) & (high < Widest),
@@ -82,7 +84,8 @@ internal sealed class ReproductionNumber
         Func<double[], double[]> run = calculation.OnHost(
             [
                 value, .. needs.Select(need => need.Holds), .. system.Live.Select(index => system.IsInfected(index) ? 0 : state.ValueOf(index)),
-                .. system.WithoutInfection([.. imports.Select(flow => system.Rates[flow])], state.ValueOf), .. infections.Concat(transitions).Select(entry => entry.Value),
+                .. system.WithoutInfection([.. imports.Select(flow => system.Rates[flow])], state.ValueOf),
+                    .. infections.Concat(transitions).Select(entry => entry.Value),
             ],
             inputs);
         var place = system.Model.Infected.Index().ToDictionary(entry => entry.Item, entry => entry.Index);
@@ -91,7 +94,8 @@ internal sealed class ReproductionNumber
             var results = new Queue<double>(run(values));
             var (r0, holds, free, inflows) = (Take(1)[0], Take(needs.Count), Take(system.Live.Count), Take(imports.Count));
             string? obstacle = needs.Where((_, i) => holds[i] == 0).Select(need => need.Otherwise).FirstOrDefault();
-            return new(r0, obstacle, holds[0] == 0 ? null : free, [.. imports.Where((_, i) => inflows[i] > 0).Select(flow => system.Model.Flows[flow].Name)], Matrix(infections), Matrix(transitions));
+            return new(r0, obstacle, holds[0] == 0 ? null : free,
+                [.. imports.Where((_, i) => inflows[i] > 0).Select(flow => system.Model.Flows[flow].Name)], Matrix(infections), Matrix(transitions));
 
             double[] Take(int count) => [.. Enumerable.Range(0, count).Select(_ => results.Dequeue())];
 
@@ -108,7 +112,8 @@ internal sealed class ReproductionNumber
     private IEnumerable<Entry> Linearised(bool ofInfections)
     {
         Slope[] slopes = [.. system.Slopes.Where(slope => system.IsInfected(slope.State) && system.IsInfection(slope.Flow) == ofInfections)];
-        return from slope in slopes.Zip(system.WithoutInfection([.. slopes.Select(slope => slope.Value)], state.ValueOf), (slope, limit) => slope with { Value = limit })
+        return from slope in slopes.Zip(system.WithoutInfection([.. slopes.Select(slope => slope.Value)], state.ValueOf),
+            (slope, limit) => slope with { Value = limit })
                from end in system.Ends(slope.Flow)
                where system.IsInfected(end.State) && !slope.Value.Is(0)
                group (ofInfections ? end.Sign : -end.Sign) * slope.Value by (Row: end.State, Column: slope.State) into terms

@@ -17,8 +17,10 @@ internal static class Routes
     public static Transmission Checked(Model model, IEnumerable<Term> controls, Location asked)
     {
         if (model.Infected.Count == 0)
-            throw asked.Error($"R0 needs to know which compartments carry infection, and the model '{model.Name}' does not say; add infected = [\"...\"] at the top of its file");
-        if (model.States.Count > MostStates) throw asked.Error($"R0 and equilibria are found for at most {MostStates} states, and the model has {model.States.Count.Show()}");
+            throw asked.Error($"R0 needs to know which compartments carry infection, and the model '{model.Name}' does not say; "
+                + "add infected = [\"...\"] at the top of its file");
+        if (model.States.Count > MostStates)
+            throw asked.Error($"R0 and equilibria are found for at most {MostStates} states, and the model has {model.States.Count.Show()}");
 
         var system = new Transmission(model, controls);
         if (!Enumerable.Range(0, model.Flows.Count).Any(system.IsInfection))
@@ -72,7 +74,8 @@ internal static class Routes
         foreach (int flow in imports.Except(Running(system, imports, naive.Contains)))
         {
             List<int> suspects = [.. system.StatesIn(system.Rates[flow]).Where(state => !naive.Contains(state) && !system.IsInfected(state)).Order()];
-            if (suspects.Count > 0) return (flow, suspects.FirstOrDefault(suspect => Running(system, [flow], state => state == suspect || naive.Contains(state)).Count > 0, suspects[0]));
+            if (suspects.Count > 0)
+                return (flow, suspects.FirstOrDefault(suspect => Running(system, [flow], state => state == suspect || naive.Contains(state)).Count > 0, suspects[0]));
         }
 
         return null;
@@ -86,7 +89,8 @@ internal static class Routes
         HashSet<int> naive = [.. system.Free.Except(active.Select(flow => flows[flow].To).OfType<int>())];
 
         // A closed population has no births to start from, so take the first compartment in it that catches the infection.
-        ILookup<int, int> neighbours = active.SelectMany(flow => from a in system.Ends(flow) from b in system.Ends(flow) select (a, b)).ToLookup(pair => pair.a.State, pair => pair.b.State);
+        ILookup<int, int> neighbours = active.SelectMany(flow => from a in system.Ends(flow) from b in system.Ends(flow) select (a, b))
+            .ToLookup(pair => pair.a.State, pair => pair.b.State);
         HashSet<int> seen = [];
         IEnumerable<int> contagions = active.Where(flow => system.IsInfection(flow) && system.StatesIn(system.Rates[flow]).Any(state => system.IsInfected(state)));
         foreach (int source in contagions.Select(flow => flows[flow].From).OfType<int>().Order().Where(source => !seen.Contains(source)))

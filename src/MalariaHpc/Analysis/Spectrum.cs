@@ -19,14 +19,16 @@ internal static class Spectrum
 
     /// <summary>The spectral radius of F·V⁻¹.</summary>
     public static double NextGenerationRadius(Reproduction reproduction) =>
-        Of(CreateMatrix.DenseOfArray(reproduction.Transitions).Solve(CreateMatrix.DenseOfArray(reproduction.Infections)))?.EigenValues.Max(value => value.Magnitude) ?? double.NaN;
+        Of(CreateMatrix.DenseOfArray(reproduction.Transitions).Solve(CreateMatrix.DenseOfArray(reproduction.Infections)))
+            ?.EigenValues.Max(value => value.Magnitude) ?? double.NaN;
 
     /// <summary>Each conserved total would add an eigenvalue of zero that says nothing, so its state is first written in terms of the others.</summary>
     public static Equilibrium Classify(double[] states, double[,] jacobian, IReadOnlyList<ConservedTotal> totals)
     {
         int[] kept = [.. Enumerable.Range(0, states.Length).Except(totals.Select(total => total.State))];
         if (kept.Length == 0) return new(states, Stability.Neutral, []);
-        var reduced = CreateMatrix.Dense(kept.Length, kept.Length, (i, j) => jacobian[kept[i], kept[j]] - totals.Sum(total => jacobian[kept[i], total.State] * total.Weights[kept[j]]));
+        var reduced = CreateMatrix.Dense(kept.Length, kept.Length,
+            (i, j) => jacobian[kept[i], kept[j]] - totals.Sum(total => jacobian[kept[i], total.State] * total.Weights[kept[j]]));
         if (Of(reduced) is not { } spectrum) return new(states, Stability.Unknown, []);
 
         Complex[] values = [.. spectrum.EigenValues.OrderByDescending(value => value.Real).ThenByDescending(value => value.Imaginary)];

@@ -25,7 +25,8 @@ internal sealed class SteadyEquations
         floor = 1e-9 * Rare;
 
         List<Linearisation> samples = [.. Scattered(decades: 1).Take(Count + 16).Select(states => At(states)).Where(sample => sample.Turnover.All(double.IsFinite))];
-        totals = samples.Count <= Count ? [] : ConservedTotal.Find(samples, [.. Enumerable.Range(0, Count).OrderBy(i => !Infected.Contains(i)).ThenBy(i => diseaseFree?[i] ?? initial[i])]);
+        totals = samples.Count <= Count ? [] : ConservedTotal.Find(samples,
+            [.. Enumerable.Range(0, Count).OrderBy(i => !Infected.Contains(i)).ThenBy(i => diseaseFree?[i] ?? initial[i])]);
     }
 
     public int Count => initial.Length;
@@ -84,7 +85,8 @@ internal sealed class SteadyEquations
         double[] point = [.. states, 0];
         for (int i = 0; i < 60 && Infection(point) > floor && Solve(point, Axis(Count), 1 / step) is { } change; i++, step *= 1.6)
         {
-            point = [.. point.Select((value, j) => j == Count ? 0 : Math.Max(value + (Unit(value) * change[j]), flows.IsSigned[j] ? double.NegativeInfinity : value / 20))];
+            point = [.. point.Select((value, j) =>
+                j == Count ? 0 : Math.Max(value + (Unit(value) * change[j]), flows.IsSigned[j] ? double.NegativeInfinity : value / 20))];
             if (change.InfinityNorm() < 1e-7) break;
         }
 

@@ -23,7 +23,8 @@ internal sealed record Survey(string Model, IReadOnlyList<AnalysedScenario> Scen
     public static Survey Of(Experiment experiment)
     {
         List<string> drawn = [.. experiment.Simulation.Setups.SelectMany(setup => setup.Drawn)];
-        return Of(experiment.Model, experiment.Policies, experiment.Sweep, drawn.Count == 0 ? [] : [$"Uncertain inputs have their plain values: {string.Join(", ", drawn)}. The outcome r0() follows the draws."]);
+        return Of(experiment.Model, experiment.Policies, experiment.Sweep,
+            drawn.Count == 0 ? [] : [$"Uncertain inputs have their plain values: {string.Join(", ", drawn)}. The outcome r0() follows the draws."]);
     }
 
     private static Survey Of(Model model, IReadOnlyList<Policy> policies, Sweep sweep, List<string> notes)
@@ -32,7 +33,8 @@ internal sealed record Survey(string Model, IReadOnlyList<AnalysedScenario> Scen
         if (model.Flows.Any(flow => definitions.Expand(flow.Symbol).Symbols().Contains(Expr.Time)))
             notes.Add("Some rates change over time. R0 and the equilibria are those of the model frozen at time 0.");
 
-        List<(int? Index, Policy Policy)> steady = [.. policies.Index().Where(entry => IsConstant(model, entry.Item)).Select(entry => ((int?)entry.Index, entry.Item))];
+        List<(int? Index, Policy Policy)> steady =
+            [.. policies.Index().Where(entry => IsConstant(model, entry.Item)).Select(entry => ((int?)entry.Index, entry.Item))];
         if (steady.Count < policies.Count)
         {
             string names = string.Join(", ", policies.Except(steady.Select(entry => entry.Policy)).Select(policy => policy.Name));
@@ -42,10 +44,12 @@ internal sealed record Survey(string Model, IReadOnlyList<AnalysedScenario> Scen
         }
 
         int points = Math.Max(2, Math.Min(MostScenarios, MostStatesInAll / model.States.Count) / steady.Count);
-        if (sweep.Points > points) notes.Add($"The sweep has {sweep.Points.Show()} points, of which {points.Show()}, evenly spread, are analysed. The outcome r0() gives R0 at all of them.");
+        if (sweep.Points > points)
+            notes.Add($"The sweep has {sweep.Points.Show()} points, of which {points.Show()}, evenly spread, are analysed. The outcome r0() gives R0 at all of them.");
 
         List<ModelAnalysis> analyses = [.. steady.Select(entry => new ModelAnalysis(model, [.. entry.Policy.FixedControls(model)], sweep.Inputs))];
-        return new(model.Name, [.. sweep.Spread(points).SelectMany(point => steady.Select((entry, i) => Analyse(point, entry.Index, entry.Policy, analyses[i])))], notes);
+        return new(model.Name,
+            [.. sweep.Spread(points).SelectMany(point => steady.Select((entry, i) => Analyse(point, entry.Index, entry.Policy, analyses[i])))], notes);
 
         AnalysedScenario Analyse(int point, int? index, Policy policy, ModelAnalysis analysis)
         {

@@ -24,7 +24,8 @@ internal sealed class Transmission
         var definitions = Definitions.Of(model, controls);
         Rates = Folding.Substitute([.. model.Flows.Select(flow => definitions.Expand(flow.Symbol))], symbol => symbol.Equals(Expr.Time) ? (Expr)0 : null);
         Initial = Definitions.InitialValues(model);
-        Uses = Enumerable.Range(0, Rates.Count).SelectMany(flow => StatesIn(Rates[flow]), (flow, state) => (flow, state)).ToLookup(use => use.state, use => use.flow);
+        Uses = Enumerable.Range(0, Rates.Count).SelectMany(flow => StatesIn(Rates[flow]), (flow, state) => (flow, state))
+            .ToLookup(use => use.state, use => use.flow);
         Live = [.. Enumerable.Range(0, model.States.Count).Where(state => IsInfected(state) || Uses.Contains(state))];
         Free = [.. Live.Where(state => !IsInfected(state))];
     }

@@ -31,7 +31,8 @@ internal static class ReproductionOutcome
         var held = new List<Term>();
         foreach (var (name, value, at) in arguments)
         {
-            if (name is null) throw at.Error(job.Model.Controls is [var first, ..] ? $"r0 takes controls by name, as in r0({first.Name} = 0.5)" : "the model has no controls, so write r0()");
+            if (name is null)
+                throw at.Error(job.Model.Controls is [var first, ..] ? $"r0 takes controls by name, as in r0({first.Name} = 0.5)" : "the model has no controls, so write r0()");
             var control = (ControlVariable)job.Find(name, at, "control");
             if (held.Exists(rule => rule.Name == name)) throw at.Error($"r0 is given {name} twice");
             held.Add(new(name, value, at));

@@ -28,7 +28,8 @@ internal static class Epidemic
             string.Join(", ", all.Select(i => $"S{i} = 900, E{i} = 0, I{i} = 100, R{i} = 0, U{i} = 3000, V{i} = 0, W{i} = 10")),
             "a = 0.3",
             all.SelectMany(i => (string[])[
-                $"> S{i}: 0.1", $"S{i} > E{i}: a * S{i} * {Total("W")} / {hosts}", $"E{i} > I{i}: 0.1 * E{i}", $"I{i} > R{i}: {recovery(i)} * I{i}", $"R{i} > S{i}: 0.01 * R{i}",
+                $"> S{i}: 0.1", $"S{i} > E{i}: a * S{i} * {Total("W")} / {hosts}", $"E{i} > I{i}: 0.1 * E{i}",
+                    $"I{i} > R{i}: {recovery(i)} * I{i}", $"R{i} > S{i}: 0.01 * R{i}",
                 $"> U{i}: 500", $"U{i} > V{i}: a * U{i} * {Total("I")} / {hosts}", $"V{i} > W{i}: 0.1 * V{i}",
                 .. "SEIR".Select(kind => $"{kind}{i} >: 1e-4 * {kind}{i}"), .. "UVW".Select(kind => $"{kind}{i} >: 0.1 * {kind}{i}")]));
     }

@@ -26,7 +26,8 @@ public sealed class EquilibriumTests : IDisposable
 
     [Fact]
     public void Births_that_balance_deaths_keep_it_too() => Expect(
-        sandbox.Analyse(Model("I", "S = 2e7, I = 10, R = 0", "mu = 4e-5", "> S: mu * (S + I + R)", "S > I: S * I / (S + I + R)", "I > R: 0.1 * I", "S >: mu * S", "I >: mu * I", "R >: mu * R")),
+        sandbox.Analyse(Model("I", "S = 2e7, I = 10, R = 0", "mu = 4e-5", "> S: mu * (S + I + R)",
+            "S > I: S * I / (S + I + R)", "I > R: 0.1 * I", "S >: mu * S", "I >: mu * I", "R >: mu * R")),
         ((2e7 + 10) * 4e-5 * ((1 / 0.10004) - 1), Stable));
 
     [Fact]
@@ -63,7 +64,8 @@ public sealed class EquilibriumTests : IDisposable
     [Fact]
     public void Each_strain_has_its_own_equilibrium()
     {
-        Findings findings = sandbox.Analyse(Model("I J", "S = 998, I = 1, J = 1", "", "S > I: 4e-4 * S * I", "S > J: 2e-4 * S * J", "I > S: 0.1 * I", "J > S: 0.1 * J"));
+        Findings findings =
+            sandbox.Analyse(Model("I J", "S = 998, I = 1, J = 1", "", "S > I: 4e-4 * S * I", "S > J: 2e-4 * S * J", "I > S: 0.1 * I", "J > S: 0.1 * J"));
 
         Expect(findings, (0, Unstable), (750, Stable));
         Near(500, findings.Value(findings.Endemic[0], "J"), 1e-9);
@@ -91,7 +93,8 @@ public sealed class EquilibriumTests : IDisposable
     [Fact]
     public void R0_has_no_slope_where_two_strains_tie()
     {
-        var elasticities = sandbox.Analyse(Model("I J", "I = 0, J = 0", "a = 0.5, b = 0.5, g = 1", "> I: a * I * (1 - I)", "> J: b * J * (1 - J)", "I >: g * I", "J >: g * J")).Elasticities;
+        var elasticities = sandbox.Analyse(Model("I J", "I = 0, J = 0", "a = 0.5, b = 0.5, g = 1",
+            "> I: a * I * (1 - I)", "> J: b * J * (1 - J)", "I >: g * I", "J >: g * J")).Elasticities;
 
         Assert.Equal([double.NaN, double.NaN, -1], elasticities.Values);
     }

@@ -53,6 +53,14 @@ public sealed class ReferenceTests : IDisposable
         Assert.StartsWith("R0 < 1 does not ensure elimination", Assert.Single(findings.Notes));
     }
 
+    /// <summary>The counts are those of the roots of its equation in the force of infection.</summary>
+    [Theory]
+    [InlineData(0.4, 1)]
+    [InlineData(0.5, 2)]
+    [InlineData(0.75, 2)]
+    [InlineData(0.8, 0)]
+    public void Bednets_bifurcates_backwards_too(double b, int count) => Assert.Equal(count, Analyse("bednets", $"b = {b}", "").Endemic.Count);
+
     /// <summary>The equilibria of seirs-sei are the roots of one equation in the force of infection, which a fine scan counts.</summary>
     [Fact]
     public void Every_root_of_the_force_of_infection_is_found_at_scattered_parameters()
@@ -92,12 +100,15 @@ public sealed class ReferenceTests : IDisposable
 
         (string Name, double Value)[] expected =
         [
-            ("b", 1), ("beta_h", 0.5), ("Lambda_v", 0.5), ("B1", 0), ("Lambda_h", 0.5 - (1200 / Mu / ((1200 / Mu) + 3))), ("mu_v", -0.03 / Vectors), ("kappa", -0.5 * U2 / Exit),
-            ("rho_h", 0.5 * Mu / (Mu + Rho)), ("omega", 0.5 * ((Omega / (Mu + Omega)) - (Omega / (U1 + Mu + Omega)))), ("u1", (-0.1 * U1 / Vectors) - (0.5 * U1 / (U1 + Mu + Omega))),
+            ("b", 1), ("beta_h", 0.5), ("Lambda_v", 0.5), ("B1", 0), ("Lambda_h", 0.5 - (1200 / Mu / ((1200 / Mu) + 3))),
+                ("mu_v", -0.03 / Vectors), ("kappa", -0.5 * U2 / Exit),
+            ("rho_h", 0.5 * Mu / (Mu + Rho)), ("omega", 0.5 * ((Omega / (Mu + Omega)) - (Omega / (U1 + Mu + Omega)))),
+                ("u1", (-0.1 * U1 / Vectors) - (0.5 * U1 / (U1 + Mu + Omega))),
         ];
         Assert.All(expected, entry => Assert.Equal(entry.Value, elasticities[entry.Name], 1e-7));
     }
 
     private Findings Analyse(string model, string parameters, string controls) =>
-        Assert.Single(Survey.Of(sandbox.Read($"model = '{model}'\ntime.end = 1\nparameters = {{ {parameters} }}\npolicies.p = {{ {controls} }}").Experiment).Scenarios).Findings;
+        Assert.Single(Survey.Of(sandbox.Read($"model = '{model}'\ntime.end = 1\nparameters = {{ {parameters} }}\npolicies.p = {{ {controls} }}").Experiment)
+            .Scenarios).Findings;
 }

@@ -21,20 +21,27 @@ public sealed class ReproductionTests : IDisposable
         ["closed, immunity wanes"] = (Model("I", "S = 590, I = 10, R = 400", "b = 0.3", "S > I: b * S * I / 1000", Recovery, "R > S: 1e-5 * b * R"), 3),
         ["births balance deaths"] = (Model("I", "S = 590, I = 10, R = 400", "b = 0.3, mu = 4e-5", "> S: mu * (S + I + R)", "S > I: b * S * I / 1000", Recovery,
             "S >: mu * S", "I >: mu * I", "R >: mu * R"), 0.3 / 0.10004),
-        ["shares, with no susceptible states"] = (Model("x y", "x = 0.1, y = 0.1", "b = 0.3", "> x: 2 * b * y * (1 - x)", "> y: b * x * (1 - y)", "x >: 0.01 * x", "y >: 0.1 * y"), Math.Sqrt(180)),
-        ["logistic growth from a few"] = (Model("I", "S = 1e-3, I = 0", "b = 0.3", "> S: b * S * (1 - S / 1e6)", "S >: 0.1 * S", "S > I: 1e-6 * S * I", "I >: 0.2 * I"), 10.0 / 3),
+        ["shares, with no susceptible states"] =
+            (Model("x y", "x = 0.1, y = 0.1", "b = 0.3", "> x: 2 * b * y * (1 - x)", "> y: b * x * (1 - y)", "x >: 0.01 * x", "y >: 0.1 * y"), Math.Sqrt(180)),
+        ["logistic growth from a few"] =
+            (Model("I", "S = 1e-3, I = 0", "b = 0.3", "> S: b * S * (1 - S / 1e6)", "S >: 0.1 * S", "S > I: 1e-6 * S * I", "I >: 0.2 * I"), 10.0 / 3),
         ["logistic growth from too many"] = (Model("I", "S = 1e9, I = 1", "b = 0.3", "> S: b * S * (1 - S / 1000)", "S > I: 1e-3 * S * I", "I >: 0.2 * I"), 5),
-        ["just above an Allee threshold"] = (Model("I", "S = 101, I = 0", "b = 0.3", "> S: b * S * (S / 100 - 1) * (1 - S / 1000)", "S > I: 1e-3 * S * I", "I >: 0.2 * I"), 5),
-        ["just below an Allee threshold"] = (Model("I", "S = 99, I = 0", "b = 0.3", "> S: b * S * (S / 100 - 1) * (1 - S / 1000)", "S > I: 1e-3 * S * I", "I >: 0.2 * I"), 0),
-        ["larvae that crowd"] = (Model("I", "L = 0, S = 5, I = 1", "b = 0.3", "> L: 10 * b * S", "L > S: 0.1 * L", "L >: 0.1 * L + 1e-3 * L^2", "S >: 0.1 * S", "S > I: 1e-3 * S * I", "I >: 0.1 * I"), 28),
+        ["just above an Allee threshold"] =
+            (Model("I", "S = 101, I = 0", "b = 0.3", "> S: b * S * (S / 100 - 1) * (1 - S / 1000)", "S > I: 1e-3 * S * I", "I >: 0.2 * I"), 5),
+        ["just below an Allee threshold"] =
+            (Model("I", "S = 99, I = 0", "b = 0.3", "> S: b * S * (S / 100 - 1) * (1 - S / 1000)", "S > I: 1e-3 * S * I", "I >: 0.2 * I"), 0),
+        ["larvae that crowd"] = (Model("I", "L = 0, S = 5, I = 1", "b = 0.3", "> L: 10 * b * S", "L > S: 0.1 * L",
+            "L >: 0.1 * L + 1e-3 * L^2", "S >: 0.1 * S", "S > I: 1e-3 * S * I", "I >: 0.1 * I"), 28),
         ["relapse"] = (Model("I R", Outbreak, "b = 0.3", "S > I: b * S * I / 1000", Recovery, "R > I: 0.03 * R", "R > S: 0.01 * R"), 12),
         ["infected births"] = (Model("I", "S = 1, I = 1", "b = 0.3", "> S: 100", "> I: 0.02 * I", "S >: 0.1 * S", "S > I: b * S * I / 1000", "I >: 0.1 * I"), 3.2),
         ["imported cases"] = (Model("I", Outbreak, "b = 0.3", "S > I: (b * I / 1000 + 1e-3) * S", "> I: 2", Recovery, "R > S: 0.1 * R"), 3),
         ["kinks at zero"] = (Model("I", Outbreak, "b = 0.3", "S > I: if(I > 0, S * (1 - exp(-b * max(0, I) / 1000)), 0)", Recovery), 3),
         ["a dead end"] = (Model("I R", Outbreak, "b = 0.3", "S > R: b * S * I / 1000", "I >: 0.1 * I", "R >: 0.1 * R"), 0),
         ["incidence of second order"] = (Model("I", Outbreak, "b = 0.3", "S > I: b * S * I^2", Recovery), 0),
-        ["two equal patches, coupled one way"] = (Model("I J", "I = 0.1, J = 0.1", "b = 0.3", "> I: b * I * (1 - I)", "> J: b * (I + J) * (1 - J)", "I >: 0.1 * I", "J >: 0.1 * J"), 3),
-        ["a tally that grows for ever"] = (Model("I", "S = 1, I = 1, D = 0", "b = 0.3", "> S: 100", "S > D: 0.1 * S", "S > I: b * S * I / 1000", "I > D: 0.1 * I"), 3),
+        ["two equal patches, coupled one way"] =
+            (Model("I J", "I = 0.1, J = 0.1", "b = 0.3", "> I: b * I * (1 - I)", "> J: b * (I + J) * (1 - J)", "I >: 0.1 * I", "J >: 0.1 * J"), 3),
+        ["a tally that grows for ever"] =
+            (Model("I", "S = 1, I = 1, D = 0", "b = 0.3", "> S: 100", "S > D: 0.1 * S", "S > I: b * S * I / 1000", "I > D: 0.1 * I"), 3),
     };
 
     private readonly Sandbox sandbox = new();
