@@ -17,7 +17,7 @@ internal sealed class AccuracyWarnings(TimeGrid time, int scenario, string outco
     public void OfStep(ErrorEstimate bias, int order)
     {
         if (bias.IsOneSided)
-            Warn("step", $"{outcome} has a value at only one of the steps {time.Step.Show()} and {(time.Step / 2).Show()}, so it depends on the step by more than can be estimated. {TryStep(4)}");
+            Warn("step", $"{outcome} has a value at only one of the steps {time.Step.Show()} and {(time.Step / 2).Show()}, so its bias is unknown. {TryStep(4)}");
         if (!Matters(bias)) return;
 
         // Square roots are rounded alike on every machine, and the orders are powers of two.
@@ -34,7 +34,8 @@ internal sealed class AccuracyWarnings(TimeGrid time, int scenario, string outco
 
     private bool Matters(ErrorEstimate error) => error.IsSignificant && Math.Abs(error.Value) > Tolerated * Math.Abs(mean);
 
-    private string Size(ErrorEstimate error) => $"{error.Value.Show(2)}, {(mean == 0 ? "where its value is 0" : $"{Math.Abs(100 * error.Value / mean).Show(2)}% of its value")}";
+    private string Size(ErrorEstimate error) =>
+        $"{error.Value.Show(2)}, {(mean == 0 ? "where its value is 0" : $"{Math.Abs(100 * error.Value / mean).Show(2)}% of its value")}";
 
     private string TryStep(double cut) => time.DivisorBelow(time.Step / cut) is var step && time.End / step <= Limits.Steps
         ? $"Try time.step = {step.Show(15)}."

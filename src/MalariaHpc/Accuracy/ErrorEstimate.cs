@@ -16,6 +16,7 @@ internal readonly record struct ErrorEstimate(double Value, double Se, bool IsSi
     {
         double value = scale * pair.Difference;
         if (double.IsNaN(value)) return Unknown with { IsOneSided = isRandom ? pair.Most >= FewestValues : double.IsNaN(pair.First) != double.IsNaN(pair.Second) };
-        return isRandom ? new(value, scale * pair.Se, pair.Fewest >= FewestValues && Math.Abs(pair.Difference) > StandardErrors * pair.Se, false) : new(value, 0, true, false);
+        if (!isRandom) return new(value, 0, IsSignificant: true, IsOneSided: false);
+        return new(value, scale * pair.Se, pair.Fewest >= FewestValues && Math.Abs(pair.Difference) > StandardErrors * pair.Se, IsOneSided: false);
     }
 }

@@ -18,7 +18,9 @@ internal sealed class BinomialInversion(Slot trials, Slot odds, Slot count)
     /// <summary>(1 − u − F(count))·count! and f(count)·count!.</summary>
     private readonly Slot rest = new("binomial rest", Kind.Double), term = new("binomial term", Kind.Double);
 
-    public Statement Loop => field ??= Statement.While(((Node)rest > 0) & (count < Min(trials, Number(Kind.Double, MostCount))), Store(Climb(count, rest, term, odds, TermsPerRound)));
+    public Statement Loop => field ??= Statement.While(
+        ((Node)rest > 0) & (count < Min(trials, Number(Kind.Double, MostCount))),
+        Store(Climb(count, rest, term, odds, TermsPerRound)));
 
     /// <summary>Keeps a path out of the loop.</summary>
     public Assignment Skip => new(rest, Number(Kind.Double, 0));

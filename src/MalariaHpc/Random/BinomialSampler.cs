@@ -91,7 +91,7 @@ internal sealed class BinomialSampler
             trials * NearZero.LogOnePlus(ratio));
     }
 
-    /// <summary>Bounds on the uniform settle the usual small draw as 0 or 1 without any exponential. The rest go to inversion or, with a large mean, to rejection.</summary>
+    /// <summary>Bounds on the uniform settle the usual small draw as 0 or 1 without any exponential. The rest go to inversion or rejection.</summary>
     private Statement[] Statements(Node isZero, Node isOne, Node isLarge, Node newOdds, Node newExposure)
     {
         isLarge &= (Node)trials >= BinomialRejection.LeastMean;

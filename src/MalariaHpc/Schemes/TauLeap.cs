@@ -28,7 +28,8 @@ internal sealed class TauLeap : IScheme
         if (simulation.Model.States.FirstOrDefault(state => state.IsSigned) is { } signed)
             return $"tau-leap counts individuals, but the state {signed.Name} is signed; use euler-maruyama";
         if (simulation.Noise.Sigmas is [var sigma, ..])
-            return $"tau-leap cannot carry the noise on {sigma.Name}, which can turn a rate negative; remove it, draw {sigma.Name} for each path under [uncertainty], or use euler-maruyama";
+            return $"tau-leap cannot carry the noise on {sigma.Name}, which can turn a rate negative; "
+                + $"remove it, draw {sigma.Name} for each path under [uncertainty], or use euler-maruyama";
         return simulation.Precision == Kind.Single
             ? "tau-leap needs precision = \"double\": single precision loses whole numbers above 16,777,216, and the samplers would be no faster"
             : null;
@@ -73,7 +74,8 @@ internal sealed class TauLeap : IScheme
         // Only the first failure has a cause: after it, rates are NaN because states are.
         Slot culprit = step.Counter(FailedFlow);
         Node rates = Leap.Sum(expected), states = Leap.Sum([.. step.States]);
-        Node first = expected.Index().Reverse().Aggregate(rates.Like(0), (later, flow) => Node.Select(Node.Equal(flow.Item, flow.Item), later, rates.Like(flow.Index + 1)));
+        Node first = expected.Index().Reverse()
+            .Aggregate(rates.Like(0), (later, flow) => Node.Select(Node.Equal(flow.Item, flow.Item), later, rates.Like(flow.Index + 1)));
         step.Add(Statement.If(!Node.Equal(rates, rates) & Node.Equal(states, states), [new(culprit, first)]));
         return expected;
     }
