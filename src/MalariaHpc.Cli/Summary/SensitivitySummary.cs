@@ -28,8 +28,7 @@ internal static class SensitivitySummary
                 continue;
             }
 
-            string leading = indices.Contains("total") ? "total" : "prcc";
-            List<IGrouping<string, Row>> inputs = [.. rows.GroupBy(row => row.Text("input")).OrderByDescending(input => Math.Abs(input.First(row => row.Text("index") == leading)["estimate"]))];
+            List<IGrouping<string, Row>> inputs = [.. rows.GroupBy(row => row.Text("input")).OrderByDescending(Importance)];
             foreach (var (place, input) in inputs.Take(MostInputs).Index())
                 table.Add([.. place == 0 ? subject : ["", ""], input.Key, .. indices.Select(index => input.Where(row => row.Text("index") == index).Select(Cell).FirstOrDefault(""))]);
             if (inputs.Count > MostInputs) table.Add("", "", $"and {(inputs.Count - MostInputs).Show()} more");
@@ -38,6 +37,14 @@ internal static class SensitivitySummary
 
         table.Write(output, $"Sensitivity, with 95% intervals{(outcomes.Count > MostOutcomes ? $" (the first {MostOutcomes} outcomes)" : "")}");
         foreach (string note in notes) output.WriteLine($"  {note}");
+    }
+
+    /// <summary>By the total index, and after those that have one by the size of the PRCC.</summary>
+    private static (double Total, double Prcc) Importance(IEnumerable<Row> input)
+    {
+        return (Size("total"), Size("prcc"));
+
+        double Size(string index) => input.Where(row => row.Text("index") == index).Select(row => Math.Abs(row["estimate"])).FirstOrDefault(double.NaN);
     }
 
     private static bool CoversZero(Row row) => row["low"] <= 0 && row["high"] >= 0;

@@ -19,8 +19,9 @@ internal static class SensitivityNotices
         if (losses.Length > 0)
         {
             string advice = (sobol?.Coverage ?? ranked)?.Missing > 0 ? " An outcome that always has a value, such as min(first(...), T) with T the end of the run, avoids this." : "";
+            string caution = sobol?.Coverage.IsEnough == true || ranked?.IsEnough == true ? " What is left describes only the runs with a value, and can mislead." : "";
             yield return new($"null in sensitivity {outcome}",
-                $"The outcome {outcome} is null in some runs of the sensitivity design. {string.Join(" ", losses)} What is left describes only the runs with a value, and can mislead.{advice}", scenario);
+                $"The outcome {outcome} is null in some runs of the sensitivity design. {string.Join(" ", losses)}{caution}{advice}", scenario);
         }
 
         if (sobol is { Coverage: { IsEnough: true, IsConstant: false }, LargestShare: > MostShare and var share })

@@ -22,20 +22,24 @@ internal sealed record InputDraws(IReadOnlyList<UncertainInput> Inputs, IDesign 
     public void Emit(PathStart start)
     {
         var ranges = new InputRanges(start.Simulation, Inputs);
-        var drawn = new Dictionary<Expr, Node>();
-        var lowering = new Lowering(symbol => drawn.GetValueOrDefault(symbol) ?? start.Exact.Value(symbol));
+        var values = new List<Slot>();
+
+        // Slots are few and reused, since each takes room in the cache for as long as the path runs.
+        var unit = new Slot("@coordinate of the design", Kind.Double);
         foreach (RangedInput ranged in ranges.InOrder)
         {
-            Slot unit = new($"@unit {ranged.Input.Name}", Kind.Double), value = new($"@draw {ranged.Input.Name}", Kind.Double);
+            var value = new Slot(ranged.Input.Symbol.Name, Kind.Double);
             start.Add(Statement.Assign(unit, Design.Coordinate(start, start.Path, ranged.Dimension, ranged.Input.Name)));
-            start.Add(Statement.Assign(value, ranged.Draw(unit, lowering)));
-            drawn[ranged.Input.Symbol] = value;
+            start.Add(Statement.Assign(value, ranged.Draw(unit, start.Exact)));
+            start.Bind(ranged.Input.Symbol, value);
+            values.Add(value);
         }
 
         // Draws that break a range too rarely to be seen when the job was read fail their path, which is then counted and named.
-        Node isValid = ranges.Dependents.Aggregate(Node.Constant(Kind.Flag, 1), (valid, requirement) => valid & Holds(requirement));
-        foreach (UncertainInput input in Inputs) start.Define(input.Symbol, Node.Select(isValid, drawn[input.Symbol], Node.Number(Kind.Double, double.NaN)));
+        if (ranges.Dependents.Count == 0) return;
+        Node isValid = ranges.Dependents.Select(Holds).Aggregate((a, b) => a & b);
+        start.Add(Statement.Assign(values.Select(value => new Assignment(value, Node.Select(isValid, value, Node.Number(Kind.Double, double.NaN))))));
 
-        Node Holds(Requirement r) => lowering.Flag(((r.Min <= r.Value) & (r.Value <= r.Max)).Substitute(Expr.Time, 0));
+        Node Holds(Requirement r) => start.Exact.Flag(((r.Min <= r.Value) & (r.Value <= r.Max)).Substitute(Expr.Time, 0));
     }
 }

@@ -125,12 +125,23 @@ public sealed class SensitivityTests : IDisposable
     [Fact]
     public void Each_scenario_has_its_own_indices_with_the_same_bits_on_any_device()
     {
-        var job = sandbox.ReadStill(Linear + "[sweep]\n'noise.b' = [0]\nc = [0, 3]\n[policies]\nnone = {}\nfull = { u = 1 }", "sensitivity.samples=3000", "outcomes.y=a + c * b + final(X)");
+        var job = sandbox.ReadStill(Linear + "[sweep]\nc = [0, 3]\n[policies]\nnone = {}\nfull = { u = 1 }", "sensitivity.samples=3000", "outcomes.y=a + c * b + final(X)");
         ResultFolder results = sandbox.Run(job, new CpuDevice(3));
 
         SameResults(results, sandbox.Run(job, new CpuDevice(1, vectorBits: 32)));
         foreach (var (scenario, share) in ((double[])[4 / 5.0, 16 / 17.0, 4 / 14.0, 16 / 26.0]).Index())
             Covers(share, Find(results.Read("sensitivity").Where(row => row.Scenario == scenario), "y", "a", "total"));
+    }
+
+    [Fact]
+    public void Each_point_is_studied_under_its_own_optimised_schedule()
+    {
+        // The cost is least at u = c, and then X = c·a.
+        var results = sandbox.Run(StillModel.OneStep + Linear + "[sweep]\nc = [0.2, 0.6, 1]\n[policies.best]\noptimize = 'deterministic'",
+            StillModel.Text + "\n[cost]\nrunning = '(u - c)^2'", "sensitivity.samples=2048", "outcomes.y=b + final(X)");
+
+        foreach (var (scenario, c) in ((double[])[0.2, 0.6, 1]).Index())
+            Covers(4 * c * c / ((4 * c * c) + 2), Find(results.Read("sensitivity").Where(row => row.Scenario == scenario), "y", "a", "total"));
     }
 
     [Fact]

@@ -10,7 +10,7 @@ internal interface IDesign
     bool IsReplicated { get; }
 
     /// <summary>One coordinate of a point: a Double above 0 and below 1.</summary>
-    /// <param name="start">Gives the seed, and takes any statements that are needed first.</param>
+    /// <param name="start">Gives the seed, and takes any statements that are needed first. The next call may reuse their slots.</param>
     /// <param name="index">The point's index, a word.</param>
     /// <param name="dimension">Which coordinate, from 0.</param>
     /// <param name="name">What the coordinate is for. Different names have independent random numbers.</param>

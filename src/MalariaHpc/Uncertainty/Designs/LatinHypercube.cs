@@ -23,8 +23,8 @@ internal sealed class LatinHypercube(long paths) : IDesign
         ulong seed = start.Simulation.Seed;
         Node replicate = index & (Design.Replicates - 1), number = (index >> Design.ReplicateBits).ConvertTo(Kind.Double);
         Node size = Max(Floor((paths - 1 - replicate.ConvertTo(Kind.Double)) / Design.Replicates) + 1, number.Like(1)), cube = Floor(number / size);
-        Slot place = new($"@stratum {name}", Kind.Word), strata = new($"@strata {name}", Kind.Word);
-        Slot[] key = [.. Enumerable.Range(0, 4).Select(i => new Slot($"@order {name} {i}", Kind.Word))];
+        Slot place = new("@stratum of the hypercube", Kind.Word), strata = new("@strata of the hypercube", Kind.Word);
+        Slot[] key = [.. Enumerable.Range(0, 4).Select(i => new Slot($"@order of the hypercube {i}", Kind.Word))];
         Node[] words = Philox.Words(seed, (cube.ConvertTo(Kind.Word) << Design.ReplicateBits) | replicate, $"order {name}");
         start.Add(Statement.Assign([
             new(place, (number - (cube * size)).ConvertTo(Kind.Word)), new(strata, size.ConvertTo(Kind.Word)), .. key.Zip(words, (slot, word) => new Assignment(slot, word))]));

@@ -10,14 +10,34 @@ namespace MalariaHpc.Uncertainty.Designs;
 /// </summary>
 internal sealed class SobolDesign : IDesign
 {
+    /// <summary>Small tables stand in for most of the arithmetic, which would take longer to compile than to run.</summary>
+    private const int BitsAtOnce = 7;
+
     public bool IsReplicated => true;
 
     public Node Coordinate(PathStart start, Node index, int dimension, string name)
     {
-        Node digits = DirectionNumbers.Of(dimension).Take(32 - Design.ReplicateBits)
-            .Select((direction, bit) => (0 - ((index >> (Design.ReplicateBits + bit)) & 1)) & direction).Aggregate((a, b) => a ^ b);
-        Node[] key = Philox.Words(start.Simulation.Seed, index & (Design.Replicates - 1), $"scramble {name}");
+        Node digits = DirectionNumbers.Of(dimension).Take(32 - Design.ReplicateBits).Chunk(BitsAtOnce)
+            .Select((directions, i) => Lookup(Sums(directions), (index >> (Design.ReplicateBits + (i * BitsAtOnce))) & ((1 << BitsAtOnce) - 1))).Aggregate((a, b) => a ^ b);
+        ulong[][] keys = Keys(start.Simulation.Seed, name);
+        Node[] key = [.. Enumerable.Range(0, 4).Select(i => Lookup(keys.Select(words => (uint)words[i]), index & (Design.Replicates - 1)))];
         return Reversed(Scrambled(digits, key)).ToUnit();
+    }
+
+    private static Node Lookup(IEnumerable<uint> words, Node index) =>
+        Node.Lookup(new([.. words.Select(word => (double)word)]), index.ConvertTo(Kind.Double)).ConvertTo(Kind.Word);
+
+    /// <summary>Entry i combines the directions that the bits of i pick.</summary>
+    private static uint[] Sums(uint[] directions) => directions.Aggregate((uint[])[0], (sums, direction) => [.. sums, .. sums.Select(sum => sum ^ direction)]);
+
+    /// <summary>Four words for each randomisation.</summary>
+    private static ulong[][] Keys(ulong seed, string name)
+    {
+        var replicate = new Slot("replicate", Kind.Word);
+        var philox = new Interpreter(Philox.Words(seed, replicate, $"scramble {name}"), [replicate]);
+        ulong[][] keys = [.. Enumerable.Range(0, Design.Replicates).Select(_ => new ulong[4])];
+        foreach (var (number, words) in keys.Index()) philox.Run([(ulong)number], words);
+        return keys;
     }
 
     /// <summary>Every line is one-to-one, and the first adds a uniform word, so the result is exactly uniform. The constants need only be even.</summary>
