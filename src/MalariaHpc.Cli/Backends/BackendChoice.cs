@@ -1,17 +1,60 @@
 using MalariaHpc.Cpu;
 using MalariaHpc.Devices;
 using MalariaHpc.Ensembles;
+using MalariaHpc.Gpu.Targets;
 using MalariaHpc.Input;
 using Serilog;
 
 namespace MalariaHpc.Cli.Backends;
 
+/// <summary>Opens the devices that <c>--backend</c> stands for. Nothing here loads ILGPU until a GPU is asked for or a driver has shown one.</summary>
 internal static class BackendChoice
 {
-    public static IReadOnlyList<IDevice> Open(string backend, Plan plan, int threads, ILogger log)
+    /// <summary>Path-steps times flows that one thread takes in a second: a round figure, which only has to tell seconds from minutes.</summary>
+    private const double WorkPerSecond = 4e9;
+
+    /// <summary>What is allowed for starting a driver and checking the device, and for compiling each policy.</summary>
+    private const double StartSeconds = 4, SecondsPerPolicy = 1;
+
+    /// <summary>With fewer paths at once, most of a GPU is idle.</summary>
+    private const int FewestLanes = 16_384;
+
+    /// <param name="backend">A word that <c>--backend</c> accepts.</param>
+    /// <param name="plan">The work.</param>
+    /// <param name="threads">For the processor.</param>
+    /// <param name="log">Takes the choice and its reason.</param>
+    /// <param name="shards">Among how many processes the work is divided.</param>
+    public static IReadOnlyList<IDevice> Open(string backend, Plan plan, int threads, ILogger log, int shards = 1)
     {
-        if (backend is not ("auto" or "cpu")) throw new Location($"--backend {backend}").Error("this back end is not available in this version");
-        log.Debug("Using the processor for {PathSteps} path-steps", plan.Experiment.PathSteps);
+        if (backend == "cpu") return [new CpuDevice(threads)];
+        if (backend != "auto") return Accelerators.Open(backend, threads, log);
+        if (ReasonForProcessor(plan, threads, shards) is not { } reason)
+        {
+            if (OpenGpus(log) is [_, ..] gpus)
+            {
+                log.Information("Choosing {Gpus}, as the job is large enough to repay the start-up", gpus.Count.Counted("GPU"));
+                return gpus;
+            }
+
+            reason = "there is no usable GPU";
+        }
+
+        log.Debug("Choosing the processor, as {Reason}", reason);
         return [new CpuDevice(threads)];
     }
+
+    /// <summary>The processor, then every GPU that passes the quick check of its bits. Never the emulator. The caller disposes of them.</summary>
+    public static IReadOnlyList<IDevice> OpenEveryRealDevice(int threads, ILogger log) => [new CpuDevice(threads), .. OpenGpus(log)];
+
+    /// <summary>Why no GPU would repay its start-up, or null if one may.</summary>
+    public static string? ReasonForProcessor(Plan plan, int threads, int shards)
+    {
+        Experiment experiment = plan.Experiment;
+        double seconds = experiment.PathSteps / shards * experiment.Model.Flows.Count / (threads * WorkPerSecond);
+        if (seconds < 2 * (StartSeconds + (SecondsPerPolicy * experiment.Policies.Count))) return "the job is too small to repay the start-up of a GPU";
+        long lanes = experiment.IsExact ? experiment.Paths * Math.Min(experiment.Sweep.Points, plan.PointsPerBatch(1 << 18)) : experiment.Paths;
+        return lanes < FewestLanes ? "the job has too few paths at once to fill a GPU" : null;
+    }
+
+    private static IReadOnlyList<IDevice> OpenGpus(ILogger log) => Drivers.SeeGpu() ? Accelerators.OpenGpus(log) : [];
 }

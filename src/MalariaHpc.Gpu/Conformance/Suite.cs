@@ -1,0 +1,16 @@
+namespace MalariaHpc.Gpu.Conformance;
+
+/// <summary>One suite for every device, the processor included. A device that passes gives the same results as any other that does.</summary>
+internal static class Suite
+{
+    /// <summary>Enough to find a device that rounds, fuses or flushes in a way of its own.</summary>
+    public static (string Name, Func<Trial> Create) QuickCheck { get; } = ("every operation", OperationTrial.Create);
+
+    public static IReadOnlyList<(string Name, Func<Trial> Create)> Trials { get; } =
+    [
+        QuickCheck,
+        ("every form of statement", StatementTrial.Create),
+        ("statistics of awkward values", StatisticsTrial.Create),
+        .. JobTrials.All.Select(job => (job.Name, (Func<Trial>)(() => JobTrials.Create(job.Text)))),
+    ];
+}

@@ -1,0 +1,104 @@
+using System.Collections.Concurrent;
+using System.Reflection;
+using ILGPU;
+using ILGPU.Runtime;
+using MalariaHpc.Devices;
+using MalariaHpc.Gpu.Kernels;
+using MalariaHpc.Gpu.Targets;
+using MalariaHpc.Statistics;
+using IDevice = MalariaHpc.Devices.IDevice;
+
+namespace MalariaHpc.Gpu;
+
+/// <summary>An open accelerator, with its kernels and its memory.</summary>
+internal sealed class GpuDevice : IDevice
+{
+    private readonly Target target;
+    private readonly Context context;
+    private readonly Accelerator accelerator;
+    private readonly ConcurrentDictionary<MethodInfo, Delegate> launchers = [];
+    private readonly Lock compiling = new();
+    private readonly ConcurrentStack<Workspace> idle = [];
+
+    /// <param name="target">What to open.</param>
+    /// <param name="capacity">By default, what suits the device.</param>
+    /// <exception cref="DeviceException">The device cannot be used.</exception>
+    public GpuDevice(Target target, Capacity? capacity = null)
+    {
+        this.target = target;
+        if (target.Refusal is { } refusal) throw new DeviceException($"{Name} cannot be used: {refusal}");
+        context = KernelCompiler.NewContext();
+        try
+        {
+            accelerator = target.Open(context);
+            Capacity = capacity ?? target.CapacityOf(accelerator);
+        }
+        catch (Exception e) when (e is AcceleratorException or NotSupportedException)
+        {
+            Dispose();
+            throw new DeviceException($"{Name} cannot be opened: {e.Message}", e);
+        }
+    }
+
+    public string Name => target.Name;
+
+    /// <summary>Each has a stream of its own, so the device runs one's kernels while the other transfers and digests its summaries.</summary>
+    public int Workers => 2;
+
+    public Capacity Capacity { get; }
+
+    /// <summary>The paths' slots, with one record or the finals, take at most half of a worker's memory.</summary>
+    public int BatchPaths(ProgramSet programs)
+    {
+        const int CellBytes = 3 * sizeof(double);
+        long bytesPerPath = programs.Programs.Max(program =>
+            PathKernels.Of(program).Layout.BytesPerPath + (CellBytes * (1L + program.Baseline.Count + Math.Max(program.Series.Count, program.Finals.Count))));
+        return (int)Math.Max(1, Math.Min(Capacity.Paths, Capacity.Bytes / 2 / bytesPerPath) / Tally.BlockPaths) * Tally.BlockPaths;
+    }
+
+    public IPathRunner Open(ProgramSet programs, int team = 1) => new GpuRunner(this, programs);
+
+    /// <summary>Lends a stream and its buffers for one piece of work. Runners own no memory, so any number may be open.</summary>
+    public void Use(Action<Workspace> work)
+    {
+        Workspace? space = null;
+        try
+        {
+            work(space = idle.TryPop(out Workspace? spare) ? spare : new(this, accelerator));
+        }
+        catch (AcceleratorException e)
+        {
+            throw new DeviceException($"{Name} failed: {e.Message}. If it lacks memory, record less; --backend cpu gives the same results.", e);
+        }
+        finally
+        {
+            if (space is not null) idle.Push(space);
+        }
+    }
+
+    /// <summary>Compiles the kernel the first time.</summary>
+    public Launcher<T> LauncherOf<T>(MethodInfo kernel, CancellationToken cancellation) where T : struct
+    {
+        if (launchers.TryGetValue(kernel, out Delegate? known)) return (Launcher<T>)known;
+        lock (compiling)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            return (Launcher<T>)launchers.GetOrAdd(kernel, method => target.Load<T>(accelerator, method));
+        }
+    }
+
+    /// <summary>The accelerator takes its streams, buffers and kernels with it.</summary>
+    public void Dispose()
+    {
+        try
+        {
+            accelerator?.Dispose();
+        }
+        catch (AcceleratorException)
+        {
+            // A device that has failed also fails to close, and the first error is the one to report.
+        }
+
+        context.Dispose();
+    }
+}

@@ -1,0 +1,110 @@
+using System.Reflection;
+using System.Reflection.Emit;
+using MalariaHpc.Programs;
+
+namespace MalariaHpc.Gpu.Kernels;
+
+/// <summary>The IL of a kernel <c>(Index1D lane, PathArguments arguments)</c>, in the few forms that it needs.</summary>
+internal sealed class KernelIl(ILGenerator il)
+{
+    /// <summary>As an operand: the thread's lane.</summary>
+    public static object Lane { get; } = new();
+
+    public static Type TypeOf(Kind kind) => kind switch
+    {
+        Kind.Single => typeof(float),
+        Kind.Double => typeof(double),
+        Kind.Word => typeof(uint),
+        Kind.Long => typeof(ulong),
+        _ => typeof(bool),
+    };
+
+    /// <summary>As an operand: a field of <see cref="PathArguments"/>.</summary>
+    public static FieldInfo Argument(string name) => typeof(PathArguments).GetField(name) ?? throw new MissingFieldException(name);
+
+    public LocalBuilder Declare(Type type) => il.DeclareLocal(type);
+
+    /// <summary>Pushes locals, numbers, constant nodes, arguments, the lane, or whatever an action emits.</summary>
+    public void Push(params ReadOnlySpan<object> operands)
+    {
+        foreach (object operand in operands)
+        {
+            switch (operand)
+            {
+                case LocalBuilder local: il.Emit(OpCodes.Ldloc, local); break;
+                case int number: il.Emit(OpCodes.Ldc_I4, number); break;
+                case Node { Kind: Kind.Single } constant: il.Emit(OpCodes.Ldc_R4, BitConverter.UInt32BitsToSingle((uint)constant.Bits)); break;
+                case Node { Kind: Kind.Double } constant: il.Emit(OpCodes.Ldc_R8, BitConverter.UInt64BitsToDouble(constant.Bits)); break;
+                case Node { Kind: Kind.Long } constant: il.Emit(OpCodes.Ldc_I8, (long)constant.Bits); break;
+                case Node constant: il.Emit(OpCodes.Ldc_I4, (int)constant.Bits); break;
+                case Action emit: emit(); break;
+                case FieldInfo field:
+                    il.Emit(OpCodes.Ldarg_1);
+                    il.Emit(OpCodes.Ldfld, field);
+                    break;
+                default:
+                    il.Emit(OpCodes.Ldarg_0);
+                    il.Emit(OpCodes.Call, Method(typeof(ILGPU.Index1D), "op_Implicit", typeof(ILGPU.Index1D)));
+                    break;
+            }
+        }
+    }
+
+    public void Set(LocalBuilder local, object value)
+    {
+        Push(value);
+        il.Emit(OpCodes.Stloc, local);
+    }
+
+    public LocalBuilder Integer(object value)
+    {
+        LocalBuilder local = Declare(typeof(int));
+        Set(local, value);
+        return local;
+    }
+
+    /// <summary>As an operand: a call to a <see cref="Kernels.Primitive"/>.</summary>
+    public Action Primitive(string name, Type[] types, params object[] operands) => () =>
+    {
+        MethodInfo method = typeof(Primitive).GetMethod(name) ?? throw new MissingMethodException(name);
+        Push(operands);
+        il.Emit(OpCodes.Call, types.Length > 0 ? method.MakeGenericMethod(types) : method);
+    };
+
+    /// <summary>As an operand: a call to a method of <see cref="PathArguments"/>.</summary>
+    public Action Access(string name, params object[] operands) => () =>
+    {
+        il.Emit(OpCodes.Ldarga_S, (byte)1);
+        Push(operands);
+        il.Emit(OpCodes.Call, typeof(PathArguments).GetMethod(name) ?? throw new MissingMethodException(name));
+    };
+
+    public void If(object flag, Action then, Action? otherwise = null)
+    {
+        Label other = il.DefineLabel(), end = il.DefineLabel();
+        Push(flag);
+        il.Emit(OpCodes.Brfalse, other);
+        then();
+        if (otherwise is not null) il.Emit(OpCodes.Br, end);
+        il.MarkLabel(other);
+        otherwise?.Invoke();
+        il.MarkLabel(end);
+    }
+
+    /// <summary>The test comes first: ILGPU's OpenCL moves a loop's variables before a branch, which is wrong where that may leave the loop.</summary>
+    public void While(object flag, Action body)
+    {
+        Label top = il.DefineLabel();
+        il.MarkLabel(top);
+        If(flag, () =>
+        {
+            body();
+            il.Emit(OpCodes.Br, top);
+        });
+    }
+
+    public void Return() => il.Emit(OpCodes.Ret);
+
+    private static MethodInfo Method(Type type, string name, Type parameter) =>
+        type.GetMethods().Single(method => method.Name == name && method.ReturnType == typeof(int) && method.GetParameters()[0].ParameterType == parameter);
+}

@@ -1,0 +1,95 @@
+using System.Diagnostics;
+using ILGPU;
+using ILGPU.Backends.OpenCL;
+using ILGPU.IR;
+using ILGPU.IR.Values;
+
+namespace MalariaHpc.Gpu.Kernels;
+
+/// <summary>Each <see cref="Primitive"/> as an expression of OpenCL C, and what makes a compiler keep to it.</summary>
+internal static class OpenClDialect
+{
+    /// <summary>Without it, single-precision division and square root may be 2.5 and 3 units off in the last place.</summary>
+    public const string CorrectRounding = "-cl-fp32-correctly-rounded-divide-sqrt";
+
+    private const string Prelude = """
+        #pragma OPENCL EXTENSION cl_khr_fp64 : enable
+        #pragma OPENCL FP_CONTRACT OFF
+        #define divide_double(a, b) ((a) / (b))
+        #define sqrt_double(a) sqrt(a)
+
+        """;
+
+    private const string InSingle = """
+        #define divide_float(a, b) ((a) / (b))
+        #define sqrt_float(a) sqrt(a)
+
+        """;
+
+    /// <summary>A double has over twice the digits of a float, so rounding its quotient or root again gives the correctly rounded float.</summary>
+    private const string ThroughDouble = """
+        #define divide_float(a, b) convert_float_rte((double)(a) / (double)(b))
+        #define sqrt_float(a) convert_float_rte(sqrt((double)(a)))
+
+        """;
+
+    public static void Write(CLBackend _, CLCodeGenerator generator, Value value)
+    {
+        var call = (MethodCall)value;
+        string[] operands = [.. call.Nodes.ToArray().Select(operand =>
+            operand.Resolve() is PrimitiveValue constant ? Literal(constant) : $"({TypeOf(operand.BasicValueType)}){generator.Load(operand)}")];
+        using CLCodeGenerator.StatementEmitter statement = generator.BeginStatement(generator.Allocate(call));
+        statement.AppendCommand(Expression(call.Target.Source.Name, operands, TypeOf(call.Nodes[0].BasicValueType), TypeOf(call.BasicValueType)));
+    }
+
+    /// <summary>ILGPU's source, ready to build. Its atomics need features that OpenCL 3 made optional, so they become those that every version has.</summary>
+    /// <param name="source">What ILGPU generated.</param>
+    /// <param name="roundsCorrectly">Whether it will be built with <see cref="CorrectRounding"/>.</param>
+    public static string Complete(string source, bool roundsCorrectly) => Prelude + (roundsCorrectly ? InSingle : ThroughDouble)
+        + source.Replace("atomic_fetch_add", "atomic_add", StringComparison.Ordinal).Replace("(atomic_int*)", "(volatile global int*)", StringComparison.Ordinal);
+
+    private static string Expression(string primitive, string[] x, string from, string to) => primitive switch
+    {
+        nameof(Primitive.Add) => $"{x[0]} + {x[1]}",
+        nameof(Primitive.Subtract) => $"{x[0]} - {x[1]}",
+        nameof(Primitive.Multiply) => $"{x[0]} * {x[1]}",
+        nameof(Primitive.Divide) => $"divide_{to}({x[0]}, {x[1]})",
+        nameof(Primitive.Fma) => $"fma({x[0]}, {x[1]}, {x[2]})",
+        nameof(Primitive.Sqrt) => $"sqrt_{to}({x[0]})",
+        nameof(Primitive.Negate) => $"-{x[0]}",
+        nameof(Primitive.Abs) => $"fabs({x[0]})",
+        nameof(Primitive.Floor) => $"floor({x[0]})",
+        nameof(Primitive.And) or nameof(Primitive.AndFlags) => $"{x[0]} & {x[1]}",
+        nameof(Primitive.Or) or nameof(Primitive.OrFlags) => $"{x[0]} | {x[1]}",
+        nameof(Primitive.Xor) or nameof(Primitive.XorFlags) => $"{x[0]} ^ {x[1]}",
+        nameof(Primitive.NotFlags) => $"!{x[0]}",
+        nameof(Primitive.ShiftLeft) => $"{x[0]} << {x[1]}",
+        nameof(Primitive.ShiftRight) => $"{x[0]} >> {x[1]}",
+        nameof(Primitive.RotateLeft) => $"rotate({x[0]}, {x[1]})",
+        nameof(Primitive.Less) => $"{x[0]} < {x[1]}",
+        nameof(Primitive.LessOrEqual) => $"{x[0]} <= {x[1]}",
+        nameof(Primitive.Equal) => $"{x[0]} == {x[1]}",
+        nameof(Primitive.Select) => $"{x[0]} ? {x[1]} : {x[2]}",
+        nameof(Primitive.Convert) => from == "uint" && to != "ulong" ? $"convert_{to}_rte(as_int({x[0]}))" : $"convert_{to}({x[0]})",
+        nameof(Primitive.Reinterpret) => $"as_{to}({x[0]})",
+        nameof(Primitive.Copy) => x[0],
+        _ => throw new UnreachableException($"No OpenCL for {primitive}."),
+    };
+
+    private static string TypeOf(BasicValueType type) => type switch
+    {
+        BasicValueType.Float32 => "float",
+        BasicValueType.Float64 => "double",
+        BasicValueType.Int32 => "uint",
+        BasicValueType.Int64 => "ulong",
+        _ => "bool",
+    };
+
+    private static string Literal(PrimitiveValue constant) => constant.BasicValueType switch
+    {
+        BasicValueType.Float32 => $"as_float(0x{(uint)constant.RawValue:X}U)",
+        BasicValueType.Float64 => $"as_double(0x{constant.RawValue:X}UL)",
+        BasicValueType.Int64 => $"0x{constant.RawValue:X}UL",
+        _ => $"0x{(uint)constant.RawValue:X}U",
+    };
+}

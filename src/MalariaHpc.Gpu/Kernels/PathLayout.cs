@@ -1,0 +1,74 @@
+using MalariaHpc.Expressions;
+using MalariaHpc.Programs;
+
+namespace MalariaHpc.Gpu.Kernels;
+
+/// <summary>What a step program keeps in device memory: its tables, and the slots that must outlive a launch. All else stays in registers.</summary>
+internal sealed class PathLayout
+{
+    private readonly Dictionary<Slot, int> rows = [];
+    private readonly Dictionary<Fingerprint, int> tableStarts = [];
+
+    public PathLayout(StepProgram program)
+    {
+        Statement[] all = [.. program.Start, .. program.Step, .. program.Record, .. program.Finish];
+        Slot[] given = [StepProgram.Path, .. program.Inputs, .. program.Baseline];
+        Slot[] stepping = [.. Needed(program.Step, []).Union(Needed(program.Record, program.Series))];
+        BeforeFinish = Needed(program.Finish, program.Finals);
+
+        // What the host gives is read from its source each time, unless the program changes it.
+        Kept = [.. stepping.Union(BeforeFinish).Except(given.Except(all.SelectMany(statement => statement.Targets)))];
+        foreach (Slot slot in Kept) rows[slot] = slot.Kind.IsWide() ? WideRows++ : NarrowRows++;
+        BeforeStart = [.. Needed(program.Start, Kept).Intersect(given)];
+        AfterSteps = [.. Kept.Intersect(program.Step.Concat(program.Record).SelectMany(statement => statement.Targets))];
+        BeforeSteps = [.. stepping.Union(AfterSteps)];
+
+        var numbers = new List<double>();
+        foreach (LookupTable table in Node.InOrder(all.SelectMany(statement => statement.Roots)).Select(node => node.Table).OfType<LookupTable>())
+        {
+            if (table.Values is { } values && tableStarts.TryAdd(table.Fingerprint, numbers.Count)) numbers.AddRange(values);
+        }
+
+        Tables = [.. numbers];
+    }
+
+    /// <summary>Stored after the start.</summary>
+    public IReadOnlyList<Slot> Kept { get; }
+
+    public IReadOnlyList<Slot> BeforeStart { get; }
+
+    public IReadOnlyList<Slot> BeforeSteps { get; }
+
+    public IReadOnlyList<Slot> AfterSteps { get; }
+
+    public IReadOnlyList<Slot> BeforeFinish { get; }
+
+    public int NarrowRows { get; }
+
+    public int WideRows { get; }
+
+    /// <summary>All the program's own tables, end to end.</summary>
+    public double[] Tables { get; }
+
+    public int BytesPerPath => (NarrowRows * sizeof(uint)) + (WideRows * sizeof(ulong));
+
+    /// <summary>Among the rows of its width, if the slot is kept.</summary>
+    public int? RowOf(Slot slot) => rows.TryGetValue(slot, out int row) ? row : null;
+
+    public int StartOf(LookupTable table) => tableStarts[table.Fingerprint];
+
+    /// <summary>The slots whose earlier values a routine, or whoever reads its results, may see.</summary>
+    private static Slot[] Needed(IReadOnlyList<Statement> routine, IEnumerable<Slot> results)
+    {
+        HashSet<Slot> settled = [StepProgram.StepIndex];
+        var needed = new List<Slot>();
+        foreach (Statement statement in routine)
+        {
+            needed.AddRange(Node.InOrder(statement.Roots).Select(node => node.Slot).OfType<Slot>().Where(slot => !settled.Contains(slot)));
+            settled.UnionWith(statement.Otherwise.Select(assignment => assignment.Target)
+                .Where(slot => statement.Condition is null || statement.Then.Any(assignment => assignment.Target == slot)));
+        }
+
+        return [.. needed.Union(results.Except(settled))];
+    }
+}
