@@ -8,8 +8,8 @@ internal struct RankArguments
     public ArrayView<double> Values, Probabilities;
     public ArrayView<Moments> Blocks;
 
-    /// <summary>For each bucket of each block: first its count, then its start, and at last its end.</summary>
-    public ArrayView<int> Places;
+    /// <summary>For each bucket of each block. Dealing moves its place from its start to its end.</summary>
+    public ArrayView<int> Counts, Places;
 
     /// <summary>Each block's finite keys, bucket after bucket.</summary>
     public ArrayView<long> Dealt;
@@ -25,7 +25,7 @@ internal struct RankArguments
 /// </summary>
 internal static class RankKernels
 {
-    /// <summary>Runs twice: to count the buckets, and to fill them.</summary>
+    /// <summary>Runs twice: to count the buckets, with the counts as places, and to fill them.</summary>
     public static void Deal(Index1D index, RankArguments a)
     {
         int block = index.X / a.Paths;
@@ -37,13 +37,13 @@ internal static class RankKernels
         if (a.IsDealing != 0) a.Dealt[(block * a.Paths) + place] = key;
     }
 
+    /// <summary>Not in place, because ILGPU may move a load past a store to the same address in the same basic block.</summary>
     public static void PlaceBuckets(Index1D block, RankArguments a)
     {
         for (int i = block.X * a.Buckets, end = i + a.Buckets, below = 0; i < end; i++)
         {
-            int count = a.Places[i];
             a.Places[i] = below;
-            below += count;
+            below += a.Counts[i];
         }
     }
 

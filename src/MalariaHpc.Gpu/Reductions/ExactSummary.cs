@@ -21,7 +21,7 @@ internal sealed class ExactSummary(Workspace space, int paths, SummaryRules rule
         });
     }
 
-    public long BytesPerRow(int lanes) => (2L * lanes * sizeof(double)) + sums.BytesPerRow(lanes) + (lanes / paths * (((long)buckets * sizeof(int)) + (ranks * sizeof(double))));
+    public long BytesPerRow(int lanes) => (2L * lanes * sizeof(double)) + sums.BytesPerRow(lanes) + (lanes / paths * ((2L * buckets * sizeof(int)) + (ranks * sizeof(double))));
 
     public void Take(CellChunk chunk)
     {
@@ -47,14 +47,15 @@ internal sealed class ExactSummary(Workspace space, int paths, SummaryRules rule
             Values = chunk.Values,
             Probabilities = space.Upload<double>("probabilities", rules.Quantiles),
             Blocks = sums.Totals,
-            Places = space.Zeroed<int>("buckets", (long)sums.Blocks * buckets),
+            Counts = space.Zeroed<int>("buckets", (long)sums.Blocks * buckets),
+            Places = space.Reserve<int>("places", (long)sums.Blocks * buckets),
             Dealt = space.Reserve<long>("keys", values),
             Found = space.Reserve<double>("ranks", (long)sums.Blocks * ranks),
             Paths = paths,
             Buckets = buckets,
             Quantiles = rules.Quantiles.Length,
         };
-        space.Launch(RankKernels.Deal, values, arguments);
+        space.Launch(RankKernels.Deal, values, arguments with { Places = arguments.Counts });
         space.Launch(RankKernels.PlaceBuckets, sums.Blocks, arguments);
         space.Launch(RankKernels.Deal, values, arguments with { IsDealing = 1 });
         space.Launch(RankKernels.FindRanks, sums.Blocks * ranks, arguments);

@@ -1,0 +1,58 @@
+using System.Text.RegularExpressions;
+using MalariaHpc.Gpu;
+using MalariaHpc.Gpu.Conformance;
+using MalariaHpc.Gpu.Kernels;
+using MalariaHpc.Gpu.Targets;
+using MalariaHpc.Jobs;
+using MalariaHpc.Models;
+using MalariaHpc.Programs;
+using MalariaHpc.Schemes;
+
+namespace MalariaHpc.Tests.Gpu;
+
+[Collection(nameof(TestDevices))]
+public sealed class ConformanceTests(TestDevices devices)
+{
+    public static MatrixTheoryData<string, string> DevicesAndTrials => new(["simd", "emulator", "pocl", "ptx"], Suite.Trials.Select(trial => trial.Name));
+
+    [Theory]
+    [MemberData(nameof(DevicesAndTrials))]
+    public void Every_device_gives_the_bits_of_the_definition(string device, string trial) => Assert.Null(devices.Trial(trial).DifferenceOn(devices[device]));
+
+    [Fact]
+    public void The_suite_has_every_operation_model_and_scheme()
+    {
+        StepProgram program = devices.Trial(Suite.QuickCheck.Name).Programs.Programs[0];
+        Assert.Empty(Enum.GetValues<Op>().Except(Node.InOrder(program.Finish[0].Roots).Select(node => node.Op)));
+
+        Simulation[] simulations = [.. JobTrials.All.Select(job => JobReader.Parse(job.Text, "job").Experiment.Simulation)];
+        Assert.Empty(BuiltInModels.Names.Except(simulations.Select(simulation => simulation.Model.Name)));
+        Assert.All(SchemeList.All, scheme => Assert.Equal(2, simulations.Where(simulation => simulation.Scheme == scheme).DistinctBy(simulation => simulation.Precision).Count()));
+    }
+
+    [Fact]
+    public void No_kernel_leaves_the_driver_any_freedom_or_uses_local_memory()
+    {
+        foreach (var (name, _) in Suite.Trials) Assert.Null(devices.Trial(name).DifferenceOn(devices["ptx"]));
+        IEnumerable<string> written = new[] { typeof(SumKernels), typeof(HistogramKernel), typeof(RankKernels) }.SelectMany(type => type.GetMethods()).Where(method => method.IsStatic)
+            .Select(method => method.Name);
+        Assert.Equal(written.Concat(["Ends", "Steps"]).Order(), devices.Ptx.Loaded.Select(kernel => kernel.Kernel).Distinct().Order());
+
+        var forbidden = new Regex(@"\.extern|\.func|\bcall\b|\.approx|\.ftz|\.full|\.local|bra\.uni|\b(add|sub|mul|mad|div|fma|sqrt|rcp|min|max)\.f(32|64)");
+        Assert.All(devices.Ptx.Loaded, kernel => Assert.Equal("", forbidden.Match(kernel.Ptx).Value));
+    }
+
+    [Fact]
+    public void OpenCL_without_correct_rounding_divides_through_doubles()
+    {
+        using var device = new GpuDevice(new OpenClTarget(TestDevices.Pocl().Device) { RoundsCorrectly = false });
+        Assert.Null(devices.Trial(Suite.QuickCheck.Name).DifferenceOn(device));
+    }
+
+    [Fact]
+    public void A_device_short_of_memory_takes_one_record_and_one_block_at_a_time()
+    {
+        using var device = new GpuDevice(new EmulatorTarget(2), new(Paths: 1, Bytes: 1));
+        foreach (var (name, _) in Suite.Trials.Skip(1).Take(3)) Assert.Null(devices.Trial(name).DifferenceOn(device));
+    }
+}

@@ -1,0 +1,41 @@
+using MalariaHpc.Cpu;
+using MalariaHpc.Devices;
+using MalariaHpc.Gpu;
+using MalariaHpc.Gpu.Conformance;
+using MalariaHpc.Gpu.Targets;
+
+namespace MalariaHpc.Tests.Gpu;
+
+/// <summary>Devices and trials that the tests share, so that each kernel is compiled once.</summary>
+public sealed class TestDevices : IDisposable
+{
+    private readonly Dictionary<string, IDevice> devices = [];
+    private readonly Dictionary<string, Trial> trials = [];
+
+    internal PtxTarget Ptx { get; } = new();
+
+    internal IDevice this[string name] => devices.TryGetValue(name, out IDevice device) ? device : devices[name] = name switch
+    {
+        "simd" => new CpuDevice(1),
+        "emulator" => new GpuDevice(new EmulatorTarget(1)),
+        "pocl" => new GpuDevice(Pocl()),
+        _ => new GpuDevice(Ptx),
+    };
+
+    internal static OpenClTarget Pocl()
+    {
+        OpenClTarget pocl = OpenClTarget.Find().FirstOrDefault(target => target.Device.PlatformName.Contains("Portable Computing Language"));
+        Command.Require(pocl is not null, "PoCL (pocl-opencl-icd)");
+        return pocl;
+    }
+
+    internal Trial Trial(string name) => trials.TryGetValue(name, out Trial trial) ? trial : trials[name] = Suite.Trials.Single(known => known.Name == name).Create();
+
+    public void Dispose()
+    {
+        foreach (IDevice device in devices.Values) device.Dispose();
+    }
+}
+
+[CollectionDefinition(nameof(TestDevices))]
+public sealed class SharingTestDevices : ICollectionFixture<TestDevices>;
