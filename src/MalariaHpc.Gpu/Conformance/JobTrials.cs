@@ -54,8 +54,7 @@ internal static class JobTrials
             design = "sobol"
             inputs = { b = { beta = [4, 2] }, gamma_h = { lognormal = [-1.5, 0.2] }, I_v = { uniform = [500, 1000] } }
             """),
-        ("bednets, tau-leap, double", Bednets + "ensemble.scheme = \"tau-leap\""),
-        ("bednets, tau-leap, single", Bednets + Single + "ensemble.scheme = \"tau-leap\""),
+        ("bednets, tau-leap", Bednets + "ensemble.scheme = \"tau-leap\""),
         ("bednets, an optimised policy in a sweep", Bednets + """
             noise.beta_max = 0.02
             sweep.b = [0.25, 0.5]

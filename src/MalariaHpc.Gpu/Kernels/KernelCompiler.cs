@@ -31,7 +31,7 @@ internal static class KernelCompiler
     {
         CompiledKernel compiled = backend.Compile(EntryPointDescription.FromImplicitlyGroupedKernel(kernel), default);
         return compiled is PTXCompiledKernel ptx
-            ? IlgpuInternals.NewPtxKernel(ptx.Context, IlgpuInternals.EntryPoint(ptx), ptx.Info, PtxDialect.WithoutUniformBranches(ptx.PTXAssembly))
+            ? IlgpuInternals.NewPtxKernel(ptx.Context, IlgpuInternals.EntryPoint(ptx), ptx.Info, PtxDialect.Complete(ptx.PTXAssembly))
             : compiled;
     }
 

@@ -1,5 +1,6 @@
 using System.Reflection;
 using System.Reflection.Emit;
+using ILGPU;
 using MalariaHpc.Programs;
 
 namespace MalariaHpc.Gpu.Kernels;
@@ -44,7 +45,7 @@ internal sealed class KernelIl(ILGenerator il)
                     break;
                 default:
                     il.Emit(OpCodes.Ldarg_0);
-                    il.Emit(OpCodes.Call, Method(typeof(ILGPU.Index1D), "op_Implicit", typeof(ILGPU.Index1D)));
+                    il.Emit(OpCodes.Call, new Func<Index1D, int>(LaneOf).Method);
                     break;
             }
         }
@@ -105,6 +106,6 @@ internal sealed class KernelIl(ILGenerator il)
 
     public void Return() => il.Emit(OpCodes.Ret);
 
-    private static MethodInfo Method(Type type, string name, Type parameter) =>
-        type.GetMethods().Single(method => method.Name == name && method.ReturnType == typeof(int) && method.GetParameters()[0].ParameterType == parameter);
+    /// <summary>Called by the kernels.</summary>
+    internal static int LaneOf(Index1D index) => index.X;
 }

@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.Text.RegularExpressions;
 using ILGPU;
 using ILGPU.Backends.OpenCL;
 using ILGPU.IR;
@@ -7,7 +8,7 @@ using ILGPU.IR.Values;
 namespace MalariaHpc.Gpu.Kernels;
 
 /// <summary>Each <see cref="Primitive"/> as an expression of OpenCL C, and what makes a compiler keep to it.</summary>
-internal static class OpenClDialect
+internal static partial class OpenClDialect
 {
     /// <summary>Without it, single-precision division and square root may be 2.5 and 3 units off in the last place.</summary>
     public const string CorrectRounding = "-cl-fp32-correctly-rounded-divide-sqrt";
@@ -45,8 +46,17 @@ internal static class OpenClDialect
     /// <summary>ILGPU's source, ready to build. Its atomics need features that OpenCL 3 made optional, so they become those that every version has.</summary>
     /// <param name="source">What ILGPU generated.</param>
     /// <param name="roundsCorrectly">Whether it will be built with <see cref="CorrectRounding"/>.</param>
-    public static string Complete(string source, bool roundsCorrectly) => Prelude + (roundsCorrectly ? InSingle : ThroughDouble)
-        + source.Replace("atomic_fetch_add", "atomic_add", StringComparison.Ordinal).Replace("(atomic_int*)", "(volatile global int*)", StringComparison.Ordinal);
+    public static string Complete(string source, bool roundsCorrectly)
+    {
+        // ILGPU numbers types and labels through the whole process. Numbered afresh, a kernel is found in the driver's cache on the next run.
+        var names = new Dictionary<string, string>();
+        source = SerialNumber().Replace(source, match => names.TryGetValue(match.Value, out string? name) ? name : names[match.Value] = $"n{names.Count}");
+        return Prelude + (roundsCorrectly ? InSingle : ThroughDouble)
+            + source.Replace("atomic_fetch_add", "atomic_add", StringComparison.Ordinal).Replace("(atomic_int*)", "(volatile global int*)", StringComparison.Ordinal);
+    }
+
+    [GeneratedRegex(@"(?<=\b(type|L)_)\d+")]
+    private static partial Regex SerialNumber();
 
     private static string Expression(string primitive, string[] x, string from, string to) => primitive switch
     {

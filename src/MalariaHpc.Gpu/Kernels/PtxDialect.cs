@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.Text.RegularExpressions;
 using ILGPU;
 using ILGPU.Backends.PTX;
 using ILGPU.IR;
@@ -7,7 +8,7 @@ using ILGPU.IR.Values;
 namespace MalariaHpc.Gpu.Kernels;
 
 /// <summary>Each <see cref="Primitive"/> as one PTX instruction. With a rounding mode named, the driver may neither fuse nor approximate it.</summary>
-internal static class PtxDialect
+internal static partial class PtxDialect
 {
     public static void Write(PTXBackend _, PTXCodeGenerator generator, Value value)
     {
@@ -21,10 +22,13 @@ internal static class PtxDialect
     }
 
     /// <summary>
-    /// ILGPU marks a branch as taken by a whole warp when its condition does not depend on the thread through data. It overlooks
-    /// dependence through control, as in a loop's counter, and a false mark is undefined. The driver finds the true cases itself.
+    /// ILGPU's PTX without the empty function that it leaves for each primitive, and without its marks on branches that a whole warp takes.
+    /// It sets those from the flow of data alone, and a false mark is undefined. The driver finds the true cases itself.
     /// </summary>
-    public static string WithoutUniformBranches(string ptx) => ptx.Replace("bra.uni", "bra", StringComparison.Ordinal);
+    public static string Complete(string ptx) => PrimitiveStub().Replace(ptx, "").Replace("bra.uni", "bra", StringComparison.Ordinal);
+
+    [GeneratedRegex(@"\s*\.visible \.func[^;{]*(;|\{[^}]*\})")]
+    private static partial Regex PrimitiveStub();
 
     private static string Instruction(string primitive, string from, string to)
     {

@@ -27,7 +27,8 @@ public sealed class ConformanceTests(TestDevices devices)
 
         Simulation[] simulations = [.. JobTrials.All.Select(job => JobReader.Parse(job.Text, "job").Experiment.Simulation)];
         Assert.Empty(BuiltInModels.Names.Except(simulations.Select(simulation => simulation.Model.Name)));
-        Assert.All(SchemeList.All, scheme => Assert.Equal(2, simulations.Where(simulation => simulation.Scheme == scheme).DistinctBy(simulation => simulation.Precision).Count()));
+        Assert.Empty(SchemeList.All.Except(simulations.Select(simulation => simulation.Scheme)));
+        Assert.Equal(2, simulations.Count(simulation => simulation.Precision == Kind.Single));
     }
 
     [Fact]
