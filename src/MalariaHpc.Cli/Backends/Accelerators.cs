@@ -3,7 +3,6 @@ using MalariaHpc.Gpu;
 using MalariaHpc.Gpu.Conformance;
 using MalariaHpc.Gpu.Targets;
 using MalariaHpc.Input;
-using Serilog;
 
 namespace MalariaHpc.Cli.Backends;
 
@@ -11,7 +10,7 @@ namespace MalariaHpc.Cli.Backends;
 internal static class Accelerators
 {
     /// <summary>The fit devices of a back end that the user asked for. With none, the run is refused.</summary>
-    public static IReadOnlyList<IDevice> Open(string backend, int threads, ILogger log)
+    public static IReadOnlyList<IDevice> Open(string backend, int threads, Action<string> onUnfit)
     {
         IReadOnlyList<Target> targets = backend switch
         {
@@ -25,18 +24,14 @@ internal static class Accelerators
         var problems = new List<string>();
         IReadOnlyList<IDevice> devices = OpenFit(targets, problems.Add);
         if (devices.Count == 0) throw at.Error(string.Join("; ", problems));
-        foreach (string problem in problems) log.Warning("Passing over a device: {Problem}", problem);
+        problems.ForEach(onUnfit);
         return devices;
     }
 
-    /// <summary>An NVIDIA GPU is left to CUDA, so that it is not counted twice and CUDA_VISIBLE_DEVICES decides.</summary>
-    public static IReadOnlyList<IDevice> OpenGpus(ILogger log)
-    {
-        IReadOnlyList<IDevice> cuda = OpenFit(CudaTarget.Find(), PassOver);
-        return cuda.Count > 0 ? cuda : OpenFit(OpenClTarget.Find().Where(target => target.IsGpu && !target.IsNvidia), PassOver);
-
-        void PassOver(string problem) => log.Warning("Passing over a device: {Problem}", problem);
-    }
+    /// <summary>CUDA comes first, and then OpenCL, which often adds only a slow integrated GPU. NVIDIA GPUs are left to CUDA, so that CUDA_VISIBLE_DEVICES decides.</summary>
+    public static IReadOnlyList<(string Backend, IDevice Device)> OpenGpus(Action<string> onUnfit) => OpenFit(CudaTarget.Find(), onUnfit) is [_, ..] cuda
+        ? [.. cuda.Select(device => ("cuda", device))]
+        : [.. OpenFit(OpenClTarget.Find().Where(target => target.IsGpu && !target.IsNvidia), onUnfit).Select(device => ("opencl", device))];
 
     public static IReadOnlyList<IDevice> OpenFit(IEnumerable<Target> targets, Action<string> onUnfit)
     {

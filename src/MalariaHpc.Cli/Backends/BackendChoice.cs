@@ -13,8 +13,8 @@ internal static class BackendChoice
     /// <summary>Path-steps times flows that one thread takes in a second: a round figure, which only has to tell seconds from minutes.</summary>
     private const double WorkPerSecond = 4e9;
 
-    /// <summary>What is allowed for starting a driver and checking the device, and for compiling each policy.</summary>
-    private const double StartSeconds = 4, SecondsPerPolicy = 1;
+    /// <summary>What is allowed for starting a driver and checking the device, and for compiling each policy with its accuracy study.</summary>
+    private const double StartSeconds = 4, SecondsPerPolicy = 2;
 
     /// <summary>With fewer paths at once, most of a GPU is idle.</summary>
     private const int FewestLanes = 16_384;
@@ -27,13 +27,13 @@ internal static class BackendChoice
     public static IReadOnlyList<IDevice> Open(string backend, Plan plan, int threads, ILogger log, int shards = 1)
     {
         if (backend == "cpu") return [new CpuDevice(threads)];
-        if (backend != "auto") return Accelerators.Open(backend, threads, log);
+        if (backend != "auto") return Accelerators.Open(backend, threads, PassOver);
         if (ReasonForProcessor(plan, threads, shards) is not { } reason)
         {
-            if (OpenGpus(log) is [_, ..] gpus)
+            if (OpenAllGpus(PassOver) is [_, ..] gpus)
             {
                 log.Information("Choosing {Gpus}, as the job is large enough to repay the start-up", gpus.Count.Counted("GPU"));
-                return gpus;
+                return [.. gpus.Select(gpu => gpu.Device)];
             }
 
             reason = "there is no usable GPU";
@@ -41,10 +41,14 @@ internal static class BackendChoice
 
         log.Debug("Choosing the processor, as {Reason}", reason);
         return [new CpuDevice(threads)];
+
+        void PassOver(string problem) => log.Warning("Passing over a device: {Problem}", problem);
     }
 
-    /// <summary>The processor, then every GPU that passes the quick check of its bits. Never the emulator. The caller disposes of them.</summary>
-    public static IReadOnlyList<IDevice> OpenEveryRealDevice(int threads, ILogger log) => [new CpuDevice(threads), .. OpenGpus(log)];
+    /// <summary>Every real GPU that passes the quick check of its bits. The caller disposes of them.</summary>
+    /// <param name="onUnfit">Is told why a GPU was passed over; by default, standard error is.</param>
+    public static IReadOnlyList<(string Backend, IDevice Device)> OpenAllGpus(Action<string>? onUnfit = null) =>
+        Drivers.SeeGpu() ? Accelerators.OpenGpus(onUnfit ?? Console.Error.WriteLine) : [];
 
     /// <summary>Why no GPU would repay its start-up, or null if one may.</summary>
     public static string? ReasonForProcessor(Plan plan, int threads, int shards)
@@ -55,6 +59,4 @@ internal static class BackendChoice
         long lanes = experiment.IsExact ? experiment.Paths * Math.Min(experiment.Sweep.Points, plan.PointsPerBatch(1 << 18)) : experiment.Paths;
         return lanes < FewestLanes ? "the job has too few paths at once to fill a GPU" : null;
     }
-
-    private static IReadOnlyList<IDevice> OpenGpus(ILogger log) => Drivers.SeeGpu() ? Accelerators.OpenGpus(log) : [];
 }

@@ -15,7 +15,6 @@ public sealed class BackendTests(TestDevices devices) : IDisposable
         time = { end = 1.2, step = 0.2, record = 0.4 }
         noise.beta_max = 0.02
         ensemble.paths = 41_003
-        policies = { none = {}, steady = { u = 0.5 } }
         outcomes.early = "first(I_h < 170)"
         output.paths = 3
         """;
@@ -40,7 +39,7 @@ public sealed class BackendTests(TestDevices devices) : IDisposable
     [InlineData("ensemble.paths=3", "sweep.b={ from = 0.1, to = 0.9, count = 150 }")]
     public void Several_devices_share_a_job(string paths, string sweep)
     {
-        Job job = sandbox.Read(Streamed, null, paths, sweep);
+        Job job = sandbox.Read(Streamed, null, paths, sweep, "policies={ none = {}, steady = { u = 0.5 } }");
         using var second = new MalariaHpc.Gpu.GpuDevice(new EmulatorTarget(1));
         using var processor = new CpuDevice(1);
         ResultFolder shared = JobRunner.Run(job, ResultFolder.Claim(sandbox.PathOf("shared"), job, overwrite: false), [devices["emulator"], second, processor], new(), default);
@@ -63,13 +62,13 @@ public sealed class BackendTests(TestDevices devices) : IDisposable
 
     [Theory]
     [InlineData("ensemble.paths=1000000", 1, "too small")]
-    [InlineData("ensemble.paths=200000000", 1, null)]
+    [InlineData("ensemble.paths=200000000", 1, "")]
     [InlineData("ensemble.paths=200000000", 100, "too small")]
     [InlineData("ensemble.paths=5000;time.end=4000000;time.record=100000", 1, "too few paths")]
     public void Auto_wants_a_GPU_only_for_a_job_that_repays_and_fills_it(string overrides, int shards, string reason)
     {
         string given = BackendChoice.ReasonForProcessor(JobReader.Read(Repository.Job("benchmark"), overrides.Split(';')).Outline, threads: 8, shards);
-        if (reason is null) Assert.Null(given);
+        if (reason.Length == 0) Assert.Null(given);
         else Assert.Contains(reason, given);
     }
 

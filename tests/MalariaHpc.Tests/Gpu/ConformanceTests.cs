@@ -1,6 +1,6 @@
 using System.Text.RegularExpressions;
+using MalariaHpc.Cli.Backends;
 using MalariaHpc.Gpu;
-using MalariaHpc.Gpu.Conformance;
 using MalariaHpc.Gpu.Kernels;
 using MalariaHpc.Gpu.Targets;
 using MalariaHpc.Jobs;
@@ -17,7 +17,7 @@ public sealed class ConformanceTests(TestDevices devices)
 
     [Theory]
     [MemberData(nameof(DevicesAndTrials))]
-    public void Every_device_gives_the_bits_of_the_definition(string device, string trial) => Assert.Null(devices.Trial(trial).DifferenceOn(devices[device]));
+    public void Every_device_gives_the_bits_of_the_definition(string device, string trial) => Assert.Null(devices.Difference(device, trial));
 
     [Fact]
     public void The_suite_has_every_operation_model_and_scheme()
@@ -34,7 +34,7 @@ public sealed class ConformanceTests(TestDevices devices)
     [Fact]
     public void No_kernel_leaves_the_driver_any_freedom_or_uses_local_memory()
     {
-        foreach (var (name, _) in Suite.Trials) Assert.Null(devices.Trial(name).DifferenceOn(devices["ptx"]));
+        foreach (var (name, _) in Suite.Trials) Assert.Null(devices.Difference("ptx", name));
         IEnumerable<string> written = new[] { typeof(SumKernels), typeof(HistogramKernel), typeof(RankKernels) }.SelectMany(type => type.GetMethods()).Where(method => method.IsStatic)
             .Select(method => method.Name);
         Assert.Equal(written.Concat(["Ends", "Steps"]).Order(), devices.Ptx.Loaded.Select(kernel => kernel.Kernel).Distinct().Order());

@@ -2,7 +2,6 @@ using ILGPU.Backends.OpenCL;
 using MalariaHpc.Cli.Backends;
 using MalariaHpc.Cli.Commands;
 using MalariaHpc.Gpu;
-using MalariaHpc.Gpu.Conformance;
 using MalariaHpc.Gpu.Targets;
 
 namespace MalariaHpc.Tests.Gpu;

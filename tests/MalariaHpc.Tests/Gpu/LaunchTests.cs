@@ -1,3 +1,4 @@
+using MalariaHpc.Cli.Backends;
 using MalariaHpc.Devices;
 using MalariaHpc.Gpu;
 using MalariaHpc.Gpu.Conformance;

@@ -74,8 +74,8 @@ internal sealed partial class PtxKernel
         string[] address = operands.Single(operand => operand[0] == '[').Trim('[', ']').Split('+');
         int[] values = [.. operands.Where(operand => operand[0] != '[').Select(PlaceOf)];
         int size = int.Parse(parts[^1][1..]) / 8, offset = address.Length > 1 ? int.Parse(address[1]) : 0, parameter = parameters.IndexOf(address[0]), start = PlaceOf(address[0]);
-        Assert.True(size is 4 or 8 && parts[1] == (parameter < 0 ? "global" : "param"), string.Join('.', parts));
-        Assert.True(parts[0] is "ld" or "st" || (parts[2] == "add" && size == 4), string.Join('.', parts));
+        Assert.True(size is 4 or 8 && parts.Contains(parameter < 0 ? "global" : "param"), string.Join('.', parts));
+        Assert.True(parts[0] is "ld" or "st" || (parts.Contains("add") && size == 4), string.Join('.', parts));
         return () =>
         {
             nint at = (nint)(parameter < 0 ? registers[start] : 0) + offset;

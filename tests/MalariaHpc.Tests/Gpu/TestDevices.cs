@@ -1,3 +1,4 @@
+using MalariaHpc.Cli.Backends;
 using MalariaHpc.Cpu;
 using MalariaHpc.Devices;
 using MalariaHpc.Gpu;
@@ -11,6 +12,7 @@ public sealed class TestDevices : IDisposable
 {
     private readonly Dictionary<string, IDevice> devices = [];
     private readonly Dictionary<string, Trial> trials = [];
+    private readonly Dictionary<(string, string), string> differences = [];
 
     internal PtxTarget Ptx { get; } = new();
 
@@ -30,6 +32,9 @@ public sealed class TestDevices : IDisposable
     }
 
     internal Trial Trial(string name) => trials.TryGetValue(name, out Trial trial) ? trial : trials[name] = Suite.Trials.Single(known => known.Name == name).Create();
+
+    internal string Difference(string device, string trial) =>
+        differences.TryGetValue((device, trial), out string known) ? known : differences[(device, trial)] = Trial(trial).DifferenceOn(this[device]);
 
     public void Dispose()
     {

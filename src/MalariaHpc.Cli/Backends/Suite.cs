@@ -1,6 +1,8 @@
-namespace MalariaHpc.Gpu.Conformance;
+using MalariaHpc.Gpu.Conformance;
 
-/// <summary>One suite for every device, the processor included. A device that passes gives the same results as any other that does.</summary>
+namespace MalariaHpc.Cli.Backends;
+
+/// <summary>One conformance suite for every device, the processor included. A device that passes gives the same results as any other that does.</summary>
 internal static class Suite
 {
     /// <summary>Enough to find a device that rounds, fuses or flushes in a way of its own.</summary>

@@ -1,8 +1,9 @@
 using MalariaHpc.Cpu;
 using MalariaHpc.Ensembles;
+using MalariaHpc.Gpu.Conformance;
 using MalariaHpc.Jobs;
 
-namespace MalariaHpc.Gpu.Conformance;
+namespace MalariaHpc.Cli.Backends;
 
 /// <summary>Short jobs that between them have each built-in model, scheme, precision, kind of policy and kind of outcome.</summary>
 internal static class JobTrials
