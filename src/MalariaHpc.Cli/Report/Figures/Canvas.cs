@@ -19,15 +19,16 @@ internal sealed class Canvas : SvgRenderContext
 
     private const string WordJoiner = "\u2060";
 
-    private Canvas(Stream stream, int width, int height)
-        : base(stream, width, height, isDocument: false, new Ruler(), OxyColors.Undefined)
-    {
-    }
+    private readonly List<Html> texts;
+
+    private Canvas(Stream stream, int width, int height, List<Html> texts)
+        : base(stream, width, height, isDocument: false, new Ruler(), OxyColors.Undefined) => this.texts = texts;
 
     public static Drawing Draw(int width, int height, Action<Canvas> draw)
     {
         using var stream = new MemoryStream();
-        using (var canvas = new Canvas(stream, width, height))
+        List<Html> texts = [];
+        using (var canvas = new Canvas(stream, width, height, texts))
         {
             draw(canvas);
             canvas.Complete();
@@ -36,7 +37,7 @@ internal sealed class Canvas : SvgRenderContext
 
         string svg = Encoding.UTF8.GetString(stream.ToArray());
         int start = svg.IndexOf('>', svg.IndexOf("<svg", StringComparison.Ordinal)) + 1, end = svg.LastIndexOf("</svg>", StringComparison.Ordinal);
-        return new(width, height, Html.Trusted(end < 0 ? "" : svg[start..end].ReplaceLineEndings("\n")));
+        return new(width, height, Html.Join([Html.Trusted(end < 0 ? "" : svg[start..end].Replace("\r", "")), .. texts]));
     }
 
     /// <summary>An estimate on the wide side, since the reader's font is not known.</summary>
@@ -65,7 +66,7 @@ internal sealed class Canvas : SvgRenderContext
     /// <summary>On one line, cut to a width, and kept from OxyPlot's reading of _{ and ^{ as sub- and superscripts.</summary>
     public static string Fitted(string text, double width, double size = FontSize)
     {
-        string whole = Wording.Clipped(text, 300).ReplaceLineEndings(" "), line = whole;
+        string whole = Wording.Clipped(text, 300).Replace('\n', ' '), line = whole;
         for (int length = whole.Length - 1; length > 0 && WidthOf(line, size) > width; length--) line = Wording.Clipped(whole, length);
         return line.Replace("{", WordJoiner + "{");
     }
@@ -73,13 +74,21 @@ internal sealed class Canvas : SvgRenderContext
     public void Write(double x, double y, string text, OxyColor colour, double size = FontSize, double weight = FontWeights.Normal) =>
         DrawText(new(x, y), text, colour, null, size, weight, 0, HorizontalAlignment.Left, VerticalAlignment.Middle, null);
 
-    /// <summary>Text is set on its baseline, since word processors ignore any other alignment. The font is the whole picture's.</summary>
+    /// <summary>
+    /// Text is set on its baseline, since word processors ignore any other alignment, and is escaped as the page's is.
+    /// OxyPlot's own method fails on control characters, and loads the engine of regular expressions to split lines.
+    /// </summary>
     public override void DrawText(
         ScreenPoint p, string text, OxyColor c, string? fontFamily, double fontSize, double fontWeight, double rotate, HorizontalAlignment halign, VerticalAlignment valign, OxySize? maxSize)
     {
+        if (text.Length == 0) return;
         double drop = fontSize * (valign == VerticalAlignment.Top ? 0.9 : valign == VerticalAlignment.Middle ? 0.35 : -0.25);
-        ScreenPoint baseline = rotate == 0 ? new(p.X, p.Y + drop) : new(p.X + drop, p.Y);
-        base.DrawText(Rounded(baseline), Html.Legible(text).Replace(WordJoiner, ""), c, null, fontSize, fontWeight > FontWeights.Normal ? fontWeight : 0, rotate, halign, VerticalAlignment.Bottom, null);
+        string place = rotate == 0 ? $"translate({Short(p.X)},{Short(p.Y + drop)})" : $"translate({Short(p.X + drop)},{Short(p.Y)}) rotate({Short(rotate)})";
+        string anchor = halign == HorizontalAlignment.Left ? "start" : halign == HorizontalAlignment.Center ? "middle" : "end", colour = $"#{c.ToUint() & 0xFFFFFF:x6}";
+        Html weight = fontWeight > FontWeights.Normal ? Html.Trusted(" font-weight=\"bold\"") : Html.Empty;
+        texts.Add(Html.Of($"<text transform=\"{place}\" text-anchor=\"{anchor}\" font-size=\"{Short(fontSize)}\" fill=\"{colour}\"{weight}>{text.Replace(WordJoiner, "")}</text>\n"));
+
+        static string Short(double number) => number.ToString("0.#", CultureInfo.InvariantCulture);
     }
 
     public override void DrawLine(IList<ScreenPoint> points, OxyColor stroke, double thickness, EdgeRenderingMode edgeRenderingMode, double[]? dashArray, LineJoin lineJoin) =>

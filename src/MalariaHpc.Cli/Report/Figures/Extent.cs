@@ -11,7 +11,7 @@ internal sealed class Extent
 
     public double LeastPositive { get; private set; } = double.PositiveInfinity;
 
-    /// <summary>Whether the main values reach down to the top ÷ a ratio, with a fifth of them within a decade of that, and hardly any that a logarithm cannot show.</summary>
+    /// <summary>Whether the main values reach down to the top ÷ a ratio, with a fifth of them within a decade of that, and hardly anything that a logarithm cannot show.</summary>
     public bool Spans(double ratio)
     {
         int all = 0, flat = 0, zero = 0;
@@ -22,12 +22,12 @@ internal sealed class Extent
             {
                 if (!double.IsNaN(value)) all++;
                 if (value < 10 * High / ratio) flat++;
-                if (value == 0) zero++;
+                if (value <= 0) zero++;
                 if (value > 0) least = Math.Min(least, value);
             }
         }
 
-        return Low >= 0 && High >= ratio * least && 5 * flat >= all && 20 * zero <= all;
+        return Low > -High / 20 && High >= ratio * least && 5 * flat >= all && 20 * zero <= all;
     }
 
     /// <summary>Values that must fit, such as the edges of a band.</summary>

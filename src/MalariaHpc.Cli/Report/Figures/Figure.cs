@@ -23,6 +23,8 @@ internal sealed record Key(string Label, Mark Mark, Pen Pen)
 /// <param name="Note">Whole sentences, or nothing.</param>
 internal sealed record Figure(string Name, string Title, string Note)
 {
+    public string Note { get; set; } = Note;
+
     public List<Chart> Charts { get; } = [];
 
     public List<Key> Legend { get; } = [];
@@ -30,9 +32,12 @@ internal sealed record Figure(string Name, string Title, string Note)
     /// <summary>Explains the colours of a heat map.</summary>
     public Chart? ColourBar { get; set; }
 
+    /// <summary>Whether neighbouring charts form pairs, which should share a row.</summary>
+    public bool IsPaired { get; init; }
+
     public DrawnFigure Draw()
     {
-        int columns = Charts.Count is 1 or 2 or 4 ? 2 : 3, width = columns == 2 ? 430 : 330;
+        int columns = IsPaired || Charts.Count is 1 or 2 or 4 ? 2 : 3, width = columns == 2 ? 430 : 330;
         return new(this, columns, [.. Charts.Select(chart => chart.Draw(width))], [.. Legend.Select(key => key.Swatch())], ColourBar?.Draw(330));
     }
 }

@@ -44,9 +44,9 @@ internal sealed class Scale
     public static Scale Named(string title, IReadOnlyList<string> names) => new(title, -0.5, names.Count - 0.5, names: names);
 
     /// <summary>Round ends that hold all the values, with zero if it is near, and logarithmic if a linear axis would flatten the main values.</summary>
-    public static Scale Around(string title, Extent extent)
+    public static Scale Around(string title, Extent extent, double logRatio = 1000)
     {
-        if (extent.Spans(1000)) return Decades(title, extent.LeastPositive, extent.High);
+        if (extent.Spans(logRatio)) return Decades(title, extent.LeastPositive, extent.High);
         Scale exact = Between(title, extent.Low > 0 && extent.Low < extent.High / 2 ? 0 : extent.Low, extent.High < 0 && extent.High > extent.Low / 2 ? 0 : extent.High);
         double step = exact.StepFor(5), low = Math.Floor((exact.Low / step) + 1e-9) * step;
 
@@ -73,7 +73,7 @@ internal sealed class Scale
     public Axis ToAxis(AxisPosition position, double length, bool hasGrid)
     {
         bool isUpright = position == AxisPosition.Left;
-        double room = length / (isUpright ? 15 : WidestLabel() + 12);
+        double room = length / (isUpright ? 15 : WidestLabel() + (names is null ? 12 : 7));
         double step = roundStep is { } round && (High - Low) / round <= room ? round : StepFor(names is null ? Math.Min(6, room) : room);
         string suffix = IsLog ? " (log scale)" : "";
         return new LinearAxis

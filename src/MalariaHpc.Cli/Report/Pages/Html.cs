@@ -25,7 +25,7 @@ internal sealed class Html
     public static Html List(IReadOnlyList<Html> pieces) => pieces.Count < 2 ? Join(pieces) : Of($"{Join(pieces.Take(pieces.Count - 1), ", ")} and {pieces[^1]}");
 
     /// <summary>With a replacement mark for what XML cannot carry, and for the overrides that would turn the text after it round.</summary>
-    public static string Legible(string text)
+    private static string Legible(string text)
     {
         var legible = new StringBuilder(text.Length);
         foreach (Rune rune in text.EnumerateRunes())

@@ -22,7 +22,7 @@ internal static class DifferenceSection
 
         List<int> listed = run.Grid.Listed;
         string[] more = run.HasSpread ? ["95% interval", "Paths lower", "Paths equal"] : [];
-        var table = new HtmlTable(1, [run.Grid.IsOnePoint(listed) ? "Policy" : "Scenario", run.HasSpread ? "Mean difference" : "Difference", .. more]);
+        var table = new HtmlTable(1, [run.Grid.IsOnePoint(listed) ? "Policy" : "Scenario", run.HasSpread ? "Mean difference" : "Difference", .. more]) { Minor = "Paths equal" };
         foreach (var outcome in run.Comparisons.GroupBy(row => row.Text("outcome")).Take(MostOutcomes))
         {
             table.Group(OutcomeSection.Heading(run, outcome.Key));

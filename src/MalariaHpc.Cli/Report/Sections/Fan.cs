@@ -16,6 +16,8 @@ internal sealed record Fan(Chart Chart, Scale Scale, Trace Trace, List<Trace> Pa
 
     public static Pen MeanPen(Pen pen) => pen with { Width = 1.5, Dashes = [5, 4] };
 
+    public bool IsThin(Band band) => 4 * Trace.Entries.Count(entry => Scale.ShareOf(entry[band.High]) - Scale.ShareOf(entry[band.Low]) > 0.015) < Trace.Entries.Count;
+
     public Chart Draw(Spread spread, bool showsMean)
     {
         double[] times = Trace.Times;

@@ -43,7 +43,7 @@ internal sealed class HeatMaps
             var extent = new Extent().AddMain(Entry.Column(cells, "mean"));
 
             // The eye tells fewer colours apart than heights, so two decades are enough here.
-            bool isLog = extent.Spans(100);
+            bool isLog = extent.Low >= 0 && extent.Spans(100);
             var colours = Scale.Between(run.Definition(outcome), isLog ? extent.LeastPositive : extent.Low, extent.High, isLog);
             string marks = (cells.Exists(cell => cell is { IsPartial: true } && cell["count"] > 0) ? "A dot marks a mean that leaves out missing or failed paths. " : "")
                 + (cells.Exists(cell => cell?["count"] == 0) ? "Grey: no path has a value." : "");

@@ -19,6 +19,7 @@ internal static class ModelSection
             List(page, "Controls", run.Model.Table("controls"), ["Control", "Meaning", "Bounds"], control => [About(run, control), Wording.Code(Bounds(control))]);
         }
 
+        List(page, "Outcomes", run.Job.Table("outcomes"), ["Outcome", "Definition"], outcome => [Wording.Code(RunView.Written(outcome))]);
         List(page, "Flows", run.Model.Table("flows"), ["Flow", "From", "To", "Rate"], flow => [Part(flow, "from"), Part(flow, "to"), Wording.Code(Part(flow, "rate"))]);
         List(page, "Terms", run.Model.Table("terms"), ["Term", "Definition"], term => [Wording.Code(RunView.Written(term))]);
         List(page, "Cost", run.Model.Table("cost"), ["Part", "Definition"], part => [Wording.Code(RunView.Written(part))]);

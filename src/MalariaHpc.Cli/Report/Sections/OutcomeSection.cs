@@ -7,7 +7,7 @@ namespace MalariaHpc.Cli.Report.Sections;
 /// <summary>The table of outcomes.</summary>
 internal static class OutcomeSection
 {
-    private const int MostOutcomes = 30;
+    private const int MostOutcomes = 30, MostSideBySide = 6;
 
     public static void Write(RunView run, Page page)
     {
@@ -22,10 +22,28 @@ internal static class OutcomeSection
         string reading = run.HasSpread ? "The standard error says how exactly the mean is known; the range says how much single paths differ. " : "";
         string absent = rows.Exists(row => row.IsPartial) ? "Paths that are missing (the event never came) or failed (not finite) are in no mean or range." : "";
         if (run.Where(listed) + reading + absent is { Length: > 0 } lead) page.Say(lead);
+        bool isPlain = !run.HasSpread && listed.Count > 1 && rows.Count <= MostSideBySide * listed.Count;
+        page.Add(isPlain ? SideBySide(run, rows) : Grouped(run, page, rows));
+    }
+
+    public static Html Heading(RunView run, string outcome) => Html.Of($"{Wording.Name(outcome)} {Wording.Code(run.Definition(outcome))}");
+
+    /// <summary>Where an outcome is one number, a row can hold them all.</summary>
+    private static HtmlTable SideBySide(RunView run, List<Entry> rows)
+    {
+        List<int> listed = run.Grid.Listed;
+        var table = new HtmlTable(1, [run.Grid.IsOnePoint(listed) ? "Policy" : "Scenario", .. rows.Select(row => row.Text("outcome")).Distinct().Select(name => Wording.Clipped(name, 120))]);
+        foreach (int scenario in listed) table.Add([Wording.Clipped(run.Label(scenario, listed), 200), .. rows.Where(row => row.Scenario == scenario).Select(row => row.Mean)]);
+        return table;
+    }
+
+    private static HtmlTable Grouped(RunView run, Page page, List<Entry> rows)
+    {
+        List<int> listed = run.Grid.Listed;
         var spread = new Spread(rows[0]);
         Band band = spread.Bands[0];
         string[] more = run.HasSpread ? ["Standard error", .. spread.HasMedian ? ["Median"] : Array.Empty<string>(), $"Range of {band.Label}"] : [];
-        var table = new HtmlTable(1, [listed.Count == 1 ? "Outcome" : run.Grid.IsOnePoint(listed) ? "Policy" : "Scenario", run.HasSpread ? "Mean" : "Value", .. more]);
+        var table = new HtmlTable(1, [listed.Count == 1 ? "Outcome" : run.Grid.IsOnePoint(listed) ? "Policy" : "Scenario", run.HasSpread ? "Mean" : "Value", .. more]) { Minor = "Median" };
         foreach (var outcome in page.First(rows.GroupBy(row => row.Text("outcome")), MostOutcomes, "outcomes", "outcomes.parquet"))
         {
             if (listed.Count > 1) table.Group(Heading(run, outcome.Key));
@@ -36,10 +54,8 @@ internal static class OutcomeSection
             }
         }
 
-        page.Add(table);
+        return table;
     }
-
-    public static Html Heading(RunView run, string outcome) => Html.Of($"{Wording.Name(outcome)} {Wording.Code(run.Definition(outcome))}");
 
     private static Html Median(Entry row, Band band) => Wording.Number(row["q50"], Wording.Digits(row[band.High], (row[band.High] - row[band.Low]) / 10));
 }

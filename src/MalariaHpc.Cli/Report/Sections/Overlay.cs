@@ -11,6 +11,9 @@ internal static class Overlay
     /// <summary>The pen of one of the traces, which belong to the drawn scenarios in their order.</summary>
     public static Pen PenOf(RunView run, Trace?[] traces, int index, string column, Scale scale)
     {
+        // Along a sweep, many lines that share a stretch are no surprise, and rims would only blot them.
+        Pen pen = run.PenOf(run.Grid.Drawn[index]);
+        if (!run.Grid.IsOnePoint(run.Grid.Drawn)) return pen;
         double[] own = Sampled(traces[index]);
         int hiders = traces.Skip(index + 1).Count(later =>
         {
@@ -19,8 +22,7 @@ internal static class Overlay
             for (int i = 0; i < Samples; i++) shared += Math.Abs(own[i] - other[i]) < 0.003 ? 1 : 0;
             return shared > Samples / 2;
         });
-        Pen pen = run.PenOf(run.Grid.Drawn[index]);
-        return pen with { Width = pen.Width + (2 * Math.Min(hiders, MostRims)) };
+        return pen with { Width = pen.Width + (1.4 * Math.Min(hiders, MostRims)) };
 
         double[] Sampled(Trace? trace)
         {

@@ -25,7 +25,7 @@ internal static class SeriesSection
         {
             foreach (string variable in series.Variables)
             {
-                var figure = new Figure($"series-{variable}", run.Described(variable), run.Where(drawn) + Note(series, [variable]));
+                var figure = new Figure($"series-{variable}", run.Described(variable), run.Where(drawn) + Note(series, [variable])) { IsPaired = run.Grid.Policies.Count == 2 };
                 Scale scale = ScaleOf(run, series, spread, variable);
                 AddFans(figure, spread, Pen.Muted with { Width = 2 }, [.. drawn.Select(scenario =>
                     new Fan(new(run.Label(scenario, drawn), run.TimeScale, scale), scale, series.Of(variable, scenario), series.Paths(variable, scenario), PolicyPen(run, scenario)))]);
@@ -80,7 +80,7 @@ internal static class SeriesSection
     }
 
     private static string Note(SeriesData series, List<string> variables) => series.MostFailed(variables) is > 0 and var failed
-        ? $"Up to {failed.Counted("path")} of a scenario failed, and from then on they are not shown."
+        ? $"Up to {failed.Counted("path")} of a scenario failed, and from then on they are not shown. "
         : "";
 
     private static Scale ScaleOf(RunView run, SeriesData series, Spread spread, string variable)
@@ -103,6 +103,7 @@ internal static class SeriesSection
     {
         bool showsMean = spread.HasMedian && fans.Exists(fan => fan.IsSkewed);
         foreach (Fan fan in fans) figure.Charts.Add(fan.Draw(spread, showsMean));
+        if (fans.TrueForAll(fan => fan.IsThin(spread.Bands[0]))) figure.Note += "The paths differ so little that the bands mostly lie behind the line.";
         figure.Legend.Add(new(spread.HasMedian ? "median" : "mean", Mark.Line, keyPen));
         if (showsMean) figure.Legend.Add(new("mean", Mark.Line, Fan.MeanPen(keyPen)));
         for (int band = spread.Bands.Count - 1; band >= 0; band--) figure.Legend.Add(new(spread.Bands[band].Label, Mark.Area, keyPen.Faded(band == 0 ? Fan.Opacity : 2 * Fan.Opacity)));

@@ -69,7 +69,7 @@ internal static class SweepSection
             }
 
             bool hasBands = run.HasSpread && !lines.TrueForAll(line => line.TrueForAll(row => row is null || band.IsYesOrNo(row)));
-            var chart = new Chart(outcome, across, Scale.Around(run.Definition(outcome), extent));
+            var chart = new Chart(outcome, across, Scale.Around(run.Definition(outcome), extent, logRatio: 100));
             for (int policy = 0; policy < policies; policy++)
             {
                 List<Entry?> line = lines[policy];
