@@ -24,7 +24,7 @@ internal static class SensitivitySummary
             if (rows.TrueForAll(row => double.IsNaN(row["estimate"])))
             {
                 table.Add([.. subject, "-"]);
-                notes.Add("- no index: the outcome does not vary, or too few runs have a value, or (for prcc) the other inputs explain it fully");
+                notes.Add("- no index: the outcome does not vary, or too few runs have a value");
                 continue;
             }
 

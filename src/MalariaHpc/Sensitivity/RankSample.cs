@@ -106,6 +106,9 @@ internal sealed class RankSample
         for (int k = 0; k < inputs.Length; k++)
         {
             cancellation.ThrowIfCancellationRequested();
+
+            // An input that never varies, such as a fitted value on its bound, explains nothing and has no coefficient.
+            if (squares[k] == 0) continue;
             double pivot = m[k][k] > Residue * squares[k] ? m[k][k] : double.NaN;
             m[k][k] = 1;
             for (int j = 0; j < size; j++) m[k][j] /= pivot;

@@ -106,6 +106,21 @@ public sealed class SensitivityTests : IDisposable
     }
 
     [Fact]
+    public void A_constant_input_leaves_the_coefficients_of_the_others()
+    {
+        var random = new System.Random(1);
+        double[] x = [.. Enumerable.Range(0, 100).Select(_ => random.NextDouble())], y = [.. x.Select(value => value + random.NextDouble())];
+        var sample = new RankSample(inputCount: 2, outcomeCount: 1, x.Length);
+        x.CopyTo(sample.Input(1));
+        y.CopyTo(sample.Outcome(0));
+
+        var coefficients = sample.Correlate(CancellationToken.None)[0].Coefficients;
+
+        Assert.True(double.IsNaN(coefficients[0].Value));
+        Assert.Equal(Correlation.Spearman(x, y), coefficients[1].Value, 1e-12);
+    }
+
+    [Fact]
     public void A_constant_outcome_gives_nulls_and_null_outcomes_are_counted()
     {
         var results = sandbox.Run(sandbox.ReadStill(Ishigami + """
