@@ -28,7 +28,7 @@ internal static class Accelerators
         return devices;
     }
 
-    /// <summary>CUDA comes first, and then OpenCL, which often adds only a slow integrated GPU. NVIDIA GPUs are left to CUDA, so that CUDA_VISIBLE_DEVICES decides.</summary>
+    /// <summary>Beside CUDA, OpenCL would often add only a slow integrated GPU. NVIDIA GPUs are left to CUDA, so that CUDA_VISIBLE_DEVICES decides.</summary>
     public static IReadOnlyList<(string Backend, IDevice Device)> OpenGpus(Action<string> onUnfit) => OpenFit(CudaTarget.Find(), onUnfit) is [_, ..] cuda
         ? [.. cuda.Select(device => ("cuda", device))]
         : [.. OpenFit(OpenClTarget.Find().Where(target => target.IsGpu && !target.IsNvidia), onUnfit).Select(device => ("opencl", device))];
@@ -63,5 +63,6 @@ internal static class Accelerators
         : Environment.GetEnvironmentVariable("CUDA_VISIBLE_DEVICES") is { } visible ? $"no NVIDIA GPU is among CUDA_VISIBLE_DEVICES='{visible}'"
         : "no NVIDIA GPU was found";
 
-    private static IReadOnlyList<Target> GpusIfAny(IReadOnlyList<Target> targets) => targets.Any(target => target.IsGpu) ? [.. targets.Where(target => target.IsGpu)] : targets;
+    private static IReadOnlyList<Target> GpusIfAny(IReadOnlyList<Target> targets) =>
+        targets.Any(target => target.IsGpu) ? [.. targets.Where(target => target.IsGpu)] : targets;
 }

@@ -32,17 +32,17 @@ internal static class BackendChoice
         {
             if (OpenAllGpus(PassOver) is [_, ..] gpus)
             {
-                log.Information("Choosing {Gpus}, as the job is large enough to repay the start-up", gpus.Count.Counted("GPU"));
+                log.Information("Choosing {Gpus:l}, as the job is large enough to repay the start-up", gpus.Count.Counted("GPU"));
                 return [.. gpus.Select(gpu => gpu.Device)];
             }
 
             reason = "there is no usable GPU";
         }
 
-        log.Debug("Choosing the processor, as {Reason}", reason);
+        log.Debug("Choosing the processor, as {Reason:l}", reason);
         return [new CpuDevice(threads)];
 
-        void PassOver(string problem) => log.Warning("Passing over a device: {Problem}", problem);
+        void PassOver(string problem) => log.Warning("Passing over a device: {Problem:l}", problem);
     }
 
     /// <summary>Every real GPU that passes the quick check of its bits. The caller disposes of them.</summary>

@@ -68,8 +68,9 @@ internal static class DevicesCommand
 
         table.Write(Console.Out, "");
         if (!test) return ExitCode.Done;
+        IEnumerable<Target> usable = targets.Where(target => target.Refusal is null);
         return Test(
-            [(processor.Name, () => new CpuDevice(1)), .. targets.Where(target => target.Refusal is null).Select(target => (target.Name, (Func<IDevice>)(() => new GpuDevice(target))))],
+            [(processor.Name, () => new CpuDevice(1)), .. usable.Select(target => (target.Name, (Func<IDevice>)(() => new GpuDevice(target))))],
             [.. Suite.Trials.Select(trial => (trial.Name, trial.Create()))],
             Console.Out);
     }

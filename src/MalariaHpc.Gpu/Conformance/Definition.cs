@@ -21,7 +21,7 @@ internal sealed class Definition
             (statement.Condition is { } condition ? new Interpreter([condition], all) : null, BranchOf(statement.Then), BranchOf(statement.Otherwise)));
 
         Branch BranchOf(IReadOnlyList<Assignment> assignments) =>
-            new(new([.. assignments.Select(assignment => assignment.Value)], all), [.. assignments.Select(assignment => places[assignment.Target])], new ulong[assignments.Count]);
+            new(new([.. assignments.Select(made => made.Value)], all), [.. assignments.Select(made => places[made.Target])], new ulong[assignments.Count]);
     }
 
     /// <summary>The values of the batch, by program, cell and lane.</summary>

@@ -29,7 +29,8 @@ internal static class OperationTrial
         Node p = words[0] < words[1], q = doubles[0] < doubles[2];
         Node[] results =
         [
-            .. OfReals(doubles[0], doubles[1], doubles[2]), .. OfReals(singles[0], singles[1], singles[2]), .. OfIntegers(words[0], words[1]), .. OfIntegers(longs[0], longs[1]),
+            .. OfReals(doubles[0], doubles[1], doubles[2]), .. OfReals(singles[0], singles[1], singles[2]),
+            .. OfIntegers(words[0], words[1]), .. OfIntegers(longs[0], longs[1]),
             p & q, p | q, p ^ q, !p ^ q, p ^ Constant(Kind.Flag, 1),
             RotateLeft(words[0], 7), RotateLeft(words[1], 31), words[0].SignedToSingle(), words[0].ConvertTo(Kind.Long), longs[0].ConvertTo(Kind.Word),
             doubles[0].ConvertTo(Kind.Single), (longs[0] >> 2).Reinterpret(), Min(singles[0], singles[0].Like(1)).Reinterpret(),

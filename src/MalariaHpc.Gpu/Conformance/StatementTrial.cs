@@ -39,14 +39,21 @@ internal static class StatementTrial
             Step =
             [
                 Statement.Assign(new Assignment(word, (word * Word(1664525)) + Word(1013904223)), new(sum, sum + (((Node)word).ConvertTo(Kind.Long) << 17))),
-                Statement.If(isOdd, then: [new(a, b), new(b, a), new(total, total + (step * Scale))], otherwise: [new(c, a + ((Node)b * 0.5)), new(total, (Node)total - Offset)]),
+                Statement.If(
+                    isOdd,
+                    then: [new(a, b), new(b, a), new(total, total + (step * Scale))],
+                    otherwise: [new(c, a + ((Node)b * 0.5)), new(total, (Node)total - Offset)]),
                 Statement.If((Node)word < Word(1 << 29), then: [new(rare, LookupTable.OfBatch.At(Min(step, step.Like(2))))]),
                 Statement.If(step < 5, then: [], otherwise: [new(Offset, (Node)Offset * 0.75)]),
                 Statement.Every(4, [new(rare, (Node)rare + 1)]),
                 Statement.Assign(total, Select(Statement.IsStepMultipleOf(2), total, (Node)total * 3)),
                 .. loops,
             ],
-            Record = [Statement.Assign(new Assignment(series[0], mixture + step), new(rare, step.Like(0))), Statement.If(series[1] < (Node)series[0], then: [new(series[1], series[0])])],
+            Record =
+            [
+                Statement.Assign(new Assignment(series[0], mixture + step), new(rare, step.Like(0))),
+                Statement.If(series[1] < (Node)series[0], then: [new(series[1], series[0])]),
+            ],
             Finish =
             [
                 .. loops,

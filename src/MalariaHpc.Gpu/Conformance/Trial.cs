@@ -55,7 +55,8 @@ internal sealed class Trial(ProgramSet programs, PathBatch batch)
     private string? InTallies(IPathRunner runner, SummaryRules rules, Meter meter)
     {
         var pilot = new Pilot(rules);
-        Tally[] wanted = [.. Expected.Select(cells => new Tally([.. cells.Select(values => pilot.Plan(values.AsSpan(0, Math.Min(batch.Paths, Pilot.Paths))))], rules.IsReplicated))];
+        Tally[] wanted = [.. Expected.Select(cells =>
+            new Tally([.. cells.Select(values => pilot.Plan(values.AsSpan(0, Math.Min(batch.Paths, Pilot.Paths))))], rules.IsReplicated))];
         Tally[] tallied = [.. wanted.Select(tally => new Tally(tally.Plans, tally.IsReplicated))];
         runner.Accumulate(batch with { Scenarios = 1 }, tallied, meter);
         return FirstDifference("streamed statistics", (p, cell) =>

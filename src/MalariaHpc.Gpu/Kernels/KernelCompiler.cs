@@ -17,15 +17,17 @@ internal static class KernelCompiler
     public static Context NewContext() => Context.Create(builder =>
     {
         builder.Optimize(OptimizationLevel.O2).Inlining(InliningMode.Aggressive).DebugSymbols(DebugSymbolsMode.Disabled);
+        IntrinsicImplementationManager intrinsics = builder.GetIntrinsicManager();
         foreach (MethodInfo primitive in typeof(Primitive).GetMethods(BindingFlags.Public | BindingFlags.Static))
         {
-            builder.GetIntrinsicManager().RegisterMethod(primitive, new PTXIntrinsic(typeof(PtxDialect), nameof(PtxDialect.Write), IntrinsicImplementationMode.GenerateCode));
-            builder.GetIntrinsicManager().RegisterMethod(primitive, new CLIntrinsic(typeof(OpenClDialect), nameof(OpenClDialect.Write), IntrinsicImplementationMode.GenerateCode));
+            intrinsics.RegisterMethod(primitive, new PTXIntrinsic(typeof(PtxDialect), nameof(PtxDialect.Write), IntrinsicImplementationMode.GenerateCode));
+            intrinsics.RegisterMethod(primitive, new CLIntrinsic(typeof(OpenClDialect), nameof(OpenClDialect.Write), IntrinsicImplementationMode.GenerateCode));
         }
     });
 
     /// <summary>Generates PTX without a device, for the compute capability of an A100.</summary>
-    public static PTXBackend DetachedPtx(Context context) => new(context, new CudaCapabilityContext(CudaArchitecture.SM_80), CudaArchitecture.SM_80, CudaInstructionSet.ISA_70, null);
+    public static PTXBackend DetachedPtx(Context context) =>
+        new(context, new CudaCapabilityContext(CudaArchitecture.SM_80), CudaArchitecture.SM_80, CudaInstructionSet.ISA_70, null);
 
     public static CompiledKernel Compile(Backend backend, MethodInfo kernel)
     {

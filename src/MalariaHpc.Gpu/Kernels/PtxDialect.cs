@@ -14,7 +14,8 @@ internal static partial class PtxDialect
     {
         var call = (MethodCall)value;
         string name = call.Target.Source.Name;
-        List<string> operands = [.. call.Nodes.ToArray().Select(operand => operand.Resolve() is PrimitiveValue constant ? Literal(constant) : Register(generator.LoadHardware(operand)))];
+        List<string> operands = [.. call.Nodes.ToArray().Select(operand =>
+            operand.Resolve() is PrimitiveValue constant ? Literal(constant) : Register(generator.LoadHardware(operand)))];
         if (name == nameof(Primitive.RotateLeft)) operands.Insert(0, operands[0]);
         if (name == nameof(Primitive.Select)) operands = [operands[1], operands[2], operands[0]];
         string instruction = Instruction(name, TypeOf(call.Nodes[0].BasicValueType), TypeOf(call.BasicValueType));

@@ -45,7 +45,9 @@ internal sealed class StatementWriter(KernelIl il, PathLayout layout, LocalBuild
     {
         // The assignments are simultaneous, so a slot that is a value itself is copied before any is written.
         object[] values = [.. assignments.Zip(Compute([.. assignments.Select(assignment => assignment.Value)], known), (assignment, value) =>
-            assignment.Value.Op is Op.Constant or Op.Read ? Keep(assignment.Value.Kind, il.Primitive(nameof(Primitive.Copy), [TypeOf(assignment.Value.Kind)], value)) : value)];
+            assignment.Value.Op is Op.Constant or Op.Read
+                ? Keep(assignment.Value.Kind, il.Primitive(nameof(Primitive.Copy), [TypeOf(assignment.Value.Kind)], value))
+                : value)];
         foreach (var (assignment, value) in assignments.Zip(values)) il.Set(this[assignment.Target], value);
     }
 

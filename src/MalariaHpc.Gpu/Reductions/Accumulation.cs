@@ -34,7 +34,12 @@ internal sealed class Accumulation : IReduction
             else edges.AddRange(Enumerable.Range(1, binning.Bins - 1).Select(binning.LowerEdge));
         }
 
-        histograms = new() { Binnings = space.Upload<CellBins>("binnings", binnings), Edges = space.Upload<double>("edges", CollectionsMarshal.AsSpan(edges)), Counts = counts };
+        histograms = new()
+        {
+            Binnings = space.Upload<CellBins>("binnings", binnings),
+            Edges = space.Upload<double>("edges", CollectionsMarshal.AsSpan(edges)),
+            Counts = counts,
+        };
     }
 
     public long BytesPerRow(int lanes) => ((long)lanes * sizeof(double)) + sums.BytesPerRow(lanes);
@@ -46,7 +51,8 @@ internal sealed class Accumulation : IReduction
         ReadOnlySpan<Moments> moments = sums.Download();
 
         // The device counts while the host adds.
-        space.Launch(HistogramKernel.CountBins, sums.Blocks * BlockSums.Strands, histograms with { Rows = sums.Rows, Binnings = histograms.Binnings.SubView(first, chunk.Rows) });
+        HistogramArguments arguments = histograms with { Rows = sums.Rows, Binnings = histograms.Binnings.SubView(first, chunk.Rows) };
+        space.Launch(HistogramKernel.CountBins, sums.Blocks * BlockSums.Strands, arguments);
         for (int block = 0; block < sums.Blocks; block++) cells[first + (block / sums.Rows.BlocksPerRow)].AddSums(sums.Read(moments, block, out _));
     }
 

@@ -21,7 +21,8 @@ internal sealed class ExactSummary(Workspace space, int paths, SummaryRules rule
         });
     }
 
-    public long BytesPerRow(int lanes) => (2L * lanes * sizeof(double)) + sums.BytesPerRow(lanes) + (lanes / paths * ((2L * buckets * sizeof(int)) + (ranks * sizeof(double))));
+    public long BytesPerRow(int lanes) =>
+        (2L * lanes * sizeof(double)) + sums.BytesPerRow(lanes) + (lanes / paths * ((2L * buckets * sizeof(int)) + (ranks * sizeof(double))));
 
     public void Take(CellChunk chunk)
     {

@@ -57,7 +57,7 @@ internal sealed class OpenClTarget(CLDevice device) : Target
         ? Capacity.OfGpu(device.NumMultiprocessors, Math.Min(device.MemorySize, 8 * device.GetDeviceInfo<long>(CLDeviceInfoType.CL_DEVICE_MAX_MEM_ALLOC_SIZE)))
         : Capacity.OfProcessor;
 
-    /// <summary>ILGPU passes no options to the compiler. So it loads an empty kernel and makes the launcher, and the real program is built here and put in its place.</summary>
+    /// <summary>ILGPU passes no options to the compiler. So it makes the launcher for an empty kernel, whose place the real one then takes.</summary>
     protected override Kernel Load(Accelerator accelerator, CompiledKernel kernel)
     {
         var generated = (CLCompiledKernel)kernel;

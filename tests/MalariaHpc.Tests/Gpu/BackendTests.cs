@@ -30,7 +30,8 @@ public sealed class BackendTests(TestDevices devices) : IDisposable
             sandbox.Cli("run", "job.toml", "--out", "mixed", "--shard", $"{shard + 1}/3", "--backend", backend, "--no-report").Expect(0);
         sandbox.Cli("merge", "mixed", "--no-report").Expect(0);
         Assert.Contains("paths", expected.Record.Tables);
-        Assert.All(expected.Record.Tables, table => Assert.Equal(File.ReadAllBytes(expected.TablePath(table)), File.ReadAllBytes(sandbox.PathOf("mixed", $"{table}.parquet"))));
+        Assert.All(expected.Record.Tables, table =>
+            Assert.Equal(File.ReadAllBytes(expected.TablePath(table)), File.ReadAllBytes(sandbox.PathOf("mixed", $"{table}.parquet"))));
     }
 
     [Theory]
@@ -42,7 +43,8 @@ public sealed class BackendTests(TestDevices devices) : IDisposable
         Job job = sandbox.Read(Streamed, null, paths, sweep, "policies={ none = {}, steady = { u = 0.5 } }");
         using var second = new MalariaHpc.Gpu.GpuDevice(new EmulatorTarget(1));
         using var processor = new CpuDevice(1);
-        ResultFolder shared = JobRunner.Run(job, ResultFolder.Claim(sandbox.PathOf("shared"), job, overwrite: false), [devices["emulator"], second, processor], new(), default);
+        ResultFolder shared =
+            JobRunner.Run(job, ResultFolder.Claim(sandbox.PathOf("shared"), job, overwrite: false), [devices["emulator"], second, processor], new(), default);
         SameResults(sandbox.Run(job), shared);
     }
 
@@ -76,7 +78,8 @@ public sealed class BackendTests(TestDevices devices) : IDisposable
     public void Without_a_GPU_a_large_job_takes_the_processor_says_why_and_does_not_load_ILGPU()
     {
         Assert.SkipWhen(!OperatingSystem.IsLinux() || Drivers.SeeGpu(), "It needs Linux without a GPU.");
-        using var process = Process.Start(Command.Malariahpc(sandbox.Root, "run", Repository.Job("benchmark"), "--set", "ensemble.paths=1000000000", "--threads", "1", "--out", "out"));
+        string[] arguments = ["run", Repository.Job("benchmark"), "--set", "ensemble.paths=1000000000", "--threads", "1", "--out", "out"];
+        using var process = Process.Start(Command.Malariahpc(sandbox.Root, arguments));
         string announcement = process.StandardError.ReadLine(), mapped = File.ReadAllText($"/proc/{process.Id}/maps");
         process.Kill();
         process.WaitForExit();

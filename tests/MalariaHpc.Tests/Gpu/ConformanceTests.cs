@@ -35,8 +35,8 @@ public sealed class ConformanceTests(TestDevices devices)
     public void No_kernel_leaves_the_driver_any_freedom_or_uses_local_memory()
     {
         foreach (var (name, _) in Suite.Trials) Assert.Null(devices.Difference("ptx", name));
-        IEnumerable<string> written = new[] { typeof(SumKernels), typeof(HistogramKernel), typeof(RankKernels) }.SelectMany(type => type.GetMethods()).Where(method => method.IsStatic)
-            .Select(method => method.Name);
+        IEnumerable<string> written = new[] { typeof(SumKernels), typeof(HistogramKernel), typeof(RankKernels) }
+            .SelectMany(type => type.GetMethods()).Where(method => method.IsStatic).Select(method => method.Name);
         Assert.Equal(written.Concat(["Ends", "Steps"]).Order(), devices.Ptx.Loaded.Select(kernel => kernel.Kernel).Distinct().Order());
 
         var forbidden = new Regex(@"\.extern|\.func|\bcall\b|\.approx|\.ftz|\.full|\.local|bra\.uni|\b(add|sub|mul|mad|div|fma|sqrt|rcp|min|max)\.f(32|64)");

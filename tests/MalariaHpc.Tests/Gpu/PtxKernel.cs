@@ -36,7 +36,8 @@ internal sealed partial class PtxKernel
         arguments = values;
         for (int thread = ((threads + groupSize - 1) / groupSize * groupSize) - 1; thread >= 0; thread--)
         {
-            (registers[places["%tid.x"]], registers[places["%ctaid.x"]], registers[places["%ntid.x"]]) = ((ulong)(thread % groupSize), (ulong)(thread / groupSize), (ulong)groupSize);
+            (registers[places["%tid.x"]], registers[places["%ctaid.x"]], registers[places["%ntid.x"]]) =
+                ((ulong)(thread % groupSize), (ulong)(thread / groupSize), (ulong)groupSize);
             for (int at = 0; at >= 0;) at = code[at]();
         }
     }
@@ -73,7 +74,8 @@ internal sealed partial class PtxKernel
     {
         string[] address = operands.Single(operand => operand[0] == '[').Trim('[', ']').Split('+');
         int[] values = [.. operands.Where(operand => operand[0] != '[').Select(PlaceOf)];
-        int size = int.Parse(parts[^1][1..]) / 8, offset = address.Length > 1 ? int.Parse(address[1]) : 0, parameter = parameters.IndexOf(address[0]), start = PlaceOf(address[0]);
+        int size = int.Parse(parts[^1][1..]) / 8, offset = address.Length > 1 ? int.Parse(address[1]) : 0,
+            parameter = parameters.IndexOf(address[0]), start = PlaceOf(address[0]);
         Assert.True(size is 4 or 8 && parts.Contains(parameter < 0 ? "global" : "param"), string.Join('.', parts));
         Assert.True(parts[0] is "ld" or "st" || (parts.Contains("add") && size == 4), string.Join('.', parts));
         return () =>
