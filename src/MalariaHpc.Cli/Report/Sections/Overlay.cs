@@ -6,6 +6,8 @@ namespace MalariaHpc.Cli.Report.Sections;
 /// <summary>Several scenarios' lines in one chart. Schedules often rest on the same bound, so a line that later ones would hide is made wider and shows as their rim.</summary>
 internal static class Overlay
 {
+    public const string Note = "Where lines coincide, those behind are drawn wider.";
+
     private const int Samples = 40, MostRims = 3;
 
     /// <summary>The pen of one of the traces, which belong to the drawn scenarios in their order.</summary>

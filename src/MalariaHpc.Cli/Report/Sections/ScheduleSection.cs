@@ -31,7 +31,13 @@ internal static class ScheduleSection
             var chart = new Chart(run.Described(control), run.TimeScale, scale);
             for (int i = 0; i < drawn.Count; i++)
             {
-                if (controls[control][i] is { } trace) chart.Steps(trace.Times, trace["value"], Overlay.PenOf(run, controls[control], i, "value", scale));
+                if (controls[control][i] is not { } trace) continue;
+                Pen pen = Overlay.PenOf(run, controls[control], i, "value", scale);
+                if (pen != run.PenOf(drawn[i])) figure.Note = run.Where(drawn) + Overlay.Note;
+
+                // Steps too fine to keep would only make the line look frayed.
+                if (trace.IsThinned) chart.Line(trace.Times, trace["value"], pen);
+                else chart.Steps(trace.Times, trace["value"], pen);
             }
 
             figure.Charts.Add(chart);
