@@ -29,7 +29,8 @@ internal sealed class ReportCost : IMeasurement
         Console.WriteLine($"100,000 scenarios: 'report' takes {usage.Seconds:F2} s and {usage.PeakMegabytes:F0} MB of memory, and writes {Kilobytes("sweep"):F0} kB");
 
         double Benchmark(params string[] flags) =>
-            bench.Malariahpc(["run", Workbench.Job("benchmark"), "--set", "ensemble.paths=1000", "--out", flags.Length == 0 ? "small" : "bare", "--overwrite", "--quiet", .. flags]).Seconds;
+            bench.Malariahpc(["run", Workbench.Job("benchmark"), "--set", "ensemble.paths=1000", "--out", flags.Length == 0 ? "small" : "bare", "--overwrite",
+                "--quiet", .. flags]).Seconds;
 
         double Kilobytes(string folder) => new FileInfo(Path.Combine(bench.Folder, folder, "report.html")).Length / 1e3;
     }

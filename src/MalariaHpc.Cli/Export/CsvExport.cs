@@ -18,7 +18,8 @@ internal static class CsvExport
     public static void Write(ResultFolder folder, Action<string> say, CancellationToken cancellation)
     {
         string[] ours = folder.Registered(), files = [.. folder.Record.Tables.Select(table => $"{FolderName}/{Path.GetFileName(table)}.csv")];
-        if (File.Exists(folder.PathOf(FolderName))) throw new Location(folder.PathOf(FolderName)).Error("this is a file, where the export needs a folder; rename it first");
+        if (File.Exists(folder.PathOf(FolderName)))
+            throw new Location(folder.PathOf(FolderName)).Error("this is a file, where the export needs a folder; rename it first");
         if (files.FirstOrDefault(file => Path.Exists(folder.PathOf(file)) && !ours.Contains(file)) is { } foreign)
             throw new Location(folder.PathOf(foreign)).Error("malariahpc did not write this file and will not replace it; rename it first");
 

@@ -46,7 +46,8 @@ internal static class ReportWriter
         page.ListOmissions();
         string model = RunView.Written(run.Model["name"] ?? run.Job["model"]), description = RunView.Written(run.Model["description"]);
         string size = $"{record.Scenarios.Counted("scenario")}{(run.HasSpread ? $" of {record.Paths.Counted("path")}" : "")} over {run.Duration(run.End)}";
-        using var style = new StreamReader(typeof(ReportWriter).Assembly.GetManifestResourceStream("report.css") ?? throw new InvalidOperationException("The style sheet is not embedded."));
+        using var style = new StreamReader(typeof(ReportWriter).Assembly.GetManifestResourceStream("report.css")
+            ?? throw new InvalidOperationException("The style sheet is not embedded."));
         return Html.Of($"""
             <!DOCTYPE html>
             <html lang="en">
@@ -81,7 +82,8 @@ internal static class ReportWriter
     private static Html Warnings(RunRecord record, Page page)
     {
         if (record.Warnings.Count == 0) return Html.Empty;
-        IEnumerable<Html> shown = page.First(record.Warnings, MostWarnings, "warnings", ResultFolder.RecordName).Select(warning => (Html)Wording.Clipped(warning, 2000));
+        IEnumerable<Html> shown = page.First(record.Warnings, MostWarnings, "warnings", ResultFolder.RecordName)
+            .Select(warning => (Html)Wording.Clipped(warning, 2000));
         return Html.Of($"<section class=\"warnings\"><h2>{record.Warnings.Count.Counted("warning")}</h2>\n{Page.Items(shown)}</section>");
     }
 }

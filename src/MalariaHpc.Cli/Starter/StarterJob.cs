@@ -12,12 +12,14 @@ internal static class StarterJob
     public static string Write(string name)
     {
         string path = name.EndsWith(Extension, StringComparison.OrdinalIgnoreCase) ? name : name + Extension;
-        if (Path.GetFileNameWithoutExtension(path).Trim(' ', '.').Length == 0 || path.Any(char.IsControl)) throw new Location("NAME").Error("a job needs a name, such as: malariahpc new study");
+        if (Path.GetFileNameWithoutExtension(path).Trim(' ', '.').Length == 0 || path.Any(char.IsControl))
+            throw new Location("NAME").Error("a job needs a name, such as: malariahpc new study");
 
         // A mistyped option would otherwise become a file.
         if (name.StartsWith('-')) throw new Location(name).Error("this is no option of 'new', and a name cannot start with -");
         if (Path.Exists(path)) throw new Location(path).Error("this file exists already; choose another name");
-        using Stream starter = typeof(StarterJob).Assembly.GetManifestResourceStream("starter.toml") ?? throw new InvalidOperationException("The starter job is not embedded.");
+        using Stream starter = typeof(StarterJob).Assembly.GetManifestResourceStream("starter.toml")
+            ?? throw new InvalidOperationException("The starter job is not embedded.");
         AtomicFile.Write(path, starter.CopyTo);
         return path;
     }

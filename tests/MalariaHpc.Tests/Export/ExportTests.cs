@@ -28,7 +28,8 @@ public sealed class ExportTests
             string parquet = $"'{folder.TablePath(table)}'", csv = folder.PathOf("csv", table + ".csv");
             List<object[]> columns = Query($"describe select * from {parquet}");
             Assert.Equal(string.Join(',', columns.Select(column => column[0])), File.ReadLines(csv).First());
-            Assert.Equal(Query($"select * from {parquet}"), Query($"select * from read_csv('{csv}', header = true, types = [{string.Join(", ", columns.Select(column => $"'{column[1]}'"))}])"));
+            Assert.Equal(Query($"select * from {parquet}"),
+                Query($"select * from read_csv('{csv}', header = true, types = [{string.Join(", ", columns.Select(column => $"'{column[1]}'"))}])"));
             Assert.Equal([0xEF, 0xBB, 0xBF], File.ReadAllBytes(csv)[..3]);
         }
     }

@@ -27,7 +27,8 @@ public sealed class ReportTests : IDisposable
     public void A_difference_within_its_interval_is_not_called_a_change_nor_its_policy_the_cheapest()
     {
         // Noise that only a control lets in leaves the mean alone.
-        const string model = "states.X = 1000\nparameters.z = 0\ncontrols.u = { min = 0, max = 1 }\nflows.gain = { to = \"X\", rate = \"u * z\" }\ncost.terminal = \"X\"";
+        const string model =
+            "states.X = 1000\nparameters.z = 0\ncontrols.u = { min = 0, max = 1 }\nflows.gain = { to = \"X\", rate = \"u * z\" }\ncost.terminal = \"X\"";
         ReportPage page = Report("time.end = 1\nnoise.z = 1\nensemble.paths = 256\npolicies = { calm = {}, rough = { u = 1 } }", model);
         Assert.Contains("no clear change under rough", page.Answer);
         Assert.Contains("may be chance", page.Answer);
@@ -68,7 +69,8 @@ public sealed class ReportTests : IDisposable
             Assert.Equal(1000 * Math.Exp(-0.1 * time), value, 1.5);
         }
 
-        double[] Tick(string label, string anchor) => Numbers(svg.Descendants().Single(element => element.Value == label && element.Attribute("text-anchor")?.Value == anchor).Attribute("transform").Value);
+        double[] Tick(string label, string anchor) =>
+            Numbers(svg.Descendants().Single(element => element.Value == label && element.Attribute("text-anchor")?.Value == anchor).Attribute("transform").Value);
 
         static double[][] Points(XElement line) => [.. Numbers(line.Attribute("points").Value).Chunk(2)];
 
@@ -99,7 +101,8 @@ public sealed class ReportTests : IDisposable
         Assert.Superset(new HashSet<string> { "map-left.svg", "sweep-k.svg", "sweep-m.svg" }, page.Figures.ToHashSet());
 
         // Viridis grows greener with the value. From the left, and upwards within a column, k × m is 0.05, 0.1, 0.1, 0.2, 0.2, 0.4.
-        int[] greens = [.. page.Figure("map-left.svg").Descendants().Where(element => element.Name.LocalName == "rect" && (double)element.Attribute("height") is > 50 and < 200)
+        int[] greens = [.. page.Figure("map-left.svg").Descendants()
+            .Where(element => element.Name.LocalName == "rect" && (double)element.Attribute("height") is > 50 and < 200)
             .OrderBy(cell => (double)cell.Attribute("x")).ThenByDescending(cell => (double)cell.Attribute("y"))
             .Select(cell => int.Parse(cell.Attribute("style").Value.Split(',')[1]))];
         Assert.Equal([1, 0, 1, 0, 1], greens.Zip(greens.Skip(1), (a, b) => Math.Sign(a - b)));
@@ -150,7 +153,8 @@ public sealed class ReportTests : IDisposable
     [InlineData("states.X = 1\nparameters.k = 1", "sweep.k = [3, 3]\noutcomes.x = \"final(X)\"")]
     [InlineData("states.X = 1\nparameters.k = 1", "sweep.k = [3]\noutcomes.x = \"first(X > k)\"")]
     [InlineData("states.X = 1\nparameters = { k = 1, m = 1 }", "sweep = { k = [3, 4], m = [1, 2] }\noutcomes.x = \"first(X > k)\"")]
-    [InlineData("states.X = 1\nparameters.k = 9\nflows.f = { to = \"X\", rate = \"k * X^3\" }", "noise.k = 1\nensemble.paths = 2\npolicies = { a = {}, b = {} }\noutcomes.x = \"final(X)\"")]
+    [InlineData("states.X = 1\nparameters.k = 9\nflows.f = { to = \"X\", rate = \"k * X^3\" }",
+        "noise.k = 1\nensemble.paths = 2\npolicies = { a = {}, b = {} }\noutcomes.x = \"final(X)\"")]
     public void Flat_empty_and_failed_results_still_make_a_page(string model, string job)
     {
         ReportPage page = Report("time.end = 5\n" + job, model);
@@ -167,15 +171,18 @@ public sealed class ReportTests : IDisposable
         Assert.Contains("best has the lowest mean cost.", page.Answer);
         Assert.Contains("matters most under none is k for left", page.Answer);
         Assert.Contains("best|converged|", page.Text);
-        Assert.Superset(new HashSet<string> { "accuracy.svg", "differences.svg", "prcc-left.svg", "schedules.svg", "series-X.svg", "sobol-left.svg" }, page.Figures.ToHashSet());
+        Assert.Superset(new HashSet<string> { "accuracy.svg", "differences.svg", "prcc-left.svg", "schedules.svg", "series-X.svg", "sobol-left.svg" },
+            page.Figures.ToHashSet());
     }
 
     [Fact]
     public void A_fit_is_shown_against_its_data_in_calendar_years()
     {
-        sandbox.Write("data.csv", "date,count\n" + string.Concat(Enumerable.Range(0, 9).Select(year => $"{2001 + year}-01-01,{(1000 * Math.Exp(-0.25 * year)) + (year % 2) - 0.5}\n")));
+        sandbox.Write("data.csv", "date,count\n"
+            + string.Concat(Enumerable.Range(0, 9).Select(year => $"{2001 + year}-01-01,{(1000 * Math.Exp(-0.25 * year)) + (year % 2) - 0.5}\n")));
         ReportPage page = Report(
-            "time.end = 8\n[fit]\ndata = \"data.csv\"\ntime = \"date\"\norigin = 2001-01-01\nobserve.count = \"X\"\nestimate.k = { min = 0, max = 1 }", Decay.Replace("day", "year"));
+            "time.end = 8\n[fit]\ndata = \"data.csv\"\ntime = \"date\"\norigin = 2001-01-01\nobserve.count = \"X\"\nestimate.k = { min = 0, max = 1 }",
+                Decay.Replace("day", "year"));
         Assert.Contains("k = 0.25", page.Answer);
         Assert.Contains("2004", Texts(page.Figure("fit.svg")));
         Assert.Equal(9 + 1, page.Figure("fit.svg").Descendants().Count(element => element.Name.LocalName == "ellipse"));
@@ -195,7 +202,8 @@ public sealed class ReportTests : IDisposable
     {
         ReportPage page = Report(Left + "policies = { none = {}, some = { u = 0.1 } }");
         string copy = Directory.CreateDirectory(sandbox.PathOf("copy")).FullName;
-        foreach (string file in Directory.GetFiles(page.Folder.Path, "*.parquet").Append(page.Folder.PathOf(ResultFolder.RecordName))) File.Copy(file, Path.Combine(copy, Path.GetFileName(file)));
+        foreach (string file in Directory.GetFiles(page.Folder.Path, "*.parquet").Append(page.Folder.PathOf(ResultFolder.RecordName)))
+            File.Copy(file, Path.Combine(copy, Path.GetFileName(file)));
         ReportWriter.Write(ResultFolder.OpenFinished(copy));
         Assert.Equal(page.Markup, File.ReadAllText(Path.Combine(copy, ResultFolder.ReportName)));
     }

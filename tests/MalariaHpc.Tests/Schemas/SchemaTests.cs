@@ -42,7 +42,8 @@ public sealed class SchemaTests
     {
         var readers = typeof(JobReader).Assembly.GetTypes()
             .SelectMany(type => type.GetMembers(BindingFlags.Public | BindingFlags.Static).Where(member => member.Name.EndsWith("Keys")))
-            .Select(member => (Name: $"{member.DeclaringType.Name}.{member.Name}", Keys: ((member as FieldInfo)?.GetValue(null) ?? (member as PropertyInfo)?.GetValue(null)) as string[]))
+            .Select(member => (Name: $"{member.DeclaringType.Name}.{member.Name}",
+                Keys: ((member as FieldInfo)?.GetValue(null) ?? (member as PropertyInfo)?.GetValue(null)) as string[]))
             .Where(reader => reader.Keys is not null).ToDictionary(reader => reader.Name, reader => reader.Keys);
 
         // These are part of the keys of [fit] and of { file, column }.
@@ -79,7 +80,8 @@ public sealed class SchemaTests
     [Fact]
     public void Every_job_and_model_of_the_project_is_valid()
     {
-        string[] files = [.. Directory.GetFiles(Repository.PathOf("jobs"), "*.toml", SearchOption.AllDirectories), Repository.PathOf("src", "MalariaHpc.Cli", "Starter", "Resources", "starter.toml")];
+        string[] files = [.. Directory.GetFiles(Repository.PathOf("jobs"), "*.toml", SearchOption.AllDirectories),
+            Repository.PathOf("src", "MalariaHpc.Cli", "Starter", "Resources", "starter.toml")];
         Assert.True(files.Length > 3);
         foreach (string file in files)
         {
@@ -131,7 +133,8 @@ public sealed class SchemaTests
 
     private static string PathOf(string schema) => Repository.PathOf("schemas", $"{schema}.schema.json");
 
-    private static JsonNode At(string place) => place.Split('/').Skip(1).Aggregate(JsonNode.Parse(File.ReadAllText(PathOf(place.Split('/')[0]))), (node, key) => node[key]);
+    private static JsonNode At(string place) =>
+        place.Split('/').Skip(1).Aggregate(JsonNode.Parse(File.ReadAllText(PathOf(place.Split('/')[0]))), (node, key) => node[key]);
 
     private static bool IsValid(string schema, string toml) => JsonSchema.FromFile(PathOf(schema)).Evaluate(ToJson(TomlReader.Parse(toml, "test.toml"))).IsValid;
 

@@ -79,22 +79,26 @@ internal sealed class Canvas : SvgRenderContext
     /// OxyPlot's own method fails on control characters, and loads the engine of regular expressions to split lines.
     /// </summary>
     public override void DrawText(
-        ScreenPoint p, string text, OxyColor c, string? fontFamily, double fontSize, double fontWeight, double rotate, HorizontalAlignment halign, VerticalAlignment valign, OxySize? maxSize)
+        ScreenPoint p, string text, OxyColor c, string? fontFamily, double fontSize, double fontWeight, double rotate, HorizontalAlignment halign,
+        VerticalAlignment valign, OxySize? maxSize)
     {
         if (text.Length == 0) return;
         double drop = fontSize * (valign == VerticalAlignment.Top ? 0.9 : valign == VerticalAlignment.Middle ? 0.35 : -0.25);
         string place = rotate == 0 ? $"translate({Short(p.X)},{Short(p.Y + drop)})" : $"translate({Short(p.X + drop)},{Short(p.Y)}) rotate({Short(rotate)})";
         string anchor = halign == HorizontalAlignment.Left ? "start" : halign == HorizontalAlignment.Center ? "middle" : "end", colour = $"#{c.ToUint() & 0xFFFFFF:x6}";
         Html weight = fontWeight > FontWeights.Normal ? Html.Trusted(" font-weight=\"bold\"") : Html.Empty;
-        texts.Add(Html.Of($"<text transform=\"{place}\" text-anchor=\"{anchor}\" font-size=\"{Short(fontSize)}\" fill=\"{colour}\"{weight}>{text.Replace(WordJoiner, "")}</text>\n"));
+        texts.Add(Html.Of(
+            $"<text transform=\"{place}\" text-anchor=\"{anchor}\" font-size=\"{Short(fontSize)}\" fill=\"{colour}\"{weight}>{text.Replace(WordJoiner, "")}</text>\n"));
 
         static string Short(double number) => number.ToString("0.#", CultureInfo.InvariantCulture);
     }
 
-    public override void DrawLine(IList<ScreenPoint> points, OxyColor stroke, double thickness, EdgeRenderingMode edgeRenderingMode, double[]? dashArray, LineJoin lineJoin) =>
+    public override void DrawLine(IList<ScreenPoint> points, OxyColor stroke, double thickness, EdgeRenderingMode edgeRenderingMode, double[]? dashArray,
+        LineJoin lineJoin) =>
         base.DrawLine(Rounded(points), stroke, thickness, EdgeRenderingMode.Automatic, dashArray, lineJoin);
 
-    public override void DrawPolygon(IList<ScreenPoint> points, OxyColor fill, OxyColor stroke, double thickness, EdgeRenderingMode edgeRenderingMode, double[]? dashArray, LineJoin lineJoin) =>
+    public override void DrawPolygon(IList<ScreenPoint> points, OxyColor fill, OxyColor stroke, double thickness, EdgeRenderingMode edgeRenderingMode,
+        double[]? dashArray, LineJoin lineJoin) =>
         base.DrawPolygon(Rounded(points), fill, stroke, thickness, EdgeRenderingMode.Automatic, dashArray, lineJoin);
 
     /// <summary>A <see cref="Scale"/> places every value inside its chart, so nothing needs clipping.</summary>
@@ -120,14 +124,17 @@ internal sealed class Canvas : SvgRenderContext
     {
         public override OxySize MeasureText(string text, string fontFamily, double fontSize, double fontWeight) => new(WidthOf(text, fontSize), 1.2 * fontSize);
 
-        public override void DrawLine(IList<ScreenPoint> points, OxyColor stroke, double thickness, EdgeRenderingMode edgeRenderingMode, double[] dashArray, LineJoin lineJoin) =>
+        public override void DrawLine(IList<ScreenPoint> points, OxyColor stroke, double thickness, EdgeRenderingMode edgeRenderingMode, double[] dashArray,
+            LineJoin lineJoin) =>
             throw new NotSupportedException();
 
-        public override void DrawPolygon(IList<ScreenPoint> points, OxyColor fill, OxyColor stroke, double thickness, EdgeRenderingMode edgeRenderingMode, double[] dashArray, LineJoin lineJoin) =>
+        public override void DrawPolygon(IList<ScreenPoint> points, OxyColor fill, OxyColor stroke, double thickness, EdgeRenderingMode edgeRenderingMode,
+            double[] dashArray, LineJoin lineJoin) =>
             throw new NotSupportedException();
 
         public override void DrawText(
-            ScreenPoint p, string text, OxyColor fill, string fontFamily, double fontSize, double fontWeight, double rotate, HorizontalAlignment halign, VerticalAlignment valign, OxySize? maxSize) =>
+            ScreenPoint p, string text, OxyColor fill, string fontFamily, double fontSize, double fontWeight, double rotate, HorizontalAlignment halign,
+            VerticalAlignment valign, OxySize? maxSize) =>
             throw new NotSupportedException();
 
         protected override void SetClip(OxyRect clippingRectangle) => throw new NotSupportedException();

@@ -20,7 +20,15 @@ internal sealed class Chart(string title, Scale x, Scale y)
 
     public void Line(double[] xs, double[] ys, Pen pen)
     {
-        var line = new LineSeries { Color = pen.Colour, StrokeThickness = pen.Width, LineStyle = LineStyle.Solid, Dashes = pen.Dashes, LineJoin = LineJoin.Round, MinimumSegmentLength = 0.5 };
+        var line = new LineSeries
+        {
+            Color = pen.Colour,
+            StrokeThickness = pen.Width,
+            LineStyle = LineStyle.Solid,
+            Dashes = pen.Dashes,
+            LineJoin = LineJoin.Round,
+            MinimumSegmentLength = 0.5
+        };
         for (int i = 0; i < xs.Length; i++)
         {
             line.Points.Add(At(xs[i], ys[i]));
@@ -65,7 +73,13 @@ internal sealed class Chart(string title, Scale x, Scale y)
     {
         if (double.IsNaN(left + right + bottom + top)) return;
         if (model.Series is not [.., RectangleBarSeries boxes])
-            model.Series.Add(boxes = new() { StrokeThickness = 0, StrokeColor = OxyColors.Undefined, LabelFormatString = null, EdgeRenderingMode = EdgeRenderingMode.PreferSharpness });
+            model.Series.Add(boxes = new()
+            {
+                StrokeThickness = 0,
+                StrokeColor = OxyColors.Undefined,
+                LabelFormatString = null,
+                EdgeRenderingMode = EdgeRenderingMode.PreferSharpness
+            });
         boxes.Items.Add(new(x.Place(left), y.Place(bottom), x.Place(right), y.Place(top)) { Color = pen.Colour });
     }
 

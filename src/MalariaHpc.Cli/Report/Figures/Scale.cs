@@ -47,7 +47,8 @@ internal sealed class Scale
     public static Scale Around(string title, Extent extent, double logRatio = 1000)
     {
         if (extent.Spans(logRatio)) return Decades(title, extent.LeastPositive, extent.High);
-        Scale exact = Between(title, extent.Low > 0 && extent.Low < extent.High / 2 ? 0 : extent.Low, extent.High < 0 && extent.High > extent.Low / 2 ? 0 : extent.High);
+        Scale exact = Between(
+            title, extent.Low > 0 && extent.Low < extent.High / 2 ? 0 : extent.Low, extent.High < 0 && extent.High > extent.Low / 2 ? 0 : extent.High);
         double step = exact.StepFor(5), low = Math.Floor((exact.Low / step) + 1e-9) * step;
 
         // A dip just below zero does not earn a whole step of empty axis.

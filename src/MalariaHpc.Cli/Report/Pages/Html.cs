@@ -30,7 +30,8 @@ internal sealed class Html
         var legible = new StringBuilder(text.Length);
         foreach (Rune rune in text.EnumerateRunes())
         {
-            bool isBarred = (Rune.IsControl(rune) && rune.Value is not ('\n' or '\t')) || rune.Value is 0xFFFE or 0xFFFF or (>= 0x202A and <= 0x202E) or (>= 0x2066 and <= 0x2069);
+            bool isBarred = (Rune.IsControl(rune) && rune.Value is not ('\n' or '\t'))
+                || rune.Value is 0xFFFE or 0xFFFF or (>= 0x202A and <= 0x202E) or (>= 0x2066 and <= 0x2069);
             if (isBarred) legible.Append('\uFFFD');
             else if (rune.IsBmp) legible.Append((char)rune.Value);
             else legible.Append(rune.ToString());

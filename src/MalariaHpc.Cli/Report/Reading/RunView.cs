@@ -66,10 +66,12 @@ internal sealed class RunView
     };
 
     /// <summary>A length of time with its unit.</summary>
-    public string Duration(double length) => $"{Wording.Number(length, 6)} {(TimeUnit.Length == 0 ? length == 1 ? "unit of time" : "units of time" : length == 1 ? TimeUnit : TimeUnits)}";
+    public string Duration(double length) =>
+        $"{Wording.Number(length, 6)} {(TimeUnit.Length == 0 ? length == 1 ? "unit of time" : "units of time" : length == 1 ? TimeUnit : TimeUnits)}";
 
     /// <summary>What the model says that a name stands for, or nothing.</summary>
-    public string About(string name) => Written(ModelTables.Select(table => (Model.Table(table)[name]?.Content as TomlTable)?["about"]).FirstOrDefault(about => about is not null));
+    public string About(string name) =>
+        Written(ModelTables.Select(table => (Model.Table(table)[name]?.Content as TomlTable)?["about"]).FirstOrDefault(about => about is not null));
 
     /// <summary>A name, and what it stands for if the model says.</summary>
     public string Described(string name) => About(name) is { Length: > 0 } about ? $"{name}: {about}" : name;
@@ -78,7 +80,8 @@ internal sealed class RunView
     public string Definition(string outcome) => Written(Job.Table("outcomes")[outcome]) switch
     {
         "" => "the model's cost",
-        var first when TimeUnit.Length > 0 && first.StartsWith("first(", StringComparison.Ordinal) && first.IndexOf(')') == first.Length - 1 => $"{first}, in {TimeUnits}",
+        var first when TimeUnit.Length > 0 && first.StartsWith("first(", StringComparison.Ordinal) && first.IndexOf(')') == first.Length - 1 =>
+            $"{first}, in {TimeUnits}",
         var expression => expression,
     };
 
@@ -103,7 +106,8 @@ internal sealed class RunView
     public string Label(int scenario, List<int>? among = null)
     {
         string policy = Grid.Policies[Grid.PolicyOf(scenario)];
-        return Grid.Keys.Count == 0 || (among is not null && Grid.IsOnePoint(among)) ? policy : Grid.Policies.Count == 1 ? Point(scenario) : $"{policy}, {Point(scenario)}";
+        if (Grid.Keys.Count == 0 || (among is not null && Grid.IsOnePoint(among))) return policy;
+        return Grid.Policies.Count == 1 ? Point(scenario) : $"{policy}, {Point(scenario)}";
     }
 
     /// <summary>A sentence that says where in a sweep some scenarios lie, if their labels do not.</summary>

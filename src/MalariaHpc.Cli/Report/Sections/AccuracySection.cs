@@ -47,7 +47,8 @@ internal static class AccuracySection
             : "The bias of the time step was not estimated. To see it, run the job again with half the step and compare.");
         run.Load([.. budgets.Select(budget => budget.Mean.Scenario)]);
         bool hasLabels = run.Record.Scenarios > 1;
-        var table = new HtmlTable(hasLabels ? 2 : 1, ["Outcome", .. hasLabels ? ["Scenario"] : Array.Empty<string>(), run.HasSpread ? "Mean" : "Value", .. sources.Select(source => source.Name)]);
+        var table = new HtmlTable(hasLabels ? 2 : 1,
+            ["Outcome", .. hasLabels ? ["Scenario"] : Array.Empty<string>(), run.HasSpread ? "Mean" : "Value", .. sources.Select(source => source.Name)]);
         foreach (Budget budget in budgets)
         {
             Html[] label = hasLabels ? [Wording.Clipped(run.Label(budget.Mean.Scenario), 200)] : [];
@@ -60,7 +61,8 @@ internal static class AccuracySection
 
     /// <summary>The bias comes from a small pilot, so it has an error of its own.</summary>
     private static Html Cell(Entry errors, Source source) =>
-        Wording.Number(errors[source.Column], 2) + (source.Column == "step_bias" && errors["step_bias_se"] > 0 ? $" ± {Wording.Number(errors["step_bias_se"], 2)}" : "");
+        Wording.Number(errors[source.Column], 2)
+            + (source.Column == "step_bias" && errors["step_bias_se"] > 0 ? $" ± {Wording.Number(errors["step_bias_se"], 2)}" : "");
 
     private static Figure? Draw(List<Budget> budgets, List<Source> sources)
     {
@@ -74,7 +76,8 @@ internal static class AccuracySection
         {
             var pen = Pen.Of(4 + Array.IndexOf(Sources, sources[kind]));
             figure.Legend.Add(new(sources[kind].Name.ToLowerInvariant(), Mark.Dot, pen));
-            for (int row = 0; row < budgets.Count; row++) chart.Dots([budgets[row].Percent(sources[kind])], [row + (0.22 * (kind - ((sources.Count - 1) / 2.0)))], pen, 4);
+            for (int row = 0; row < budgets.Count; row++)
+                chart.Dots([budgets[row].Percent(sources[kind])], [row + (0.22 * (kind - ((sources.Count - 1) / 2.0)))], pen, 4);
         }
 
         return figure;

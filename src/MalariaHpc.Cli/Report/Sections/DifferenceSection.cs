@@ -22,14 +22,18 @@ internal static class DifferenceSection
 
         List<int> listed = run.Grid.Listed;
         string[] more = run.HasSpread ? ["95% interval", "Paths lower", "Paths equal"] : [];
-        var table = new HtmlTable(1, [run.Grid.IsOnePoint(listed) ? "Policy" : "Scenario", run.HasSpread ? "Mean difference" : "Difference", .. more]) { Minor = "Paths equal" };
+        var table = new HtmlTable(1,
+            [run.Grid.IsOnePoint(listed) ? "Policy" : "Scenario", run.HasSpread ? "Mean difference" : "Difference", .. more])
+        { Minor = "Paths equal" };
         foreach (var outcome in run.Comparisons.GroupBy(row => row.Text("outcome")).Take(MostOutcomes))
         {
             table.Group(OutcomeSection.Heading(run, outcome.Key));
             foreach (Entry row in outcome)
             {
                 double margin = Margin(run, row);
-                Html[] cells = run.HasSpread ? [Wording.Range(row["mean"] - margin, row["mean"] + margin), Wording.Percent(row["share_lower"]), Wording.Percent(row["share_equal"])] : [];
+                Html[] cells = run.HasSpread
+                    ? [Wording.Range(row["mean"] - margin, row["mean"] + margin), Wording.Percent(row["share_lower"]), Wording.Percent(row["share_equal"])]
+                    : [];
                 table.Add([Wording.Clipped(run.Label(row.Scenario, listed), 200), row.Mean, .. cells]);
             }
         }
@@ -42,7 +46,9 @@ internal static class DifferenceSection
         string partial = rows.Exists(row => row.IsPartial) ? "A star marks a difference that leaves out missing or failed paths." : "";
         var figure = new Figure("differences", $"Differences from {baseline}", run.Where([run.Grid.Middle]) + partial);
         Band band = new Spread(rows[0]).Bands[0];
-        if (run.HasSpread) figure.Legend.AddRange(new Key("mean", Mark.Dot, Pen.Ink), new Key("its 95% interval", Mark.Line, Pen.Ink with { Width = 2 }), new Key(band.Label, Mark.Area, Pen.Muted.Faded(0.3)));
+        if (run.HasSpread)
+            figure.Legend.AddRange(new Key("mean", Mark.Dot, Pen.Ink), new Key("its 95% interval", Mark.Line, Pen.Ink with { Width = 2 }),
+                new Key(band.Label, Mark.Area, Pen.Muted.Faded(0.3)));
         foreach (var outcome in page.First(rows.GroupBy(row => row.Text("outcome")), MostCharts, "charts of differences", "comparisons.parquet"))
         {
             var extent = new Extent().Add(0);

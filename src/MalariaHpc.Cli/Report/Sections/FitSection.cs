@@ -18,13 +18,15 @@ internal static class FitSection
         page.Begin("fit", "The fit");
         List<Html> values = [.. estimates.Take(MostAnswered).Select(row =>
             Html.Of($"{Wording.Name(row.Text("name"))} = {Wording.Number(row["estimate"])} ({(double.IsNaN(row["low"]) ? "no interval" : Wording.Range(row["low"], row["high"]))})"))];
-        page.Answer(Html.Of($"The fit gives, with 95% intervals, {Html.List([.. values, .. estimates.Count > MostAnswered ? [$"{estimates.Count - MostAnswered} more"] : Array.Empty<Html>()])}."));
+        if (estimates.Count > MostAnswered) values.Add($"{estimates.Count - MostAnswered} more");
+        page.Answer(Html.Of($"The fit gives, with 95% intervals, {Html.List(values)}."));
         page.Say(run.Job.Table("fit")["propagate"]?.Content is true
             ? "In the rest of this report, each path draws its own values from the uncertainty of these estimates."
             : "The rest of this report is computed at these estimates, and does not carry their uncertainty.");
         var table = new HtmlTable(2, "Name", "Meaning", "Estimate", "Standard error", "95% interval");
         foreach (Entry row in page.First(estimates, MostEstimates, "estimates", "fit.parquet"))
-            table.Add(Wording.Name(row.Text("name")), Wording.Clipped(run.About(row.Text("name")), 300), Wording.Number(row["estimate"], 5), Wording.Number(row["se"], 2), Wording.Range(row["low"], row["high"]));
+            table.Add(Wording.Name(row.Text("name")), Wording.Clipped(run.About(row.Text("name")), 300), Wording.Number(row["estimate"], 5),
+                Wording.Number(row["se"], 2), Wording.Range(row["low"], row["high"]));
         page.Add(table);
         Draw(run, page);
     }
@@ -42,12 +44,14 @@ internal static class FitSection
             errors.Add(Error(all, variable.Key));
             int stride = ((all.Count - 1) / MostDots) + 1;
             List<Entry> rows = [.. all.Where((_, index) => index % stride == 0)];
-            if (stride > 1) page.Omit($"All but {rows.Count} evenly spaced observations of the {all.Count.Show()} of {Wording.Clipped(variable.Key, 120)}: see fitted.parquet.");
+            if (stride > 1)
+                page.Omit($"All but {rows.Count} evenly spaced observations of the {all.Count.Show()} of {Wording.Clipped(variable.Key, 120)}: see fitted.parquet.");
 
             double[] times = Entry.Column(rows, "time"), observed = Entry.Column(rows, "observed"), fitted = Entry.Column(rows, "fitted");
             for (int i = 0; i < times.Length; i++) times[i] = clock.At(times[i]);
             string meaning = RunView.Written(run.Job.Table("fit").Table("observe")[variable.Key]);
-            var chart = new Chart(variable.Key, Scale.Between(clock.Title, clock.At(0), clock.At(run.End)), Scale.Around(meaning, new Extent().AddMain(observed).Add(fitted)));
+            var chart = new Chart(variable.Key, Scale.Between(clock.Title, clock.At(0), clock.At(run.End)),
+                Scale.Around(meaning, new Extent().AddMain(observed).Add(fitted)));
             chart.Line(times, fitted, Pen.Of(0));
             chart.Dots(times, observed, Pen.Ink, rows.Count > 60 ? 1.5 : 3);
             figure.Charts.Add(chart);
@@ -63,7 +67,8 @@ internal static class FitSection
         double sum = 0, squares = 0;
         foreach (Entry row in rows) (sum, squares) = (sum + Math.Abs(row["observed"]), squares + Math.Pow(row["observed"] - row["fitted"], 2));
         double error = Math.Sqrt(squares / rows.Count);
-        return Html.Of($"{Wording.Name(variable)} by {Wording.Number(error, 3)} ({Wording.Percent(sum > 0 ? error * rows.Count / sum : double.NaN, 2)} of its mean size)");
+        return Html.Of(
+            $"{Wording.Name(variable)} by {Wording.Number(error, 3)} ({Wording.Percent(sum > 0 ? error * rows.Count / sum : double.NaN, 2)} of its mean size)");
     }
 
     /// <summary>What the time axis shows: calendar years, if the data are dated and cover a few, else model time.</summary>

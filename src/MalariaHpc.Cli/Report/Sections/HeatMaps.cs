@@ -45,9 +45,11 @@ internal sealed class HeatMaps
             // The eye tells fewer colours apart than heights, so two decades are enough here.
             bool isLog = extent.Low >= 0 && extent.Spans(100);
             var colours = Scale.Between(run.Definition(outcome), isLog ? extent.LeastPositive : extent.Low, extent.High, isLog);
-            string marks = (cells.Exists(cell => cell is { IsPartial: true } && cell["count"] > 0) ? "A dot marks a mean that leaves out missing or failed paths. " : "")
+            bool hasDots = cells.Exists(cell => cell is { IsPartial: true } && cell["count"] > 0);
+            string marks = (hasDots ? "A dot marks a mean that leaves out missing or failed paths. " : "")
                 + (cells.Exists(cell => cell?["count"] == 0) ? "Grey: no path has a value." : "");
-            var figure = new Figure($"map-{outcome}", $"{(run.HasSpread ? "Mean of " : "")}{outcome} over {across.Key.Key} and {up.Key.Key}", SweepSection.Held(run, across.Key, up.Key) + marks)
+            var figure = new Figure($"map-{outcome}", $"{(run.HasSpread ? "Mean of " : "")}{outcome} over {across.Key.Key} and {up.Key.Key}",
+                SweepSection.Held(run, across.Key, up.Key) + marks)
             {
                 ColourBar = new("", colours, Scale.Named("", [""])) { RowHeight = 12 },
             };

@@ -24,7 +24,8 @@ internal static class ModelSection
         List(page, "Terms", run.Model.Table("terms"), ["Term", "Definition"], term => [Wording.Code(RunView.Written(term))]);
         List(page, "Cost", run.Model.Table("cost"), ["Part", "Definition"], part => [Wording.Code(RunView.Written(part))]);
         List(page, "States", run.Model.Table("states"), ["State", "Meaning", "Initial value"], state => [About(run, state), Value(run, state, "initial")]);
-        List(page, "Parameters", run.Model.Table("parameters"), ["Parameter", "Meaning", "Value"], parameter => [About(run, parameter), Value(run, parameter, "parameters")]);
+        List(page, "Parameters", run.Model.Table("parameters"), ["Parameter", "Meaning", "Value"], parameter =>
+            [About(run, parameter), Value(run, parameter, "parameters")]);
     }
 
     private static void List(Page page, string title, TomlTable entries, string[] headings, Func<TomlValue, Html[]> cells)

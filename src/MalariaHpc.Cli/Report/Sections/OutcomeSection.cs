@@ -32,8 +32,10 @@ internal static class OutcomeSection
     private static HtmlTable SideBySide(RunView run, List<Entry> rows)
     {
         List<int> listed = run.Grid.Listed;
-        var table = new HtmlTable(1, [run.Grid.IsOnePoint(listed) ? "Policy" : "Scenario", .. rows.Select(row => row.Text("outcome")).Distinct().Select(name => Wording.Clipped(name, 120))]);
-        foreach (int scenario in listed) table.Add([Wording.Clipped(run.Label(scenario, listed), 200), .. rows.Where(row => row.Scenario == scenario).Select(row => row.Mean)]);
+        var table = new HtmlTable(1,
+            [run.Grid.IsOnePoint(listed) ? "Policy" : "Scenario", .. rows.Select(row => row.Text("outcome")).Distinct().Select(name => Wording.Clipped(name, 120))]);
+        foreach (int scenario in listed)
+            table.Add([Wording.Clipped(run.Label(scenario, listed), 200), .. rows.Where(row => row.Scenario == scenario).Select(row => row.Mean)]);
         return table;
     }
 
@@ -43,13 +45,17 @@ internal static class OutcomeSection
         var spread = new Spread(rows[0]);
         Band band = spread.Bands[0];
         string[] more = run.HasSpread ? ["Standard error", .. spread.HasMedian ? ["Median"] : Array.Empty<string>(), $"Range of {band.Label}"] : [];
-        var table = new HtmlTable(1, [listed.Count == 1 ? "Outcome" : run.Grid.IsOnePoint(listed) ? "Policy" : "Scenario", run.HasSpread ? "Mean" : "Value", .. more]) { Minor = "Median" };
+        var table = new HtmlTable(1,
+            [listed.Count == 1 ? "Outcome" : run.Grid.IsOnePoint(listed) ? "Policy" : "Scenario", run.HasSpread ? "Mean" : "Value", .. more])
+        { Minor = "Median" };
         foreach (var outcome in page.First(rows.GroupBy(row => row.Text("outcome")), MostOutcomes, "outcomes", "outcomes.parquet"))
         {
             if (listed.Count > 1) table.Group(Heading(run, outcome.Key));
             foreach (Entry row in outcome)
             {
-                Html[] cells = run.HasSpread ? [Wording.Number(row["se"], 2), .. spread.HasMedian ? [Median(row, band)] : Array.Empty<Html>(), Wording.Range(row[band.Low], row[band.High])] : [];
+                Html[] cells = run.HasSpread
+                    ? [Wording.Number(row["se"], 2), .. spread.HasMedian ? [Median(row, band)] : Array.Empty<Html>(), Wording.Range(row[band.Low], row[band.High])]
+                    : [];
                 table.Add([listed.Count == 1 ? Heading(run, outcome.Key) : Wording.Clipped(run.Label(row.Scenario, listed), 200), row.Mean, .. cells]);
             }
         }

@@ -15,7 +15,8 @@ internal static class RerunSection
     {
         RunRecord record = run.Record;
         page.Begin("rerun", "Run it again");
-        page.Say($"Made by malariahpc {record.Versions.Malariahpc} in {ProgressDisplay.Duration(TimeSpan.FromSeconds(record.Seconds))} on {record.Device}, {record.Threads.Counted("thread")}: "
+        page.Say($"Made by malariahpc {record.Versions.Malariahpc} in {ProgressDisplay.Duration(TimeSpan.FromSeconds(record.Seconds))} "
+            + $"on {record.Device}, {record.Threads.Counted("thread")}: "
             + $"{record.Scheme} in {record.Precision} precision, {record.Steps.Counted("step")} a path, seed {record.Seed}.");
 
         // Relative to the folder, so that a report that is passed on tells nothing of its author's machine.

@@ -51,7 +51,9 @@ internal static class ScheduleSection
         List<Entry> solves = [.. run.Folder.Entries("optimizations", run.Grid.Listed)];
         if (solves.Count == 0) return;
         page.Say($"{run.Where(run.Grid.Listed)}The cost here is the one that the solver minimised. Outcomes come from running the schedule afterwards, with any noise and draws.");
-        var table = new HtmlTable(3, run.Grid.IsOnePoint(run.Grid.Listed) ? "Policy" : "Scenario", "Status", "Method", "Cost", "Iterations", "Residual") { Minor = "Iterations" };
+        var table = new HtmlTable(3, run.Grid.IsOnePoint(run.Grid.Listed) ? "Policy" : "Scenario", "Status", "Method", "Cost", "Iterations",
+            "Residual")
+        { Minor = "Iterations" };
         foreach (Entry solve in solves)
         {
             Html status = solve.Text("status") == SchedulePlanner.Converged ? "converged" : Html.Of($"<b class=\"absent\">{solve.Text("status")}</b>");

@@ -16,20 +16,27 @@ internal static class SensitivitySection
         if (rows.Count == 0) return;
         page.Begin("sensitivity", "Sensitivity");
         if (scenarios.Count < run.Record.Scenarios) page.Omit($"The sensitivity of all but {scenarios.Count} of the scenarios: see sensitivity.parquet.");
-        List<IGrouping<string, Entry>> outcomes = page.First(rows.GroupBy(row => row.Text("outcome")), MostOutcomes, "outcomes, from the charts of sensitivity", "sensitivity.parquet");
-        if (rows.Select(row => row.Text("input")).Distinct().Count() > MostInputs) page.Omit($"From each chart of sensitivity, all but the {MostInputs} inputs that matter most.");
+        List<IGrouping<string, Entry>> outcomes =
+            page.First(rows.GroupBy(row => row.Text("outcome")), MostOutcomes, "outcomes, from the charts of sensitivity", "sensitivity.parquet");
+        if (rows.Select(row => row.Text("input")).Distinct().Count() > MostInputs)
+            page.Omit($"From each chart of sensitivity, all but the {MostInputs} inputs that matter most.");
         Answer(run, page, outcomes);
 
         if (rows.Exists(row => row.Text("index") == "total"))
         {
-            page.Say("Sobol indices share out an outcome's variance. The first-order index is what an input causes alone; the total index adds what it causes together with others.");
-            foreach (var outcome in outcomes) Draw(run, page, new($"sobol-{outcome.Key}", $"Sobol indices of {outcome.Key}", run.Where(scenarios)), [.. outcome], "share of variance", "total", "first");
+            page.Say("Sobol indices share out an outcome's variance. The first-order index is what an input causes alone; "
+                + "the total index adds what it causes together with others.");
+            foreach (var outcome in outcomes)
+                Draw(run, page, new($"sobol-{outcome.Key}", $"Sobol indices of {outcome.Key}", run.Where(scenarios)), [.. outcome], "share of variance", "total",
+                    "first");
         }
 
         if (rows.Exists(row => row.Text("index") == "prcc"))
         {
             page.Say("A partial rank correlation says how steadily an outcome rises (towards 1) or falls (towards −1) with an input, the others being allowed for.");
-            foreach (var outcome in outcomes) Draw(run, page, new($"prcc-{outcome.Key}", $"Partial rank correlations of {outcome.Key}", run.Where(scenarios)), [.. outcome], "partial rank correlation", "prcc");
+            foreach (var outcome in outcomes)
+                Draw(run, page, new($"prcc-{outcome.Key}", $"Partial rank correlations of {outcome.Key}", run.Where(scenarios)), [.. outcome],
+                    "partial rank correlation", "prcc");
         }
     }
 
@@ -39,9 +46,9 @@ internal static class SensitivitySection
         foreach (var outcome in outcomes.Take(MostAnswers))
         {
             List<Entry> first = [.. outcome.Where(row => row.Scenario == run.Grid.Middle)];
-            string index = first.Exists(row => row.Text("index") == "total") ? "total" : "prcc";
+            string index = first.Exists(row => row.Text("index") == "total") ? "total" : "prcc", measure = index == "total" ? "total index" : "rank correlation";
             if (Entry.Best(first.Where(row => row.Text("index") == index), row => Math.Abs(row["estimate"])) is { } top && top["estimate"] != 0)
-                findings.Add(Html.Of($"{Wording.Name(top.Text("input"))} for {Wording.Name(outcome.Key)} ({(index == "total" ? "total index" : "rank correlation")} {Wording.Number(top["estimate"], 2)})"));
+                findings.Add(Html.Of($"{Wording.Name(top.Text("input"))} for {Wording.Name(outcome.Key)} ({measure} {Wording.Number(top["estimate"], 2)})"));
         }
 
         Html under = run.Record.Scenarios > 1 ? Html.Of($" under {Wording.Name(run.Label(run.Grid.Middle))}") : Html.Empty;
@@ -58,7 +65,8 @@ internal static class SensitivitySection
             return;
         }
 
-        List<string> inputs = [.. rows.Where(row => row.Text("index") == indices[0]).OrderByDescending(row => Math.Abs(row["estimate"])).Select(row => row.Text("input")).Distinct().Take(MostInputs)];
+        List<string> inputs = [.. rows.Where(row => row.Text("index") == indices[0]).OrderByDescending(row => Math.Abs(row["estimate"]))
+            .Select(row => row.Text("input")).Distinct().Take(MostInputs)];
         Extent extent = new Extent().Add(indices[0] == "prcc" ? -1 : 0, 1).Add(Entry.Column(rows, "estimate"));
         var scale = Scale.Between(axis, Math.Min(extent.Low, Math.Max(-1, extent.Add(Entry.Column(rows, "low")).Low)), extent.Add(Entry.Column(rows, "high")).High);
         foreach (var scenario in rows.GroupBy(row => row.Policy))

@@ -16,8 +16,10 @@ internal static class SeriesSection
         var series = new SeriesData(run, MostVariables);
         if (series.Spread is not { } spread) return;
         List<int> drawn = run.Grid.Drawn;
-        if (series.AllVariables > MostVariables) page.Omit($"{(series.AllVariables - MostVariables).Show()} of the {series.AllVariables.Show()} series: see series.parquet.");
-        if (drawn.Count < run.Record.Scenarios) page.Omit($"The time courses of all but {drawn.Count.Show()} of the {run.Record.Scenarios.Counted("scenario")}: see series.parquet.");
+        if (series.AllVariables > MostVariables)
+            page.Omit($"{(series.AllVariables - MostVariables).Show()} of the {series.AllVariables.Show()} series: see series.parquet.");
+        if (drawn.Count < run.Record.Scenarios)
+            page.Omit($"The time courses of all but {drawn.Count.Show()} of the {run.Record.Scenarios.Counted("scenario")}: see series.parquet.");
         if (series.IsThinned) page.Omit($"Some recorded times: of each {Trace.Stretches}th of a long time course, the lowest and the highest are drawn.");
         if (run.Job.Table("outcomes").Count == 0) Answer(run, page, series);
         page.Begin("time", "Over time");
@@ -25,10 +27,12 @@ internal static class SeriesSection
         {
             foreach (string variable in series.Variables)
             {
-                var figure = new Figure($"series-{variable}", run.Described(variable), run.Where(drawn) + Note(series, [variable])) { IsPaired = run.Grid.Policies.Count == 2 };
+                string note = run.Where(drawn) + Note(series, [variable]);
+                var figure = new Figure($"series-{variable}", run.Described(variable), note) { IsPaired = run.Grid.Policies.Count == 2 };
                 Scale scale = ScaleOf(run, series, spread, variable);
                 AddFans(figure, spread, Pen.Muted with { Width = 2 }, [.. drawn.Select(scenario =>
-                    new Fan(new(run.Label(scenario, drawn), run.TimeScale, scale), scale, series.Of(variable, scenario), series.Paths(variable, scenario), PolicyPen(run, scenario)))]);
+                    new Fan(new(run.Label(scenario, drawn), run.TimeScale, scale), scale, series.Of(variable, scenario), series.Paths(variable, scenario),
+                        PolicyPen(run, scenario)))]);
                 page.Add(figure);
             }
 
@@ -67,7 +71,8 @@ internal static class SeriesSection
         foreach (string variable in (infected.Count > 0 ? infected : series.Variables).Take(MostAnswers))
         {
             List<Entry> ends = [.. drawn.Select(scenario => series.Of(variable, scenario).Entries[^1])];
-            Html subject = Html.Of($"{Wording.Name(variable)}{(run.About(variable) is { Length: > 0 } about ? $" ({Wording.Clipped(about, 120)})" : "")} after {run.Duration(ends[0]["time"])}");
+            string meaning = run.About(variable) is { Length: > 0 } about ? $" ({Wording.Clipped(about, 120)})" : "";
+            Html subject = Html.Of($"{Wording.Name(variable)}{meaning} after {run.Duration(ends[0]["time"])}");
             if (Entry.Best(ends, end => -end["mean"]) is not { } lowest || Entry.Best(ends, end => end["mean"]) is not { } highest || run.Record.Scenarios == 1)
             {
                 page.Answer(Html.Of($"{subject}: {Verdict.Level(ends[0])}."));
@@ -75,8 +80,10 @@ internal static class SeriesSection
             }
 
             string among = (run.HasSpread ? ", on average" : "") + (drawn.Count < run.Record.Scenarios ? $", in the {drawn.Count} scenarios drawn" : "");
-            page.Answer(Html.Of($"{subject}{among}: from {lowest.RoundMean} under {Wording.Name(run.Label(lowest.Scenario))} to {highest.RoundMean} under {Wording.Name(run.Label(highest.Scenario))}."));
+            page.Answer(Html.Of($"{subject}{among}: from {Under(lowest)} to {Under(highest)}."));
         }
+
+        Html Under(Entry end) => Html.Of($"{end.RoundMean} under {Wording.Name(run.Label(end.Scenario))}");
     }
 
     private static string Note(SeriesData series, List<string> variables) => series.MostFailed(variables) is > 0 and var failed
@@ -106,7 +113,8 @@ internal static class SeriesSection
         if (fans.TrueForAll(fan => fan.IsThin(spread.Bands[0]))) figure.Note += "The paths differ so little that the bands mostly lie behind the line.";
         figure.Legend.Add(new(spread.HasMedian ? "median" : "mean", Mark.Line, keyPen));
         if (showsMean) figure.Legend.Add(new("mean", Mark.Line, Fan.MeanPen(keyPen)));
-        for (int band = spread.Bands.Count - 1; band >= 0; band--) figure.Legend.Add(new(spread.Bands[band].Label, Mark.Area, keyPen.Faded(band == 0 ? Fan.Opacity : 2 * Fan.Opacity)));
+        for (int band = spread.Bands.Count - 1; band >= 0; band--)
+            figure.Legend.Add(new(spread.Bands[band].Label, Mark.Area, keyPen.Faded(band == 0 ? Fan.Opacity : 2 * Fan.Opacity)));
         if (fans[0].Paths.Count > 0) figure.Legend.Add(new(fans[0].Paths.Count.Counted("single path"), Mark.Line, Fan.PathPen));
     }
 }

@@ -19,12 +19,14 @@ internal static class SweepSection
             return;
         }
 
-        List<string> outcomes = page.First(run.Outcomes.Select(row => row.Text("outcome")).Distinct(), MostOutcomes, "outcomes, from the charts of the sweep", "outcomes.parquet");
+        List<string> outcomes =
+            page.First(run.Outcomes.Select(row => row.Text("outcome")).Distinct(), MostOutcomes, "outcomes, from the charts of the sweep", "outcomes.parquet");
         SweepVerdict.Write(run, page, outcomes);
         List<SweptKey> keys = page.First(run.Grid.Keys.Where(key => key.Count > 1), MostKeys, "swept keys, from the charts", "scenarios.parquet");
         if (keys.Count == 0) return;
         List<int> middles = run.Grid.AtMiddle(Pen.Colours);
-        if (middles.Count < run.Grid.Policies.Count) page.Omit($"All but the first {middles.Count} of the {run.Grid.Policies.Count.Show()} policies, from the charts of the sweep.");
+        if (middles.Count < run.Grid.Policies.Count)
+            page.Omit($"All but the first {middles.Count} of the {run.Grid.Policies.Count.Show()} policies, from the charts of the sweep.");
 
         List<Slice> slices = [.. keys.Select(key => new Slice(key, MostValues))];
         HeatMaps? maps = keys.Count > 1 ? new(run, keys[0], keys[1], middles, outcomes.Count) : null;
@@ -37,7 +39,8 @@ internal static class SweepSection
             + (run.Grid.Policies.Count > 1 ? $" × {run.Grid.Policies.Count.Show()} policies." : "."));
         foreach (Slice slice in slices)
         {
-            if (slice.Count < slice.Key.Count) page.Omit($"From the lines of the sweep, all but {slice.Count} evenly spaced values of the {slice.Key.Count.Show()} of {slice.Key.Key}.");
+            if (slice.Count < slice.Key.Count)
+                page.Omit($"From the lines of the sweep, all but {slice.Count} evenly spaced values of the {slice.Key.Count.Show()} of {slice.Key.Key}.");
             page.Add(Lines(run, slice, outcomes, middles.Count, means));
         }
 

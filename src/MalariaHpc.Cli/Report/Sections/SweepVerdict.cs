@@ -28,9 +28,12 @@ internal static class SweepVerdict
         List<string> winners = [.. run.Grid.Policies.Where((_, policy) => wins.Counts[policy] > 0).OrderByDescending(WinsOf)];
         if (winners.Count > 0)
         {
-            string where = WinsOf(winners[0]) == scenarios / policies ? "every point of the sweep" : $"{WinsOf(winners[0]).Show()} of the sweep's {(scenarios / policies).Counted("point")}";
+            string where = WinsOf(winners[0]) == scenarios / policies
+                ? "every point of the sweep"
+                : $"{WinsOf(winners[0]).Show()} of the sweep's {(scenarios / policies).Counted("point")}";
             Html first = Html.Of($"{Wording.Name(winners[0])} has the lowest {(run.HasSpread ? "mean " : "")}cost at {where}");
-            page.Answer(Html.Of($"{Html.List([first, .. winners.Take(MostPolicies).Skip(1).Select(policy => Html.Of($"{Wording.Name(policy)} at {WinsOf(policy).Show()}"))])}."));
+            page.Answer(Html.Of(
+                $"{Html.List([first, .. winners.Take(MostPolicies).Skip(1).Select(policy => Html.Of($"{Wording.Name(policy)} at {WinsOf(policy).Show()}"))])}."));
         }
 
         run.Load([.. extremes.Values.SelectMany(ends => new[] { ends.Lowest, ends.Highest }).OfType<Entry>().Select(row => row.Scenario)]);
@@ -42,7 +45,9 @@ internal static class SweepVerdict
     private static Html Sentence(RunView run, Extremes ends)
     {
         if (ends is not { Lowest: { } lowest, Highest: { } highest }) return "no path of any scenario has a value.";
-        Html partial = ends.Partial == 0 ? Html.Empty : Html.Of($" <span class=\"absent\">{ends.Partial.Counted("scenario has", "scenarios have")} missing or failed paths.</span>");
+        Html partial = ends.Partial == 0
+            ? Html.Empty
+            : Html.Of($" <span class=\"absent\">{ends.Partial.Counted("scenario has", "scenarios have")} missing or failed paths.</span>");
         if (lowest["mean"] == highest["mean"]) return Html.Of($"{lowest.RoundMean} {(ends.Partial == 0 ? "in every scenario" : "wherever it has a value")}.{partial}");
         return Html.Of($"{(run.HasSpread ? "means run " : "")}from {lowest.RoundMean} to {highest.RoundMean}.{partial} <small>Lowest: {At(lowest)}. Highest: {At(highest)}.</small>");
 

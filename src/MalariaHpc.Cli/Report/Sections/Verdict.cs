@@ -33,8 +33,11 @@ internal static class Verdict
         if (costs.Count < 2 || costs.Count < run.Grid.Policies.Count || costs.Exists(cost => cost.IsPartial) || Entry.Best(costs, cost => -cost["mean"]) is not { } best) return null;
 
         // The error of a difference between two policies is at most the sum of the errors of their differences from the first.
-        List<Html> close = [.. costs.Where(cost => cost != best && cost["mean"] - best["mean"] <= Margin(run, cost) + Margin(run, best)).Select(cost => Wording.Name(cost.Policy))];
-        Html doubt = close.Count == 0 ? Html.Empty : run.HasSpread ? Html.Of($", but its lead over {Html.List(close)} may be chance") : Html.Of($", level with {Html.List(close)}");
+        List<Html> close = [.. costs.Where(cost => cost != best && cost["mean"] - best["mean"] <= Margin(run, cost) + Margin(run, best))
+            .Select(cost => Wording.Name(cost.Policy))];
+        Html doubt = close.Count == 0 ? Html.Empty
+            : run.HasSpread ? Html.Of($", but its lead over {Html.List(close)} may be chance")
+            : Html.Of($", level with {Html.List(close)}");
         return Html.Of($"Of the {costs.Count} policies, {Wording.Name(best.Policy)} has the lowest {(run.HasSpread ? "mean " : "")}cost{doubt}.");
     }
 
