@@ -50,7 +50,8 @@ internal static class ScheduleSection
 
         List<Entry> solves = [.. run.Folder.Entries("optimizations", run.Grid.Listed)];
         if (solves.Count == 0) return;
-        page.Say($"{run.Where(run.Grid.Listed)}The cost here is the one that the solver minimised. Outcomes come from running the schedule afterwards, with any noise and draws.");
+        page.Say($"{run.Where(run.Grid.Listed)}The cost here is the one that the solver minimised, which for a deterministic plan leaves out noise and draws. "
+            + "Compare policies by their outcomes, for which each schedule was run afterwards.");
         var table = new HtmlTable(3, run.Grid.IsOnePoint(run.Grid.Listed) ? "Policy" : "Scenario", "Status", "Method", "Cost", "Iterations",
             "Residual")
         { Minor = "Iterations" };
