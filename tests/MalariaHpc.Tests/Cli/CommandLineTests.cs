@@ -53,6 +53,16 @@ public sealed class CommandLineTests : IDisposable
     }
 
     [Fact]
+    public void Bench_names_the_hardware_and_covers_precisions_and_thread_counts()
+    {
+        JsonElement root = JsonDocument.Parse(sandbox.Cli("bench", "--json", "--seconds", "0.1", "--threads", "2").Expect(0).Output).RootElement;
+        var cpu = root.GetProperty("results").EnumerateArray().Where(result => result.GetProperty("backend").GetString() == "cpu").ToList();
+        Assert.Equal([(1, "double"), (1, "single"), (2, "double"), (2, "single")], cpu.Take(4).Select(result => (result.GetProperty("threads").GetInt32(), result.GetProperty("precision").GetString())));
+        Assert.All(cpu, result => Assert.StartsWith(root.GetProperty("processor").GetString(), result.GetProperty("device").GetString()));
+        Assert.All(cpu, result => Assert.True(result.GetProperty("path_steps_per_second").GetDouble() > 0));
+    }
+
+    [Fact]
     public void Results_are_the_same_without_AVX_512_without_any_intrinsics_and_in_another_locale()
     {
         ResultFolder Run(string name, params (string Key, string Value)[] environment)

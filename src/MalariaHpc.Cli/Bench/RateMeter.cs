@@ -1,0 +1,61 @@
+using System.Diagnostics;
+using MalariaHpc.Devices;
+using MalariaHpc.Ensembles;
+using MalariaHpc.Input;
+using MalariaHpc.Jobs;
+using MalariaHpc.Tables;
+
+namespace MalariaHpc.Cli.Bench;
+
+/// <summary>Runs the benchmark job as any other job runs, with more paths than it can finish, and stops it after a while.</summary>
+internal sealed class RateMeter(TimeSpan duration, CancellationTokenSource stop) : IRunStore
+{
+    private readonly Stopwatch clock = new();
+    private long stepsAtStart;
+    private double rate;
+
+    /// <returns>Path-steps a second, counted from when the first paths have moved.</returns>
+    public static double Measure(IDevice device, string precision, TimeSpan duration)
+    {
+        using var text = new StreamReader(typeof(RateMeter).Assembly.GetManifestResourceStream("benchmark.toml") ?? throw new FileNotFoundException("The benchmark job is missing."));
+        Plan plan = JobReader.Parse(text.ReadToEnd(), "benchmark.toml", $"ensemble.paths={Limits.Paths}", $"ensemble.precision={precision}").Outline;
+        using var stop = new CancellationTokenSource();
+        var meter = new RateMeter(duration, stop);
+        try
+        {
+            // Unit 0 is the job's studies, which are no part of the rate.
+            new EnsembleRun(plan, [device], new(1, plan.Units), [new(0, 1)], meter).Run(stop.Token);
+        }
+        catch (OperationCanceledException)
+        {
+            // The time is up.
+        }
+
+        return meter.rate;
+    }
+
+    public OpenPoint Resume(int point, UnitRange units) => new(point);
+
+    public void Add(PointRange points, ResultBatch results)
+    {
+    }
+
+    public void AddShare(OpenPoint share)
+    {
+    }
+
+    public void Tick(EnsembleRun run)
+    {
+        long steps = run.PathSteps;
+        if (!clock.IsRunning && steps > 0)
+        {
+            stepsAtStart = steps;
+            clock.Start();
+        }
+        else if (steps > stepsAtStart)
+        {
+            rate = (steps - stepsAtStart) / clock.Elapsed.TotalSeconds;
+            if (clock.Elapsed >= duration) stop.Cancel();
+        }
+    }
+}
