@@ -59,5 +59,6 @@ internal static class StatusCommand
     /// <summary>Rounded down, so that only the end is 100%.</summary>
     private static string Percent(double fraction) => $"{Math.Floor(100 * fraction)}%";
 
-    private static string Age(DateTimeOffset time) => $"{ProgressDisplay.Duration(TimeSpan.FromSeconds(Math.Max(0, Math.Round((DateTimeOffset.UtcNow - time).TotalSeconds))))} ago";
+    private static string Age(DateTimeOffset time) =>
+        $"{ProgressDisplay.Duration(TimeSpan.FromSeconds(Math.Max(0, Math.Round((DateTimeOffset.UtcNow - time).TotalSeconds))))} ago";
 }

@@ -59,11 +59,13 @@ internal static class SubmitCommand
         public static readonly Option<int> Shards = new("--shards") { HelpName = "N", Description = "Into how many tasks to split the work", Required = true };
         public static readonly Option<string> Partition = new("--partition") { HelpName = "NAME", Description = "The partition" };
         public static readonly Option<string> Account = new("--account") { HelpName = "NAME", Description = "The account to charge" };
-        public static readonly Option<string> Time = new("--time") { HelpName = "LIMIT", Description = "Time limit of a task, such as 30 or 2:00:00; one that reaches it is requeued" };
+        public static readonly Option<string> Time =
+            new("--time") { HelpName = "LIMIT", Description = "Time limit of a task, such as 30 or 2:00:00; one that reaches it is requeued" };
         public static readonly Option<int?> Cpus = new("--cpus") { HelpName = "N", Description = "Processors for each task" };
         public static readonly Option<string> Memory = new("--mem") { HelpName = "SIZE", Description = "Memory for each task, such as 4G" };
         public static readonly Option<string> Gpus = new("--gpus") { HelpName = "[TYPE:]N", Description = "GPUs for each task" };
-        public static readonly Option<string[]> Sbatch = new("--sbatch") { HelpName = "OPTION", Description = "Another option of sbatch, as in --sbatch=--qos=long; may be repeated" };
+        public static readonly Option<string[]> Sbatch =
+            new("--sbatch") { HelpName = "OPTION", Description = "Another option of sbatch, as in --sbatch=--qos=long; may be repeated" };
         public static readonly Option<bool> DryRun = new("--dry-run") { Description = "Print the scripts; write and submit nothing" };
         public static readonly Option<bool> Wait = new("--wait") { Description = "Follow the run to its end" };
     }

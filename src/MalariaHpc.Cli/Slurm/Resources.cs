@@ -8,10 +8,12 @@ namespace MalariaHpc.Cli.Slurm;
 internal sealed partial record Resources(string? Partition, string? Account, string? Time, int? Cpus, string? Memory, string? Gpus, IReadOnlyList<string> Others)
 {
     /// <summary>Options that would undo the array, or hide the jobs from the commands that follow them.</summary>
-    private static readonly string[] Reserved = ["--array", "-a", "--wrap", "--wait", "-W", "--test-only", "--chdir", "-D", "--clusters", "--cluster", "-M", "--quiet", "-Q"];
+    private static readonly string[] Reserved =
+        ["--array", "-a", "--wrap", "--wait", "-W", "--test-only", "--chdir", "-D", "--clusters", "--cluster", "-M", "--quiet", "-Q"];
 
     /// <summary>Null if none was asked for, or all of a node's.</summary>
-    public long? MemoryBytes => Memory is not null && Size().Match(Memory).Groups is var parts && long.Parse(parts[1].Value, CultureInfo.InvariantCulture) is > 0 and var size
+    public long? MemoryBytes =>
+        Memory is not null && Size().Match(Memory).Groups is var parts && long.Parse(parts[1].Value, CultureInfo.InvariantCulture) is > 0 and var size
         ? (long)Math.Min(1e18, size * Math.Pow(1024, parts[2].Length == 0 ? 2 : 1 + "KMGT".IndexOf(parts[2].Value, StringComparison.OrdinalIgnoreCase)))
         : null;
 

@@ -18,7 +18,8 @@ internal static partial class SlurmClient
     {
         Find("sbatch");
         int last = ArrayLimit().Matches(Run("scontrol", "show", "config"))
-            .Select(match => int.Parse(match.Groups["limit"].Value, CultureInfo.InvariantCulture) - (match.Groups["size"].Success ? 1 : 0)).DefaultIfEmpty(UsualLastTask).Min();
+            .Select(match => int.Parse(match.Groups["limit"].Value, CultureInfo.InvariantCulture) - (match.Groups["size"].Success ? 1 : 0))
+            .DefaultIfEmpty(UsualLastTask).Min();
         return last > 0 ? last : throw new FailureException("this Slurm allows no job arrays. Start each shard yourself, with 'run --shard I/N'.");
     }
 
@@ -62,7 +63,8 @@ internal static partial class SlurmClient
 
     /// <summary>On the PATH alone: .NET would look in the working directory first.</summary>
     private static string Find(string command) =>
-        (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator, StringSplitOptions.RemoveEmptyEntries).Select(folder => Path.Combine(folder, command)).FirstOrDefault(File.Exists)
+        (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator, StringSplitOptions.RemoveEmptyEntries)
+            .Select(folder => Path.Combine(folder, command)).FirstOrDefault(File.Exists)
         ?? throw new FailureException($"Slurm's {command} is not on the PATH. Submit from a login node, or see the scripts with --dry-run.");
 
     [GeneratedRegex(@"(?:(?<size>MaxArraySize)\s*=\s*|max_array_tasks=)(?<limit>[0-9]{1,9})")]

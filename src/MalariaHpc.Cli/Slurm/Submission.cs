@@ -51,7 +51,8 @@ internal sealed class Submission(FolderClaim claim, Plan plan, BatchScripts scri
         return jobs;
     }
 
-    private static IEnumerable<IGrouping<int, Shard>> Arrays(IEnumerable<Shard> shards, int lastTask) => shards.GroupBy(shard => (shard.Index - 1) / lastTask * lastTask);
+    private static IEnumerable<IGrouping<int, Shard>> Arrays(IEnumerable<Shard> shards, int lastTask) =>
+        shards.GroupBy(shard => (shard.Index - 1) / lastTask * lastTask);
 
     private static string Ids(IEnumerable<SlurmJob> jobs) => string.Join(' ', jobs.Select(job => job.Id));
 
@@ -66,6 +67,7 @@ internal sealed class Submission(FolderClaim claim, Plan plan, BatchScripts scri
     {
         string? rival = queued.Count > 0 && claim.Peek() is null ? "what it held before"
             : queued.FirstOrDefault(job => !job.IsMerge && job.Shards != scripts.Shards) is { } other ? $"this job in {other.Shards.Counted("shard")}" : null;
-        if (rival is not null) throw new Location(claim.Fresh.Path).Error($"Slurm still has {rival} in its queue; wait for that, or stop it with: scancel {Ids(queued)}");
+        if (rival is null) return;
+        throw new Location(claim.Fresh.Path).Error($"Slurm still has {rival} in its queue; wait for that, or stop it with: scancel {Ids(queued)}");
     }
 }

@@ -58,7 +58,8 @@ internal sealed class Plan
         const int RowBytes = 3 * 128, TallyCellBytes = 8 << 10;
         int points = IsStreamed ? 1 : PointsPerBatch(Tally.BlockPaths);
         long atOnce = Math.Min(workers, (Units + points - 1) / points), batches = Math.Min(2 * atOnce, (Experiment.Sweep.Points + points - 1) / points);
-        long slotBytes = Programs.Programs.Max(program => 8L * program.Start.Concat(program.Step).Concat(program.Record).SelectMany(statement => statement.Targets).Distinct().Count());
+        long slotBytes = Programs.Programs.Max(program => 8L * program.Start.Concat(program.Step).Concat(program.Record)
+            .SelectMany(statement => statement.Targets).Distinct().Count());
         long lanes = Experiment.IsExact ? points * Experiment.Paths : Pilot.Paths;
         long tallies = Experiment.IsExact ? 0 : (atOnce + Math.Min(atOnce, batches)) * Programs.Programs.Sum(program => (long)program.Cells) * TallyCellBytes;
         return (atOnce * lanes * slotBytes) + (batches * points * RowsPerPoint * RowBytes) + tallies;

@@ -27,11 +27,13 @@ internal sealed class Inventory(Plan plan, IReadOnlyList<Part> parts, IEnumerabl
         return new(
             plan,
             [.. work.Parts().Where(part => new UnitRange(part.First, part.End).Within(points).Count > 0 && work.Verify(part, cancellation))],
-            work.Shares((point, writer) => writer.UnitsOf(plan).Within(owned).Within(UnitsOf(plan, new(point, point + 1L))).Count > 0).Where(share => work.Verify(share, cancellation)));
+            work.Shares((point, writer) => writer.UnitsOf(plan).Within(owned).Within(UnitsOf(plan, new(point, point + 1L))).Count > 0)
+                .Where(share => work.Verify(share, cancellation)));
     }
 
     /// <summary>The points that some of these units belong to.</summary>
-    public static UnitRange PointsOf(Plan plan, UnitRange units) => units.Count == 0 ? default : new(units.First / plan.UnitsPerPoint, ((units.End - 1) / plan.UnitsPerPoint) + 1);
+    public static UnitRange PointsOf(Plan plan, UnitRange units) =>
+        units.Count == 0 ? default : new(units.First / plan.UnitsPerPoint, ((units.End - 1) / plan.UnitsPerPoint) + 1);
 
     /// <summary>How many of these units are still to do.</summary>
     public long Missing(UnitRange units) => FinishedPoints.GapsIn(PointsOf(plan, units)).Sum(points =>

@@ -29,7 +29,8 @@ internal sealed class ResultFolder(string path, RunRecord record)
     public bool IsFinishedNow => RunRecord.Read(PathOf(RecordName)) is { IsFinished: true } now && now.Identity == record.Identity;
 
     public static ResultFolder Open(string path) =>
-        new(path, RunRecord.Read(System.IO.Path.Combine(path, RecordName)) ?? throw new Location(path).Error($"this is not the folder of a run: it has no {RecordName}"));
+        new(path, RunRecord.Read(System.IO.Path.Combine(path, RecordName))
+            ?? throw new Location(path).Error($"this is not the folder of a run: it has no {RecordName}"));
 
     public static ResultFolder OpenFinished(string path) => Open(path) is { Record.IsFinished: true } folder
         ? folder
@@ -60,7 +61,9 @@ internal sealed class ResultFolder(string path, RunRecord record)
         if (!record.IsFinished && record.Versions.Numerics != Job.NumericsVersion)
             throw new Location(path).Error($"malariahpc {record.Versions.Malariahpc} began this run, with another version of the numerics; finish it with that, or run it anew with --overwrite");
         Job job = JobReader.Read(JobPath);
-        return job.Identity == record.Identity ? job : throw new Location(JobPath).Error("this frozen copy of the job, or a file beside it, was changed after the run began");
+        return job.Identity == record.Identity
+            ? job
+            : throw new Location(JobPath).Error("this frozen copy of the job, or a file beside it, was changed after the run began");
     }
 
     /// <summary>Notes files, by their paths within the folder, as the product's, so that overwriting removes them. Call it before writing them.</summary>

@@ -38,7 +38,8 @@ internal sealed class ResultWriter : IDisposable
             Device = string.Join("; ", shards.Select(shard => shard.Device).Distinct()),
             Threads = shards.Select(shard => shard.Threads).DefaultIfEmpty().Max(),
             Seconds = Math.Round(shards.Sum(shard => shard.Seconds), 3),
-            Warnings = [.. topics.Values.OrderByDescending(topic => topic.First.IsFailure).ThenBy(topic => topic.First.Scenario).ThenBy(topic => topic.First.Topic, StringComparer.Ordinal).Select(Describe)],
+            Warnings = [.. topics.Values.OrderByDescending(topic => topic.First.IsFailure).ThenBy(topic => topic.First.Scenario)
+                .ThenBy(topic => topic.First.Topic, StringComparer.Ordinal).Select(Describe)],
             Tables = [.. tables.Keys],
         });
 

@@ -18,7 +18,8 @@ internal sealed record RunStatus(string Name, string Status, double Fraction, do
         var work = new WorkFolder(folder);
         var inventory = new Inventory(plan, work);
         double whole = Fraction(Shard.Whole), seconds = Math.Round(work.Notes().Sum(note => note.Seconds), 3);
-        ShardStatus[] shards = [.. Shard.All(work.ShardCount).Select(shard => new ShardStatus(shard.Index, whole == 1 ? 1 : Fraction(shard), work.NoteOf(shard)?.Updated))];
+        ShardStatus[] shards = [.. Shard.All(work.ShardCount)
+            .Select(shard => new ShardStatus(shard.Index, whole == 1 ? 1 : Fraction(shard), work.NoteOf(shard)?.Updated))];
 
         // A merge may have taken the checkpoints away meanwhile.
         return folder.IsFinishedNow ? Of(ResultFolder.Open(folder.Path)) : new(folder.Record.Name, folder.Record.Status, whole, seconds, shards, []);

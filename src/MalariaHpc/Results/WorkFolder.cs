@@ -45,7 +45,8 @@ internal sealed class WorkFolder(ResultFolder folder, Action<string>? onDamage =
     public string PartPath(int first, int end) => PathOf($"points-{first}-{end}.part");
 
     public List<Part> Parts() =>
-        [.. Named("points-*.part").Where(file => file.Numbers.Length == 2).Select(file => new Part(file.Path, file.Numbers[0], file.Numbers[1])).OrderBy(part => part.First)];
+        [.. Named("points-*.part").Where(file => file.Numbers.Length == 2).Select(file => new Part(file.Path, file.Numbers[0], file.Numbers[1]))
+            .OrderBy(part => part.First)];
 
     /// <summary>The shares whose lists of units can be read. Their tallies are not checked yet.</summary>
     /// <param name="wanted">Given a share's point and the shard that wrote it, whether to open it.</param>
@@ -91,7 +92,8 @@ internal sealed class WorkFolder(ResultFolder folder, Action<string>? onDamage =
         foreach (string file in Files("*" + AtomicFile.TemporarySuffix).Where(AtomicFile.IsOrphan)) File.Delete(file);
     }
 
-    public void Write(Shard shard, ShardNote note) => AtomicFile.Write(PathOf($"{shard.Label}.json"), stream => JsonSerializer.Serialize(stream, note, ResultJson.Default.ShardNote));
+    public void Write(Shard shard, ShardNote note) =>
+        AtomicFile.Write(PathOf($"{shard.Label}.json"), stream => JsonSerializer.Serialize(stream, note, ResultJson.Default.ShardNote));
 
     public ShardNote? NoteOf(Shard shard) => ReadNote(PathOf($"{shard.Label}.json"));
 
@@ -156,6 +158,7 @@ internal sealed class WorkFolder(ResultFolder folder, Action<string>? onDamage =
 
     private string[] Files(string pattern) => (Directory.Exists(Path) ? Try(() => Directory.GetFiles(Path, pattern)) : null) ?? [];
 
-    private IEnumerable<(string Path, int[] Numbers)> Named(string pattern) => Files(pattern).Select(path => (path, System.IO.Path.GetFileNameWithoutExtension(path).Split('-')
+    private IEnumerable<(string Path, int[] Numbers)> Named(string pattern) =>
+        Files(pattern).Select(path => (path, System.IO.Path.GetFileNameWithoutExtension(path).Split('-')
         .Select(word => int.TryParse(word, CultureInfo.InvariantCulture, out int number) ? number : -1).Where(number => number >= 0).ToArray()));
 }

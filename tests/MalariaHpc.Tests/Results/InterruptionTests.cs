@@ -25,7 +25,8 @@ public sealed class InterruptionTests
         Together.WaitFor(() => process.HasExited || Saved(trial) > 1);
         Command.Run(Command.Of("bash", trial.Box.Root, "-c", $"kill -{signal} {process.Id}")).Expect(0);
         Assert.Contains("same command again", Command.Finish(process).Expect(75).Error);
-        Assert.Equal(trial.Job.Outline.Units - Saved(trial), Inventory.Verified(trial.Job.Outline, new(trial.Folder), Shard.Whole).Missing(new(0, trial.Job.Outline.Units)));
+        Assert.Equal(trial.Job.Outline.Units - Saved(trial), Inventory.Verified(trial.Job.Outline, new(trial.Folder), Shard.Whole)
+            .Missing(new(0, trial.Job.Outline.Units)));
         Assert.Empty(trial.Checkpoints("*.writing"));
         Assert.All(File.ReadLines(trial.Folder.PathOf("run.log")), line => JsonDocument.Parse(line).Dispose());
     }

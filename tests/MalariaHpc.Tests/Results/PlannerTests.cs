@@ -9,7 +9,8 @@ namespace MalariaHpc.Tests.Results;
 /// <summary>Optimising may cost more than the paths, so it matters who does it and how often.</summary>
 public sealed class PlannerTests
 {
-    private const string Optimised = "time = { end = 2, step = 0.5 }\nnoise.beta = 0.1\npolicies.best.optimize = \"deterministic\"\nsweep.gamma = [1, 1.1, 1.2, 1.3, 1.4, 1.5]\n";
+    private const string Optimised =
+        "time = { end = 2, step = 0.5 }\nnoise.beta = 0.1\npolicies.best.optimize = \"deterministic\"\nsweep.gamma = [1, 1.1, 1.2, 1.3, 1.4, 1.5]\n";
 
     [Theory]
     [InlineData(100, 2, 3, new[] { 2, 3 })]

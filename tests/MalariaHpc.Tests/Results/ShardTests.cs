@@ -136,7 +136,8 @@ public sealed class ShardTests
         var random = new System.Random(3);
         for (int round = 0; round < 200; round++)
         {
-            Share[] shares = [.. Enumerable.Range(0, 7).Select(_ => random.Next(20)).Select(first => new Share("", 0, new(new UnitRange(first, first + random.Next(1, 8)))))];
+            Share[] shares = [.. Enumerable.Range(0, 7).Select(_ => random.Next(20))
+                .Select(first => new Share("", 0, new(new UnitRange(first, first + random.Next(1, 8)))))];
             long best = Enumerable.Range(0, 1 << 7).Select(mask => shares.Where((_, i) => (mask >> i & 1) == 1).ToList()).Where(Fits).Max(Total);
             List<Share> cover = ShareCover.Best(shares, new(2, 24));
             Assert.True(Fits(cover));
@@ -145,6 +146,7 @@ public sealed class ShardTests
 
         static long Total(List<Share> shares) => shares.Sum(share => share.Done.Count);
 
-        static bool Fits(List<Share> shares) => Total(shares) == Enumerable.Range(2, 22).Count(unit => shares.Any(share => share.Span.First <= unit && unit < share.Span.End));
+        static bool Fits(List<Share> shares) => Total(shares) == Enumerable.Range(2, 22)
+            .Count(unit => shares.Any(share => share.Span.First <= unit && unit < share.Span.End));
     }
 }

@@ -44,5 +44,6 @@ internal sealed class LocalSlurm : IDisposable
         box.Dispose();
     }
 
-    private ProcessStartInfo Script(string verb) => Here(Command.Of("bash", box.Root, Repository.PathOf("tests", "MalariaHpc.Tests", "Slurm", "slurm-local.sh"), verb, "slurm"));
+    private ProcessStartInfo Script(string verb) =>
+        Here(Command.Of("bash", box.Root, Repository.PathOf("tests", "MalariaHpc.Tests", "Slurm", "slurm-local.sh"), verb, "slurm"));
 }

@@ -105,11 +105,13 @@ public sealed class SubmitTests : IDisposable
     [InlineData("4g", 4L << 30)]
     [InlineData("2048KB", 2L << 20)]
     [InlineData("0", null)]
-    public void Memory_is_read_as_Slurm_reads_it(string size, long? bytes) => Assert.Equal(bytes, new Resources(null, null, null, null, size, null, []).Checked().MemoryBytes);
+    public void Memory_is_read_as_Slurm_reads_it(string size, long? bytes) =>
+        Assert.Equal(bytes, new Resources(null, null, null, null, size, null, []).Checked().MemoryBytes);
 
     public void Dispose() => trial.Dispose();
 
-    private Exit Submit(params string[] arguments) => Command.Run(WithStandIns(Command.Malariahpc(trial.Box.Root, ["submit", "job.toml", "--out", "out", .. arguments])));
+    private Exit Submit(params string[] arguments) =>
+        Command.Run(WithStandIns(Command.Malariahpc(trial.Box.Root, ["submit", "job.toml", "--out", "out", .. arguments])));
 
     private ProcessStartInfo WithStandIns(ProcessStartInfo start)
     {
