@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
 
 namespace MalariaHpc.Statistics;
 
@@ -9,23 +10,32 @@ internal abstract class Binning
 {
     public abstract int Bins { get; }
 
-    /// <summary>Adds one to the count of each listed bin.</summary>
+    /// <summary>Adds one to the count of each listed bin. Eight bins are read before any count is written, so no read waits on a write.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void Increment(ReadOnlySpan<long> bins, Span<uint> counts)
+    public static void Increment(ReadOnlySpan<uint> bins, Span<uint> counts)
     {
         ref uint first = ref MemoryMarshal.GetReference(counts);
-        ref long bin = ref MemoryMarshal.GetReference(bins);
-        nint i = 0;
-        for (; i <= bins.Length - 4; i += 4)
+        for (; bins.Length >= 8; bins = bins[8..])
         {
-            Unsafe.Add(ref first, (nint)Unsafe.Add(ref bin, i))++;
-            Unsafe.Add(ref first, (nint)Unsafe.Add(ref bin, i + 1))++;
-            Unsafe.Add(ref first, (nint)Unsafe.Add(ref bin, i + 2))++;
-            Unsafe.Add(ref first, (nint)Unsafe.Add(ref bin, i + 3))++;
+            nuint a = bins[0], b = bins[1], c = bins[2], d = bins[3], e = bins[4], f = bins[5], g = bins[6], h = bins[7];
+            Unsafe.Add(ref first, a)++;
+            Unsafe.Add(ref first, b)++;
+            Unsafe.Add(ref first, c)++;
+            Unsafe.Add(ref first, d)++;
+            Unsafe.Add(ref first, e)++;
+            Unsafe.Add(ref first, f)++;
+            Unsafe.Add(ref first, g)++;
+            Unsafe.Add(ref first, h)++;
         }
 
-        for (; i < bins.Length; i++) Unsafe.Add(ref first, (nint)Unsafe.Add(ref bin, i))++;
+        foreach (uint bin in bins) Unsafe.Add(ref first, bin)++;
     }
+
+    /// <summary>The low halves of sixteen numbers, in order.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Vector512<uint> LowWords(Vector512<ulong> a, Vector512<ulong> b) => Avx512F.IsSupported
+        ? Avx512F.PermuteVar16x32x2(a.AsUInt32(), Vector512.Create(0u, 2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24, 26, 28, 30), b.AsUInt32())
+        : Vector512.Create(Vector256.Narrow(a.GetLower(), a.GetUpper()), Vector256.Narrow(b.GetLower(), b.GetUpper()));
 
     /// <summary>For any bin but the first.</summary>
     public abstract double LowerEdge(int bin);
@@ -59,17 +69,19 @@ internal sealed class GridBinning(long origin, int shift, int bins) : Binning
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Count(ReadOnlySpan<double> values, Span<uint> counts)
     {
-        const int Stride = 128;
+        const int Stride = 256;
         ArgumentOutOfRangeException.ThrowIfLessThan(counts.Length, bins);
-        Span<long> found = stackalloc long[Stride];
-        Vector256<double> low = Vector256.Create(LowerEdge(0)), high = Vector256.Create(LowerEdge(bins - 1));
+        Span<uint> found = stackalloc uint[Stride];
+        Vector512<double> low = Vector512.Create(LowerEdge(0)), high = Vector512.Create(LowerEdge(bins - 1));
         int places = shift;
         for (; values.Length >= Stride; values = values[Stride..])
         {
-            for (nuint i = 0; i < Stride; i += 4)
+            ref double first = ref MemoryMarshal.GetReference(values);
+            for (nuint i = 0; i < Stride; i += 16)
             {
-                Vector256<double> clamped = Vector256.MinNative(Vector256.MaxNative(low, Vector256.LoadUnsafe(ref MemoryMarshal.GetReference(values), i)), high);
-                ((clamped.AsInt64() - low.AsInt64()) >>> places).StoreUnsafe(ref MemoryMarshal.GetReference(found), i);
+                Vector512<double> a = Vector512.MinNative(Vector512.MaxNative(low, Vector512.LoadUnsafe(ref first, i)), high);
+                Vector512<double> b = Vector512.MinNative(Vector512.MaxNative(low, Vector512.LoadUnsafe(ref first, i + 8)), high);
+                LowWords((a.AsUInt64() - low.AsUInt64()) >>> places, (b.AsUInt64() - low.AsUInt64()) >>> places).StoreUnsafe(ref MemoryMarshal.GetReference(found), i);
             }
 
             Increment(found, counts);

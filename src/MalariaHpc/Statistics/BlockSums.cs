@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
 
 namespace MalariaHpc.Statistics;
 
@@ -21,6 +22,7 @@ internal sealed class BlockSums
 
     public Extent Extent { get; set; }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double Total(double[] strands)
     {
         double total = 0;
@@ -28,12 +30,15 @@ internal sealed class BlockSums
         return total;
     }
 
+    /// <param name="values">The block.</param>
+    /// <param name="shift">A value among them, or near.</param>
+    /// <param name="wantedNext">Memory to bring into the cache meanwhile: a histogram has left it since the last block.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Compute(ReadOnlySpan<double> values, double shift)
+    public void Compute(ReadOnlySpan<double> values, double shift, ReadOnlySpan<uint> wantedNext = default)
     {
         // The vector loop takes all values for finite; if one is not, the sums show it.
         int whole = values.Length / Strands * Strands;
-        if (whole == 0 || !TryVectors(values[..whole], shift))
+        if (whole == 0 || !TryVectors(values[..whole], shift, wantedNext))
         {
             whole = 0;
             Array.Clear(Sums);
@@ -66,48 +71,45 @@ internal sealed class BlockSums
         Extent = new(count, missing, failed, min, max);
     }
 
+    /// <summary>On narrower hardware each 512-bit operation runs as two or four, in the same order.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private bool TryVectors(ReadOnlySpan<double> values, double shift)
+    private bool TryVectors(ReadOnlySpan<double> values, double shift, ReadOnlySpan<uint> wantedNext)
     {
         ref double first = ref MemoryMarshal.GetReference(values);
-        Vector256<double> centre = Vector256.Create(shift), min = Vector256.Create(first), max = min, check = default;
-        for (int strand = 0; strand < Strands; strand += 16)
+        Vector512<double> centre = Vector512.Create(shift), min = Vector512.Create(first), max = min;
+        Vector512<double> sum0 = default, sum1 = default, sum2 = default, sum3 = default, squares0 = default, squares1 = default, squares2 = default, squares3 = default;
+        for (nuint i = 0; i < (nuint)values.Length; i += Strands)
         {
-            Vector256<double> sum0 = default, sum1 = default, sum2 = default, sum3 = default, squares0 = default, squares1 = default, squares2 = default, squares3 = default;
-            for (nuint i = (nuint)strand; i < (nuint)values.Length; i += Strands)
-            {
-                Vector256<double> a = Vector256.LoadUnsafe(ref first, i), b = Vector256.LoadUnsafe(ref first, i + 4);
-                Vector256<double> c = Vector256.LoadUnsafe(ref first, i + 8), d = Vector256.LoadUnsafe(ref first, i + 12);
-                min = Vector256.MinNative(min, Vector256.MinNative(Vector256.MinNative(a, b), Vector256.MinNative(c, d)));
-                max = Vector256.MaxNative(max, Vector256.MaxNative(Vector256.MaxNative(a, b), Vector256.MaxNative(c, d)));
-                Add(a - centre, ref sum0, ref squares0);
-                Add(b - centre, ref sum1, ref squares1);
-                Add(c - centre, ref sum2, ref squares2);
-                Add(d - centre, ref sum3, ref squares3);
-            }
-
-            Store(Sums.AsSpan(strand), sum0, sum1, sum2, sum3);
-            Store(Squares.AsSpan(strand), squares0, squares1, squares2, squares3);
-            check += sum0 + sum1 + sum2 + sum3;
+            Prefetch(wantedNext, (int)i);
+            Prefetch(wantedNext, (int)i + 16);
+            Vector512<double> a = Vector512.LoadUnsafe(ref first, i), b = Vector512.LoadUnsafe(ref first, i + 8);
+            Vector512<double> c = Vector512.LoadUnsafe(ref first, i + 16), d = Vector512.LoadUnsafe(ref first, i + 24);
+            min = Vector512.MinNative(min, Vector512.MinNative(Vector512.MinNative(a, b), Vector512.MinNative(c, d)));
+            max = Vector512.MaxNative(max, Vector512.MaxNative(Vector512.MaxNative(a, b), Vector512.MaxNative(c, d)));
+            (a, b, c, d) = (a - centre, b - centre, c - centre, d - centre);
+            (sum0, sum1, sum2, sum3) = (sum0 + a, sum1 + b, sum2 + c, sum3 + d);
+            (squares0, squares1, squares2, squares3) = (squares0 + (a * a), squares1 + (b * b), squares2 + (c * c), squares3 + (d * d));
         }
 
-        Extent = new(values.Length, 0, 0, Math.Min(Math.Min(min[0], min[1]), Math.Min(min[2], min[3])), Math.Max(Math.Max(max[0], max[1]), Math.Max(max[2], max[3])));
-        return double.IsFinite(Vector256.Sum(check));
+        Store(Sums, sum0, sum1, sum2, sum3);
+        Store(Squares, squares0, squares1, squares2, squares3);
+        Vector256<double> least = Vector256.MinNative(min.GetLower(), min.GetUpper()), most = Vector256.MaxNative(max.GetLower(), max.GetUpper());
+        Extent = new(values.Length, 0, 0, Math.Min(Math.Min(least[0], least[1]), Math.Min(least[2], least[3])), Math.Max(Math.Max(most[0], most[1]), Math.Max(most[2], most[3])));
+        return double.IsFinite(Vector512.Sum(sum0 + sum1 + sum2 + sum3));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Add(Vector256<double> d, ref Vector256<double> sum, ref Vector256<double> squares)
+    private static unsafe void Prefetch(ReadOnlySpan<uint> memory, int index)
     {
-        sum += d;
-        squares += d * d;
+        if (Sse.IsSupported && index < memory.Length) Sse.Prefetch0(Unsafe.AsPointer(ref Unsafe.Add(ref MemoryMarshal.GetReference(memory), (uint)index)));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Store(Span<double> strands, Vector256<double> a, Vector256<double> b, Vector256<double> c, Vector256<double> d)
+    private static void Store(Span<double> strands, Vector512<double> a, Vector512<double> b, Vector512<double> c, Vector512<double> d)
     {
         a.CopyTo(strands);
-        b.CopyTo(strands[4..]);
-        c.CopyTo(strands[8..]);
-        d.CopyTo(strands[12..]);
+        b.CopyTo(strands[8..]);
+        c.CopyTo(strands[16..]);
+        d.CopyTo(strands[24..]);
     }
 }

@@ -14,7 +14,7 @@ internal sealed class OrderStatistics
     private const int FewValues = 24, MostBuckets = 4096;
 
     private readonly int[] starts = new int[MostBuckets + 1];
-    private long[] buckets = [];
+    private uint[] buckets = [];
     private double[] spare = [], chosen = [];
 
     /// <summary>An integer that is ordered as the value is.</summary>
@@ -49,17 +49,8 @@ internal sealed class OrderStatistics
             (below, kept) = (below + count, next > first ? kept + count : kept);
         }
 
-        ref double target = ref MemoryMarshal.GetArrayDataReference(chosen);
-        ref int wanted = ref MemoryMarshal.GetReference(counts);
-        ref long bucketOf = ref MemoryMarshal.GetArrayDataReference(buckets);
-        nint taken = 0;
-        for (int i = 0; i < values.Length; i++)
-        {
-            Unsafe.Add(ref target, taken) = values[i];
-            taken += Unsafe.Add(ref wanted, (nint)Unsafe.Add(ref bucketOf, i));
-        }
-
-        Sort(candidates[..(int)taken]);
+        int taken = Gather(values, counts);
+        Sort(candidates[..taken]);
         for (int i = 0; i < ranks.Length; i++) found[i] = candidates[places[i]];
     }
 
@@ -106,6 +97,25 @@ internal sealed class OrderStatistics
         }
     }
 
+    /// <summary>Copies the values whose buckets are marked with 1.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private int Gather(ReadOnlySpan<double> values, Span<int> marks)
+    {
+        ref int mark = ref MemoryMarshal.GetReference(marks);
+        ReadOnlySpan<uint> bucketOf = buckets.AsSpan(0, values.Length);
+        int taken = 0;
+        for (int from = 0; from < values.Length; from += 64)
+        {
+            // One bit for each value leaves no store and no branch in the long loop.
+            ReadOnlySpan<uint> run = bucketOf[from..Math.Min(from + 64, values.Length)];
+            ulong hits = 0;
+            for (int i = run.Length - 1; i >= 0; i--) hits = (2 * hits) + (uint)Unsafe.Add(ref mark, run[i]);
+            for (; hits != 0; hits &= hits - 1) chosen[taken++] = values[from + BitOperations.TrailingZeroCount(hits)];
+        }
+
+        return taken;
+    }
+
     /// <summary>Notes each value's bucket, and returns how many each bucket has.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private Span<int> Count(ReadOnlySpan<double> values, double min, double max, int mostBuckets)
@@ -117,21 +127,23 @@ internal sealed class OrderStatistics
         counts.Clear();
 
         ref long bits = ref Unsafe.As<double, long>(ref MemoryMarshal.GetReference(values));
-        ref long bucketOf = ref MemoryMarshal.GetArrayDataReference(buckets);
+        ref uint bucketOf = ref MemoryMarshal.GetArrayDataReference(buckets);
         int i = 0;
-        for (; i <= values.Length - 4; i += 4)
+        for (; i <= values.Length - 16; i += 16)
         {
-            Vector256<long> raw = Vector256.LoadUnsafe(ref bits, (nuint)i);
-            (((raw ^ (Vector256.IsNegative(raw) >>> 1)) - Vector256.Create(low)) >>> shift).StoreUnsafe(ref bucketOf, (nuint)i);
+            Vector512<long> a = Vector512.LoadUnsafe(ref bits, (nuint)i), b = Vector512.LoadUnsafe(ref bits, (nuint)i + 8);
+            a = ((a ^ (Vector512.IsNegative(a) >>> 1)) - Vector512.Create(low)) >>> shift;
+            b = ((b ^ (Vector512.IsNegative(b) >>> 1)) - Vector512.Create(low)) >>> shift;
+            Binning.LowWords(a.AsUInt64(), b.AsUInt64()).StoreUnsafe(ref bucketOf, (nuint)i);
         }
 
-        for (; i < values.Length; i++) buckets[i] = (Key(values[i]) - low) >>> shift;
+        for (; i < values.Length; i++) buckets[i] = (uint)((Key(values[i]) - low) >>> shift);
         Binning.Increment(buckets.AsSpan(0, values.Length), MemoryMarshal.Cast<int, uint>(counts));
         return counts;
     }
 
     private void Reserve(int length)
     {
-        if (buckets.Length < length) (buckets, spare, chosen) = (new long[length], new double[length], new double[length + 1]);
+        if (buckets.Length < length) (buckets, spare, chosen) = (new uint[length], new double[length], new double[length + 1]);
     }
 }

@@ -28,6 +28,7 @@ internal struct ReproducibleSum
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Add(double term)
     {
         long bits = BitConverter.DoubleToInt64Bits(term), exponent = (bits >> 52) & 0x7FF;
@@ -37,6 +38,7 @@ internal struct ReproducibleSum
         Add(single);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Add(in ReproducibleSum other)
     {
         if (other.top > top)

@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics.X86;
 
 namespace MalariaHpc.Statistics;
 
@@ -25,8 +24,7 @@ internal sealed class Tally(IReadOnlyList<CellPlan> plans, bool isReplicated)
     public void AddBlock(int cell, ReadOnlySpan<double> values)
     {
         CellTally tally = Cells[cell];
-        Prefetch(tally.Histogram);
-        sums.Compute(values, tally.Plan.Shift);
+        sums.Compute(values, tally.Plan.Shift, tally.Histogram);
         tally.AddSums(sums);
         Extent extent = sums.Extent;
         if (extent.Min == extent.Max) tally.Histogram[tally.Plan.Binning.BinOf(extent.Min)] += (uint)extent.Count;
@@ -48,12 +46,5 @@ internal sealed class Tally(IReadOnlyList<CellPlan> plans, bool isReplicated)
         var table = new SummaryTable(1, Cells.Length, rules);
         for (int cell = 0; cell < Cells.Length; cell++) table[0, cell] = Cells[cell].Summarise(rules.Quantiles, table.Quantiles(0, cell));
         return table;
-    }
-
-    /// <summary>A histogram has left the near caches since the last block, and its bins are about to be hit at random.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static unsafe void Prefetch(uint[] histogram)
-    {
-        for (int bin = 0; Sse.IsSupported && bin < histogram.Length; bin += 16) Sse.Prefetch0(Unsafe.AsPointer(ref histogram[bin]));
     }
 }
