@@ -24,7 +24,14 @@ internal static class ComparisonSummary
     public static double Margin(Row row) =>
         row["count"] < 2 ? double.NaN : row["se"] * (row["count"] > 31 ? 2.0395 : MathNet.Numerics.Distributions.StudentT.InvCDF(0, 1, row["count"] - 1, 0.975));
 
-    private static string Interval(Row row) => Margin(row) is var margin && double.IsNaN(margin) ? "-" : $"{(row["mean"] - margin).Show()} to {(row["mean"] + margin).Show()}";
+    /// <summary>With enough digits to tell its ends apart.</summary>
+    private static string Interval(Row row)
+    {
+        var (mean, margin) = (row["mean"], Margin(row));
+        if (double.IsNaN(margin)) return "-";
+        int digits = margin > 0 ? (int)Math.Clamp(Math.Log10(Math.Abs(mean) / margin) + 2, 6, 15) : 6;
+        return $"{(mean - margin).Show(digits)} to {(mean + margin).Show(digits)}";
+    }
 
     private static string Percent(double share) => double.IsNaN(share) ? "-" : share is > 0.9995 and < 1 ? ">99.9%" : $"{(100 * share).Show(3)}%";
 }

@@ -51,5 +51,6 @@ internal sealed class CpuDevice(int threads, int? vectorBits = null) : IDevice
     private CpuCode Compile(StepProgram program) => new(
         [program.Start, program.Step, program.Record, program.Finish],
         [StepProgram.Path, .. program.Inputs, .. program.Baseline],
-        VectorBits);
+        VectorBits,
+        busiest: program.Step);
 }

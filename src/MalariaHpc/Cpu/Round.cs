@@ -12,20 +12,23 @@ internal static class Round
 
     public static int GroupsFor(Pass pass, Node[] section)
     {
-        if (pass.Condition is not null || pass.ScratchBytes > 0 || pass.Layout.GroupLanes == 1 || section.Length < FewestOperations) return 1;
-        return Math.Clamp(Math.Min(Instructions.Registers / MostLive(pass, section), MostOperations / section.Length), 1, MostGroups);
+        int most = Math.Min(MostGroups, MostOperations / Math.Max(1, section.Length));
+        if (pass.Condition is not null || pass.ScratchBytes > 0 || pass.Layout.GroupLanes == 1 || section.Length < FewestOperations || most < 2) return 1;
+        return Math.Clamp(Instructions.Registers / MostLive(pass, section), 1, most);
     }
 
-    /// <summary>The most registers that hold values at once, when the nodes are computed in their order.</summary>
+    /// <summary>The most registers that hold values at once when the nodes are computed in their order, found by walking it backwards.</summary>
     private static int MostLive(Pass pass, Node[] section)
     {
-        var spans = new Dictionary<Node, (int From, int To)>();
-        foreach (var (place, node) in section.Index())
+        HashSet<Node> live = [.. pass.Roots.Where(root => !root.IsUniform)];
+        int most = 1;
+        for (int place = section.Length - 1; place >= 0; place--)
         {
-            foreach (Node value in node.Operands.Where(operand => !operand.IsUniform).Append(node)) spans[value] = (spans.TryGetValue(value, out var known) ? known.From : place, place);
+            most = Math.Max(most, live.Sum(pass.Halves));
+            live.Remove(section[place]);
+            live.UnionWith(section[place].Operands.Where(operand => !operand.IsUniform));
         }
 
-        foreach (Node root in pass.Roots.Where(spans.ContainsKey)) spans[root] = (spans[root].From, section.Length);
-        return Math.Max(1, Enumerable.Range(0, section.Length).Max(place => spans.Where(span => span.Value.From <= place && place < span.Value.To).Sum(span => pass.Halves(span.Key))));
+        return most;
     }
 }

@@ -25,9 +25,6 @@ internal interface IRunStore
 /// <summary>Runs some units of a plan on all the workers of some devices.</summary>
 internal sealed class EnsembleRun
 {
-    /// <summary>Lowering an expression recurses as deep as the expression is.</summary>
-    public const int StackBytes = 64 << 20;
-
     private readonly Plan plan;
     private readonly IReadOnlyList<IDevice> devices;
     private readonly UnitRange owned;
@@ -65,7 +62,7 @@ internal sealed class EnsembleRun
         long pieces = Math.Min((long)pointCount * plan.UnitsPerPoint, owned.Count);
         workers.AddRange(devices.SelectMany(device => Enumerable.Range(0, device.Workers), (device, rank) => (device, rank)).OrderBy(seat => seat.rank)
             .Take((int)Math.Min(workerCount, pieces)).Select(seat => new Worker(seat.device, stop.Token)));
-        List<Thread> threads = [.. workers.Select(worker => new Thread(() => Work(worker, stop), StackBytes) { IsBackground = true })];
+        List<Thread> threads = [.. workers.Select(worker => new Thread(() => Work(worker, stop), Expressions.DeepStack.Bytes) { IsBackground = true })];
         threads.ForEach(thread => thread.Start());
         try
         {

@@ -16,7 +16,8 @@ internal static class JobReader
 
     private const int DefaultPaths = 10_000;
 
-    private static readonly IJobSection[] Sections = [new UncertaintySection(), new FitSection(), new OptimizationSection(), new SensitivitySection(), new AccuracySection()];
+    private static readonly IJobSection[] Sections =
+        [new UncertaintySection(), new FitSection(), new OptimizationSection(), new SensitivitySection(), new TauLeapSection(), new AccuracySection()];
 
     /// <param name="path">The job file.</param>
     /// <param name="overrides">Each <c>TABLE.KEY=VALUE</c>.</param>

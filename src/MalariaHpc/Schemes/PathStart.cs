@@ -9,7 +9,7 @@ namespace MalariaHpc.Schemes;
 internal sealed class PathStart
 {
     private readonly List<Statement> statements = [];
-    private readonly List<Assignment> initialValues = [];
+    private readonly OrderedDictionary<Slot, Node> initialValues = [];
     private readonly Dictionary<Expr, Node> symbols = [];
     private readonly Dictionary<Node, Slot> kept = [];
 
@@ -42,7 +42,7 @@ internal sealed class PathStart
     public Node NoisePath { get => field ?? Path; set; }
 
     /// <summary>The statements so far, then the initial values, which may use what those computed.</summary>
-    public IReadOnlyList<Statement> Statements => [.. statements, Statement.Assign(initialValues)];
+    public IReadOnlyList<Statement> Statements => [.. statements, Statement.Assign(initialValues.Select(entry => new Assignment(entry.Key, entry.Value)))];
 
     public void Add(Statement statement) => statements.Add(statement);
 
@@ -56,11 +56,11 @@ internal sealed class PathStart
         Bind(symbol, slot);
     }
 
-    /// <summary>A new slot with its value at time 0.</summary>
+    /// <summary>A slot with its value at time 0. Naming one again replaces that value.</summary>
     public Slot Variable(string name, Node initial)
     {
         var slot = new Slot(name, initial.Kind);
-        initialValues.Add(new(slot, initial));
+        initialValues[slot] = initial;
         return slot;
     }
 

@@ -99,12 +99,12 @@ internal sealed class ProgramBuilder
         }
 
         Node value = step.Value(step.Dynamics.Expand(quantity.Symbol));
-        return [new(column, (quantity is State ? value + Poison() : FiniteOrNaN(value)).ConvertTo(Kind.Double))];
+        return [new(column, (quantity is State ? value + Poison : FiniteOrNaN(value)).ConvertTo(Kind.Double))];
     }
 
     private List<Assignment> Finals()
     {
-        Node poison = Poison().ConvertTo(Kind.Double), healthy = Node.Equal(poison, poison), never = poison.Like(double.PositiveInfinity);
+        Node poison = Poison.ConvertTo(Kind.Double), healthy = Node.Equal(poison, poison), never = poison.Like(double.PositiveInfinity);
         List<Assignment> finals = [.. simulation.Outcomes.Select(outcome => new Assignment(Slot.Column($"@outcome {outcome.Name}"), ValueOf(outcome)))];
         if (simulation.ComparesWithBaseline) finals.AddRange([.. simulation.Outcomes.SelectMany((outcome, i) => Comparison.Finals(outcome.Name, finals[i].Value))]);
         finals.Add(new(Slot.Column(Diagnostics.FailedPath), Node.Select(healthy, never, StepProgram.Path)));
@@ -121,9 +121,9 @@ internal sealed class ProgramBuilder
     }
 
     /// <summary>+0 while every state is finite, else NaN. Adding it fails all that a failed path gives, and turns −0 into +0.</summary>
-    private Node Poison() => step.States.Aggregate(Node.Number(simulation.Precision, 0), (sum, state) => Node.Fma(state, 0, sum));
+    private Node Poison => field ??= step.States.Aggregate(Node.Number(simulation.Precision, 0), (sum, state) => Node.Fma(state, 0, sum));
 
-    private Node FiniteOrNaN(Node value) => value + Node.Fma(value, 0, Poison().ConvertTo(value.Kind));
+    private Node FiniteOrNaN(Node value) => value + Node.Fma(value, 0, Poison.ConvertTo(value.Kind));
 
     private int? FlowIndex(Expr symbol) => start.Model.Flows.Index().Where(flow => flow.Item.Symbol.Equals(symbol)).Select(flow => (int?)flow.Index).FirstOrDefault();
 }

@@ -28,26 +28,31 @@ internal struct ReproducibleSum
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Add(double term)
     {
-        long bits = BitConverter.DoubleToInt64Bits(term), exponent = (bits >> 52) & 0x7FF;
-        UInt128 magnitude = (UInt128)((bits & ((1L << 52) - 1)) | (exponent == 0 ? 0 : 1L << 52)) << (int)(Math.Max(exponent, 1) % 32);
-        var single = new ReproducibleSum { top = exponent == 0x7FF ? Overflowed : (exponent / 32) + 2 };
-        for (int k = 0; k < 3; k++) single.digits[k] = (uint)(magnitude >> (32 * (2 - k))) * (bits < 0 ? -1L : 1L);
-        Add(single);
+        long bits = BitConverter.DoubleToInt64Bits(term), exponent = (bits >> 52) & 0x7FF, sign = (bits >> 63) | 1;
+        long mantissa = (bits & ((1L << 52) - 1)) | (exponent == 0 ? 0 : 1L << 52), place = exponent == 0x7FF ? Overflowed : (exponent >> 5) + 2;
+        int offset = (int)(Math.Max(exponent, 1) & 31);
+        if (place > top) RaiseTo(place);
+
+        // The mantissa, moved up by the offset, spans three digits.
+        long k = top - place, upper = mantissa >> (32 - offset);
+        if (k < Kept) digits[(int)k] += sign * (upper >> 32);
+        if (k + 1 < Kept) digits[(int)k + 1] += sign * (uint)upper;
+        if (k + 2 < Kept) digits[(int)k + 2] += sign * (uint)(mantissa << offset);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Add(in ReproducibleSum other)
     {
-        if (other.top > top)
-        {
-            for (int k = Kept - 1, rise = (int)(other.top - top); k >= 0; k--) digits[k] = k >= rise ? digits[k - rise] : 0;
-            top = other.top;
-        }
-
+        if (other.top > top) RaiseTo(other.top);
         for (int k = (int)(top - other.top), from = 0; k < Kept; k++) digits[k] += other.digits[from++];
+    }
+
+    private void RaiseTo(long place)
+    {
+        for (int k = Kept - 1, rise = (int)(place - top); k >= 0; k--) digits[k] = k >= rise ? digits[k - rise] : 0;
+        top = place;
     }
 
     [InlineArray(Kept)]

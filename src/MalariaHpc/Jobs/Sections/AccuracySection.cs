@@ -9,7 +9,6 @@ internal sealed class AccuracySection : IJobSection
 {
     public Experiment Read(JobDraft job, Experiment experiment)
     {
-        experiment = new TauLeapSection().Read(job, experiment);
         if (experiment.Simulation.Outcomes.Count == 0) return experiment;
         if (!experiment.Simulation.Scheme.IsRandom && !AccuracyPilot.CanHalve(experiment.Time))
             job.Notices.Add(new("step bias unchecked", $"The step bias is not estimated: half the step would pass the limit of {Limits.Steps.Show()} steps."));
