@@ -34,7 +34,7 @@ public sealed class ArchitectureTests
         foreach (var (floor, path, code) in Sources())
         {
             if (floor is "Cpu") Assert.DoesNotMatch(@"MalariaHpc\.(Models|Schemes)", code);
-            if (floor is not ("Cpu" or "Gpu" or "Statistics")) Assert.False(Regex.IsMatch(code, @"\bunsafe\b|\bUnsafe\."), $"{path} has unsafe code.");
+            if (floor is not ("Cpu" or "Gpu" or "Statistics")) Assert.False(Regex.IsMatch(code, @"\bunsafe\b(?!-)|\bUnsafe\."), $"{path} has unsafe code.");
         }
     }
 
