@@ -22,6 +22,17 @@ internal sealed class Coverage
 
     public bool IsConstant => Max - Min <= Rounding * Math.Abs(Max);
 
+    /// <summary>What <see cref="Merge"/> takes.</summary>
+    public double[] State => [Complete, Missing, Failed, Min, Max];
+
+    /// <summary>Counts other rows, and gives what follows their state.</summary>
+    public ReadOnlySpan<double> Merge(ReadOnlySpan<double> state)
+    {
+        (Complete, Missing, Failed) = (Complete + (long)state[0], Missing + (long)state[1], Failed + (long)state[2]);
+        if (state[0] > 0) (Min, Max) = (Math.Min(Min, state[3]), Math.Max(Max, state[4]));
+        return state[5..];
+    }
+
     /// <summary>Counts a row, and says whether it is complete.</summary>
     /// <param name="runs">The outcome in each run of the row.</param>
     /// <param name="samples">How many of the leading runs make the outcome's variance.</param>

@@ -29,6 +29,26 @@ internal sealed class SobolSums(int factors)
         }
     }
 
+    /// <summary>What <see cref="Merge"/> takes.</summary>
+    public double[] State => [.. Coverage.State, shift ?? double.NaN, .. replicates.SelectMany(sums => sums)];
+
+    /// <summary>Takes the sums of later rows, and moves them from their shift to this one.</summary>
+    public void Merge(ReadOnlySpan<double> state)
+    {
+        state = Coverage.Merge(state);
+        if (double.IsNaN(state[0])) return;
+        double move = state[0] - (shift ??= state[0]);
+        foreach (var (replicate, sums) in replicates.Index())
+        {
+            ReadOnlySpan<double> other = state.Slice(1 + (replicate * sums.Length), sums.Length);
+            for (int i = 0; i < sums.Length; i++) sums[i] += other[i];
+            sums[SumOfB] += move * other[Count];
+            sums[Sum] += 2 * move * other[Count];
+            sums[Squares] += 2 * move * (other[Sum] + (move * other[Count]));
+            for (int at = PerRow; at < sums.Length; at += PerFactor) sums[at + ChangeTimesB] += move * other[at + Change];
+        }
+    }
+
     /// <summary>Takes the outcome in every column of a row. Rows must come in order.</summary>
     public void Add(long row, ReadOnlySpan<double> columns)
     {
