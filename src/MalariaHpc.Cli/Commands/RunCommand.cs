@@ -28,7 +28,7 @@ internal static class RunCommand
         Job job = ReadJob(parsed);
         JobRunner.CheckMemory(job, threads);
         using var log = new RunLog(quiet);
-        IReadOnlyList<IDevice> devices = BackendChoice.Open(parsed.GetRequiredValue(Backend), job.Outline, threads, log.Log);
+        IReadOnlyList<IDevice> devices = BackendChoice.Open(parsed.GetRequiredValue(Backend), job.Outline, threads, log.Log, shard?.Count ?? 1);
         try
         {
             var folder = ResultFolder.Claim(OutOf(parsed, job), job, parsed.GetValue(Overwrite));
