@@ -2,6 +2,7 @@ using System.CommandLine;
 using MalariaHpc.Cli.Terminal;
 using MalariaHpc.Ensembles;
 using MalariaHpc.Input;
+using MalariaHpc.Jobs;
 using MalariaHpc.Results;
 using MalariaHpc.Statistics;
 using static MalariaHpc.Cli.Commands.JobOptions;
@@ -41,7 +42,7 @@ internal static class CheckCommand
 
         Console.WriteLine(Printable.Lines($"{parsed.GetRequiredValue(JobOrModel)} is valid."));
         table.Write(Console.Out, "");
-        foreach (var notice in job?.Notices ?? []) Console.Error.WriteLine(Printable.Lines($"warning: {notice.Message}"));
+        foreach (var notice in job?.Notices ?? FlowAdvice.Of(model)) Console.Error.WriteLine(Printable.Lines($"warning: {notice.Message}"));
         return ExitCode.Done;
     }
 }

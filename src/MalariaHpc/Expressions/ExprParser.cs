@@ -116,16 +116,31 @@ internal sealed class ExprParser
         {
             throw name.At.Error(scope.Names.Contains(name.Text)
                 ? $"'{name.Text}' is not a function; write {name.Text} * (...) to multiply"
+                : name.Text == "ln" ? "unknown function 'ln'; the natural logarithm is log"
                 : $"unknown function '{name.Text}'{Spelling.Hint(name.Text, Functions.Keys.Concat(scope.Functions.Keys))}");
         }
 
+        int opening = position;
         List<Argument> arguments = Arguments(scope);
         if (arguments.Find(argument => argument.Name is not null) is { } named) throw named.At.Error("write == to compare");
         Expr[] values = [.. arguments.Select(argument => argument.Value)];
         bool takesMore = function.Kind is ExprKind.Min or ExprKind.Max;
+        if (takesMore && values.Length > 2) RefuseCommaInNumber(opening, arguments);
         if (takesMore && values.Length >= 2) return values.Aggregate((a, b) => Expr.Apply(function.Kind, a, b));
         if (values.Length == function.Arity) return Expr.Apply(function.Kind, values);
         throw name.At.Error($"{name.Text} takes {(takesMore ? "at least " : "")}{function.Arity.Counted("argument")}, not {values.Length}");
+    }
+
+    /// <summary>Since min and max take any number of arguments, min(x, 1,000) would be 0.</summary>
+    private void RefuseCommaInNumber(int from, List<Argument> arguments)
+    {
+        HashSet<Location> starts = [.. arguments.Select(argument => argument.At)];
+        for (int i = from; i + 2 < position; i++)
+        {
+            var (left, right) = (tokens[i], tokens[i + 2]);
+            if (left.Kind == TokenKind.Number && tokens[i + 1].Text == "," && right is { Kind: TokenKind.Number, FollowsSpace: false } && starts.Contains(right.At))
+                throw left.At.Error($"'{left.Text},{right.Text}' could be one number or two; write numbers as 0.5 and 1000, and a space after a comma");
+        }
     }
 
     private List<Argument> Arguments(Scope inner)

@@ -10,6 +10,8 @@ internal static class Spelling
     {
         string[] choices = [.. known];
         if (choices.Length == 0) return "";
+        if (Array.Find(choices, choice => choice != word && Plain(choice) == Plain(word)) is { } twin)
+            return $"; did you mean '{twin}'? It looks alike, but is written with another character";
         int tolerated = Math.Clamp(word.Length / 2, 1, 3);
         var (nearest, distance) = choices
             .Where(choice => Math.Abs(choice.Length - word.Length) <= tolerated && choice.Length < 200)
@@ -19,6 +21,10 @@ internal static class Spelling
         if (distance <= tolerated) return $"; did you mean '{nearest}'?";
         return $"; expected one of {string.Join(", ", choices.Take(MostListed))}{(choices.Length > MostListed ? ", ..." : "")}";
     }
+
+    /// <summary>Keyboards and typesetters have second forms of mu, epsilon, phi, theta and omega.</summary>
+    private static string Plain(string word) =>
+        word.Replace('\u00B5', 'μ').Replace('\u03F5', 'ε').Replace('\u03D5', 'φ').Replace('\u03D1', 'θ').Replace('\u2126', 'Ω');
 
     /// <summary>Edits that turn one word into the other; swapping two neighbours counts as one.</summary>
     private static int Distance(string a, string b)

@@ -68,7 +68,7 @@ internal sealed class TomlReader
         }
 
         if (document.Diagnostics.FirstOrDefault(message => message.Kind == DiagnosticMessageKind.Error) is { } error)
-            throw At(error.Span).Error($"not valid TOML: {error.Message.Split('\n')[0].Trim()}");
+            throw At(error.Span).Error($"not valid TOML: {error.Message.Split('\n')[0].Trim()}{TomlAdvice.At(text, error.Span.Offset)}");
         return document;
     }
 
@@ -79,7 +79,9 @@ internal sealed class TomlReader
         TomlTable owner = Open(table, parts[..^1]);
         var (key, keyAt) = parts[^1];
         if (!isOverride && owner[key] is { } earlier) throw keyAt.Error($"{earlier.FullKey} is given twice; first at line {earlier.KeyAt.Line}");
-        owner.Set(Value(pair.Value, key, owner.FullKeyOf(key), keyAt));
+
+        // An overridden key keeps its place, on which the order of a sweep rests.
+        owner.Set(Value(pair.Value, key, owner.FullKeyOf(key), owner[key]?.KeyAt ?? keyAt));
     }
 
     private TomlValue Value(ValueSyntax syntax, string key, string fullKey, Location keyAt)

@@ -21,11 +21,15 @@ internal static class JobChecks
             .. job.Requirements.Concat(sigmas).Select(r => r with { Value = definitions.Expand(r.Value), Min = definitions.Expand(r.Min), Max = definitions.Expand(r.Max) })]);
 
         var uses = job.Model.Parameters.Select(p => (p.Symbol, p.Value)).Concat(job.Model.Terms.Select(term => (term.Symbol, term.Value))).ToDictionary();
-        HashSet<Expr> inFlows = [.. Graph.InOrder(job.Model.Flows.Select(flow => flow.Rate), expr => uses.TryGetValue(expr, out Expr? value) ? [value] : expr.Operands)];
+        HashSet<Expr> inFlows = [.. Graph.InOrder(job.Model.Flows.Select(flow => flow.Rate), expr => uses.TryGetValue(expr, out Expr? value) ? [value] : Smooth(expr))];
         foreach (Term idle in experiment.Simulation.Noise.Sigmas.Where(sigma => !inFlows.Contains(sigma.Symbol)))
-            job.Notices.Add(new($"idle noise {idle.Name}", $"No flow depends on {idle.Name}, so its noise has no effect."));
+            job.Notices.Add(new($"idle noise {idle.Name}", $"No flow depends on {idle.Name}, other than through a condition, so its noise has no effect."));
         if (StepAdvice.Of(experiment) is { } advice) job.Notices.Add(advice);
+        job.Notices.AddRange(FlowAdvice.Of(experiment));
     }
+
+    /// <summary>The operands through which noise passes. A condition has no slope.</summary>
+    private static IReadOnlyList<Expr> Smooth(Expr expr) => expr.IsCondition ? [] : expr.Kind == ExprKind.If ? [expr[1], expr[2]] : expr.Operands;
 
     private static void CheckSize(JobDraft job, Experiment experiment, int keptPaths)
     {

@@ -27,8 +27,10 @@ internal static class JobReader
     {
         TomlTable root = TomlReader.Parse(text, path);
         if (root["states"] is { } states && root["model"] is null) throw states.KeyAt.Error($"this is a model file; a job file names it with model = \"{Path.GetFileName(path)}\"");
+        if (root.Count == 0 && !overrides.Any()) throw root.At.Error("the file holds no keys; a job needs model and time.end");
         foreach (string assignment in overrides) TomlReader.Override(root, assignment);
         root.Allow(Keys);
+        RefuseStrayKeys(root);
 
         var files = new InputFiles(path);
         var job = new JobDraft(root, files, ReadModel(root, files)) { Time = TimeReader.Read(root.Table("time")) };
@@ -55,6 +57,16 @@ internal static class JobReader
         experiment = experiment with { Simulation = experiment.Simulation with { Setups = [.. experiment.Simulation.Setups, .. job.OutcomeSetups] } };
         if (simulation.Scheme.Refusal(experiment.SimulationOf(0)) is { } refusal) throw (root.Table("ensemble")["scheme"]?.At ?? root.At).Error(refusal);
         return new(job, experiment, keptPaths);
+    }
+
+    /// <summary>TOML gives a key to the table above it, whatever blank lines lie between.</summary>
+    private static void RefuseStrayKeys(TomlTable root)
+    {
+        foreach (string name in (string[])["time", "ensemble", "output"])
+        {
+            if (root[name]?.Content is TomlTable table && (table["model"] ?? table["seed"]) is { } stray)
+                throw stray.KeyAt.Error($"unknown key '{stray.FullKey}'; {stray.Key} belongs to no table, and stands above the first [table] of the file");
+        }
     }
 
     private static Model ReadModel(TomlTable root, InputFiles files)

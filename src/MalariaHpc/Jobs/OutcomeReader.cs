@@ -32,6 +32,10 @@ internal static class OutcomeReader
         {
             if (arguments is not [{ Name: null } argument])
                 throw at.Error(arguments.Count == 1 ? "write == to compare" : $"{kind.ToString().ToLowerInvariant()} takes one argument, not {arguments.Count}");
+
+            // Beside final(x), first(x) is easily taken for the value at time 0.
+            if (kind == MeasureKind.First && job.Model.States.FirstOrDefault(state => state.Symbol.Equals(argument.Value)) is { } bare)
+                throw argument.At.Error($"first gives the time at which a condition holds, not a first value; write one such as first({bare.Name} > 0)");
             var measure = new Measure(kind, argument.Value);
             return (measures[measure.Symbol] = measure).Symbol;
         });

@@ -26,6 +26,8 @@ public sealed class ExprParserTests
     [InlineData("(-2) ^ x", -8)]
     [InlineData("0 ^ x + 0 ^ (x - 3)", 1)]
     [InlineData("cos(pi)", -1)]
+    [InlineData("5·10^−1 + 2·x + 10 − 5", 11.5)]
+    [InlineData("min(x,2) + max(x, 1, 500) + min(x, if(x,1,2), 7)", 503)]
     [InlineData("2 × β − 1 ÷ 2", 0.5)]
     [InlineData("x ≤ 3\u00A0and x ≠ 2", 1)]
     public void Evaluates_as_mathematics_does(string text, double expected) => Assert.Equal(expected, Evaluate(Parse(text), 3), 1e-13);
@@ -41,6 +43,12 @@ public sealed class ExprParserTests
     [InlineData("x = 2", 3, "==")]
     [InlineData("if(x, 1)", 1, "3 arguments")]
     [InlineData("x && 1", 3, "and, or, not")]
+    [InlineData("x * 0·5", 5, "a decimal or a product")]
+    [InlineData("2 × 10−5", 5, "write 1e-5")]
+    [InlineData("2·10-5", 3, "write 1e-5")]
+    [InlineData("min(x, 1,000)", 8, "one number or two")]
+    [InlineData("max(0,5 * x, β)", 5, "one number or two")]
+    [InlineData("ln(x)", 1, "is log")]
     [InlineData("1e999", 1, "too large")]
     [InlineData("", 1, "the expression ends")]
     public void Says_where_and_why_it_refuses(string text, int column, string cause)
