@@ -45,7 +45,7 @@ public sealed class ExprParserTests
     [InlineData("x && 1", 3, "and, or, not")]
     [InlineData("x * 0·5", 5, "a decimal or a product")]
     [InlineData("2 × 10−5", 5, "write 1e-5")]
-    [InlineData("2·10-5", 3, "write 1e-5")]
+    [InlineData("2×10-5", 3, "write 1e-5")]
     [InlineData("min(x, 1,000)", 8, "one number or two")]
     [InlineData("max(0,5 * x, β)", 5, "one number or two")]
     [InlineData("ln(x)", 1, "is log")]

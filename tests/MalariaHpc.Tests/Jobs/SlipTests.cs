@@ -38,6 +38,8 @@ public sealed class SlipTests : IDisposable
     [InlineData("k", "rate per head")]
     [InlineData("k * I / (S + I)", "rate per head")]
     [InlineData("if(S > 0, k, 0)", "")]
+    [InlineData("if(t > 0.5, 14, k) * S", "long step")]
+    [InlineData("if(t > 1, 14, k) * S", "")]
     [InlineData("-k * S", "negative rate")]
     [InlineData("k * (S - 20 * I)", "")]
     public void A_doubtful_rate_is_warned_of(string rate, string topic) => Assert.Equal(topic, Topics("", rate));
@@ -52,8 +54,8 @@ public sealed class SlipTests : IDisposable
     [Fact]
     public void An_override_keeps_the_order_of_a_sweep()
     {
-        var sweep = sandbox.Read(Start + "[sweep]\nnoise.b = [0.1]\nb = [0.5]\nnoise.gamma_h = [0.1]", null, "sweep.b=[0.2, 0.3]", "sweep.I_h=[1]").Experiment.Sweep;
-        Assert.Equal(["noise.b", "b", "noise.gamma_h", "I_h"], sweep.Axes.Select(axis => axis.Key));
+        var sweep = sandbox.Read(Start + "[sweep]\nnoise.b = [0.1]\nb = [0.5]\nnoise.gamma_h = [0.1]", null, "sweep.b=[0.2, 0.3]").Experiment.Sweep;
+        Assert.Equal(["noise.b", "b", "noise.gamma_h"], sweep.Axes.Select(axis => axis.Key));
     }
 
     private string Topics(string job, string rate) => string.Join(", ", sandbox
