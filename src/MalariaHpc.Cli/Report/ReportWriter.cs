@@ -20,11 +20,18 @@ internal static class ReportWriter
         SensitivitySection.Write, AccuracySection.Write, ModelSection.Write, RerunSection.Write,
     ];
 
-    public static void Write(ResultFolder folder)
+    /// <summary>A stop is heeded at each section and each row group that is read, and leaves the folder as it was.</summary>
+    public static void Write(ResultFolder folder, CancellationToken cancellation = default)
     {
-        var (run, files) = (new RunView(folder), new FigureFiles(folder));
+        var (run, files) = (new RunView(folder, cancellation), new FigureFiles(folder));
         var page = new Page(files);
-        foreach (var section in Sections) section(run, page);
+        if (run.IsRandom && !run.HasSpread) page.Answer(Html.Of($"Each scenario ran one random path, so its outcomes and any lead of one policy may be chance."));
+        foreach (var section in Sections)
+        {
+            section(run, page);
+            cancellation.ThrowIfCancellationRequested();
+        }
+
         if (!files.HasPlace) page.Omit($"The SVG files, because '{FigureFiles.FolderName}' in this folder is a file.");
         Html document = Document(run, page);
         files.Write();

@@ -10,6 +10,7 @@ internal static class SensitivitySummary
 {
     private const int MostOutcomes = 12, MostInputs = 8;
     private const string Mark = "*";
+    private const string NoIndex = "- no index: the outcome does not vary, too few runs have a value, or (for PRCC) the other inputs explain it wholly";
 
     public static void Write(SummaryView view, TextWriter output)
     {
@@ -24,7 +25,7 @@ internal static class SensitivitySummary
             if (rows.TrueForAll(row => double.IsNaN(row["estimate"])))
             {
                 table.Add([.. subject, "-"]);
-                notes.Add("- no index: the outcome does not vary, or too few runs have a value");
+                notes.Add(NoIndex);
                 continue;
             }
 
@@ -32,7 +33,9 @@ internal static class SensitivitySummary
             foreach (var (place, input) in inputs.Take(MostInputs).Index())
                 table.Add([.. place == 0 ? subject : ["", ""], input.Key, .. indices.Select(index => input.Where(row => row.Text("index") == index).Select(Cell).FirstOrDefault(""))]);
             if (inputs.Count > MostInputs) table.Add("", "", $"and {(inputs.Count - MostInputs).Show()} more");
-            if (inputs.Take(MostInputs).SelectMany(input => input).Any(CoversZero)) notes.Add($"{Mark} the interval covers zero: no effect is shown, and a small negative estimate is sampling error");
+            List<Row> shown = [.. inputs.Take(MostInputs).SelectMany(input => input)];
+            if (shown.Exists(row => double.IsNaN(row["estimate"]))) notes.Add(NoIndex);
+            if (shown.Exists(CoversZero)) notes.Add($"{Mark} the interval covers zero: no effect is shown, and a small negative estimate is sampling error");
         }
 
         table.Write(output, $"Sensitivity, with 95% intervals{(outcomes.Count > MostOutcomes ? $" (the first {MostOutcomes} outcomes)" : "")}");

@@ -19,7 +19,7 @@ internal sealed class ReportPage
 
     public ReportPage(ResultFolder folder)
     {
-        ReportWriter.Write(Folder = folder);
+        ReportWriter.Write(Folder = folder, TestContext.Current.CancellationToken);
         Markup = File.ReadAllText(Path);
     }
 

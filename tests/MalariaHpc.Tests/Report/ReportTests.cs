@@ -204,8 +204,37 @@ public sealed class ReportTests : IDisposable
         string copy = Directory.CreateDirectory(sandbox.PathOf("copy")).FullName;
         foreach (string file in Directory.GetFiles(page.Folder.Path, "*.parquet").Append(page.Folder.PathOf(ResultFolder.RecordName)))
             File.Copy(file, Path.Combine(copy, Path.GetFileName(file)));
-        ReportWriter.Write(ResultFolder.OpenFinished(copy));
+        ReportWriter.Write(ResultFolder.OpenFinished(copy), TestContext.Current.CancellationToken);
         Assert.Equal(page.Markup, File.ReadAllText(Path.Combine(copy, ResultFolder.ReportName)));
+    }
+
+    [Fact]
+    public void A_report_that_is_stopped_writes_nothing()
+    {
+        ResultFolder folder = sandbox.Run(Left + "sweep.m = [1, 2]", Decay);
+        Assert.Throws<OperationCanceledException>(() => ReportWriter.Write(folder, new(canceled: true)));
+        Assert.False(File.Exists(folder.PathOf(ResultFolder.ReportName)) || Directory.Exists(folder.PathOf("figures")));
+    }
+
+    [Theory]
+    [InlineData("noise.demographic = false", false)]
+    [InlineData("noise.k = 0.1", true)]
+    [InlineData("ensemble.scheme = \"tau-leap\"", true)]
+    [InlineData("uncertainty.inputs.k = { uniform = [0.05, 0.2] }", true)]
+    public void One_random_path_is_not_passed_off_as_the_answer(string keys, bool isRandom) =>
+        Assert.Equal(isRandom, Report(Left + "ensemble.paths = 1\n" + keys).Answer.Contains("one random path"));
+
+    [Fact]
+    public void A_job_that_asks_nothing_is_told_how_to_ask() => Assert.Contains("[outcomes]", Report("time.end = 1\noutput.series = []").Answer);
+
+    [Fact]
+    public void An_input_whose_interval_covers_zero_is_not_said_to_matter()
+    {
+        // The outcome is symmetric in k, so its rank correlation is zero.
+        ReportPage page = Report("time.end = 1\noutcomes.bowl = \"(k - 0.5)^2\"\nuncertainty.inputs.k = { uniform = [0, 1] }\n"
+            + "ensemble.paths = 64\nsensitivity = { methods = [\"prcc\"], samples = 256 }");
+        Assert.DoesNotContain("matters most", page.Answer);
+        Assert.Contains("interval covers zero", page.Text);
     }
 
     private ReportPage Report(string job, string model = Decay) => new(sandbox.Run(job, model));

@@ -12,7 +12,7 @@ internal sealed class Page(FigureFiles files)
     private readonly List<Html> answers = [], contents = [], body = [], omissions = [];
     private int figureMarkup;
 
-    public Html Answers => Items(answers);
+    public Html Answers => Items(answers.Count > 0 ? answers : [Html.Of($"There is nothing to sum up. Name what you want to know in the job's [outcomes].")]);
 
     public Html Contents => Html.Join(contents, " ");
 

@@ -9,14 +9,16 @@ internal static class ResultReading
     public const int MostSearched = 2_000_000;
 
     /// <summary>The rows of some scenarios, or none if the run has no such table. Only the row groups that hold them are read, and one at a time.</summary>
-    public static IEnumerable<Entry> Entries(this ResultFolder folder, string table, IEnumerable<int> scenarios)
+    public static IEnumerable<Entry> Entries(this RunView run, string table, IEnumerable<int> scenarios)
     {
-        if (!folder.Has(table)) yield break;
+        if (!run.Folder.Has(table)) yield break;
         List<int> wanted = [.. scenarios];
         wanted.Sort();
-        using ParquetTableReader reader = folder.OpenTable(table);
+        using ParquetTableReader reader = run.Folder.OpenTable(table);
         foreach (Rows group in reader.Groups((first, last) => wanted.Exists(scenario => first <= scenario && scenario <= last)))
         {
+            run.Cancellation.ThrowIfCancellationRequested();
+
             // A copy, so that keeping an entry does not keep its whole group.
             var kept = new Rows(group.Schema);
             for (int first = 0, end; first < group.Count; first = end + 1)
@@ -30,12 +32,13 @@ internal static class ResultReading
     }
 
     /// <summary>The rows from the start of a table, each of which keeps its row group in memory.</summary>
-    public static IEnumerable<Entry> Entries(this ResultFolder folder, string table)
+    public static IEnumerable<Entry> Entries(this RunView run, string table)
     {
-        if (!folder.Has(table)) yield break;
-        using ParquetTableReader reader = folder.OpenTable(table);
+        if (!run.Folder.Has(table)) yield break;
+        using ParquetTableReader reader = run.Folder.OpenTable(table);
         foreach (Rows group in reader.Groups())
         {
+            run.Cancellation.ThrowIfCancellationRequested();
             for (int row = 0; row < group.Count; row++) yield return new(group[row]);
         }
     }

@@ -4,6 +4,7 @@ using MalariaHpc.Cli.Report.Pages;
 using MalariaHpc.Input;
 using MalariaHpc.Programs;
 using MalariaHpc.Results;
+using MalariaHpc.Schemes;
 
 namespace MalariaHpc.Cli.Report.Reading;
 
@@ -14,20 +15,22 @@ internal sealed class RunView
 
     private readonly Dictionary<int, Entry> scenarios = [];
 
-    public RunView(ResultFolder folder)
+    public RunView(ResultFolder folder, CancellationToken cancellation)
     {
-        Folder = folder;
+        (Folder, Cancellation) = (folder, cancellation);
         Job = TomlReader.Parse(Record.Job, folder.PathOf(ResultFolder.RecordName));
         Model = TomlReader.Parse(Record.Model, folder.PathOf(ResultFolder.RecordName));
         Grid = new(Job, Record.Scenarios);
         End = Job.Table("time").Require("end").AsNumber();
         TimeUnit = Wording.Clipped(Written(Model["time_unit"]), 30);
-        Outcomes = [.. folder.Entries("outcomes", [.. Grid.Listed, .. Grid.Drawn])];
-        Comparisons = [.. folder.Entries("comparisons", Grid.Listed)];
+        Outcomes = [.. this.Entries("outcomes", [.. Grid.Listed, .. Grid.Drawn])];
+        Comparisons = [.. this.Entries("comparisons", Grid.Listed)];
         Load([.. Grid.Listed, .. Grid.Drawn]);
     }
 
     public ResultFolder Folder { get; }
+
+    public CancellationToken Cancellation { get; }
 
     public RunRecord Record => Folder.Record;
 
@@ -43,6 +46,10 @@ internal sealed class RunView
     public string TimeUnit { get; }
 
     public bool HasSpread => Record.Paths > 1;
+
+    /// <summary>Whether another path would have given other numbers.</summary>
+    public bool IsRandom => Record.Scheme == SchemeList.TauLeap.Name || Job["uncertainty"] is not null || Job.Table("fit")["propagate"]?.Content is true
+        || Job.Table("noise").Entries.Any(entry => entry.Content is not false) || Grid.Keys.Exists(key => key.Key.StartsWith("noise.", StringComparison.Ordinal));
 
     /// <summary>Of the scenarios that are listed or drawn.</summary>
     public List<Entry> Outcomes { get; }
@@ -89,7 +96,7 @@ internal sealed class RunView
     public void Load(List<int> wanted)
     {
         if (Grid.Keys.Count == 0) return;
-        foreach (Entry entry in Folder.Entries("scenarios", wanted.FindAll(scenario => !scenarios.ContainsKey(scenario)))) scenarios[entry.Scenario] = entry;
+        foreach (Entry entry in this.Entries("scenarios", wanted.FindAll(scenario => !scenarios.ContainsKey(scenario)))) scenarios[entry.Scenario] = entry;
     }
 
     public double ValueOf(SweptKey key, int scenario)

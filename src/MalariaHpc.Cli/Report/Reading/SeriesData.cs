@@ -14,7 +14,7 @@ internal sealed class SeriesData
     {
         drawn = run.Grid.Drawn;
         var names = new HashSet<string>();
-        foreach (Entry entry in run.Folder.Entries("series", drawn))
+        foreach (Entry entry in run.Entries("series", drawn))
         {
             Spread ??= new(entry);
             string variable = entry.Text("variable");
@@ -55,8 +55,8 @@ internal sealed class SeriesData
         // Where many paths were kept, each scenario is read only as far as its first few.
         bool hasMany = run.Job.Table("output")["paths"]?.AsNumber() > 10 * MostPaths;
         IEnumerable<Entry> entries = hasMany
-            ? drawn.SelectMany(scenario => run.Folder.Entries("paths", [scenario]).TakeWhile(entry => entry["path"] < MostPaths))
-            : run.Folder.Entries("paths", drawn).Where(entry => entry["path"] < MostPaths);
+            ? drawn.SelectMany(scenario => run.Entries("paths", [scenario]).TakeWhile(entry => entry["path"] < MostPaths))
+            : run.Entries("paths", drawn).Where(entry => entry["path"] < MostPaths);
         foreach (Entry entry in entries)
         {
             if (Find(entry) is not { } course) continue;

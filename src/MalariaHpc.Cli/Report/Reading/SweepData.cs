@@ -12,7 +12,7 @@ internal sealed class SweepData
     public SweepData(RunView run, List<string> outcomes, List<int> points, int policies)
     {
         byOutcome = outcomes.ToDictionary(outcome => outcome, _ => new Dictionary<int, Entry>());
-        foreach (Entry entry in run.Folder.Entries("outcomes", points.SelectMany(point => Enumerable.Range(point, policies))))
+        foreach (Entry entry in run.Entries("outcomes", points.SelectMany(point => Enumerable.Range(point, policies))))
         {
             if (byOutcome.TryGetValue(entry.Text("outcome"), out Dictionary<int, Entry>? entries)) entries[entry.Scenario] = entry;
         }

@@ -21,12 +21,12 @@ internal static class AccuracySection
         // A large sweep is checked at a spread of scenarios, so the worst of those is shown for each outcome.
         List<Entry> rows =
         [
-            .. run.Folder.Entries("accuracy").Take(ResultReading.MostSearched).Where(row => !double.IsNaN(row["step_bias"]) || run.Grid.Listed.Contains(row.Scenario))
+            .. run.Entries("accuracy").Take(ResultReading.MostSearched).Where(row => !double.IsNaN(row["step_bias"]) || run.Grid.Listed.Contains(row.Scenario))
                 .Take(MostRows).Select(row => row.Detached()),
         ];
         if (rows.Count == 0) return;
         List<int> scenarios = [.. rows.Select(row => row.Scenario).Distinct()];
-        List<Entry> means = scenarios.TrueForAll(run.Grid.Listed.Contains) ? run.Outcomes : [.. run.Folder.Entries("outcomes", scenarios)];
+        List<Entry> means = scenarios.TrueForAll(run.Grid.Listed.Contains) ? run.Outcomes : [.. run.Entries("outcomes", scenarios)];
         List<Budget> budgets = [];
         foreach (var outcome in rows.GroupBy(row => row.Text("outcome")).Take(MostOutcomes))
         {

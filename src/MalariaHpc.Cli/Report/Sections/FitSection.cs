@@ -13,7 +13,7 @@ internal static class FitSection
 
     public static void Write(RunView run, Page page)
     {
-        List<Entry> estimates = [.. run.Folder.Entries("fit")];
+        List<Entry> estimates = [.. run.Entries("fit")];
         if (estimates.Count == 0) return;
         page.Begin("fit", "The fit");
         List<Html> values = [.. estimates.Take(MostAnswered).Select(row =>
@@ -37,7 +37,7 @@ internal static class FitSection
         figure.Legend.AddRange(new Key("observed", Mark.Dot, Pen.Ink), new Key("fitted", Mark.Line, Pen.Of(0)));
         List<Html> errors = [];
         var clock = Clock.Of(run);
-        foreach (var variable in page.First(run.Folder.Entries("fitted").GroupBy(row => row.Text("variable")), MostVariables, "observed columns", "fitted.parquet"))
+        foreach (var variable in page.First(run.Entries("fitted").GroupBy(row => row.Text("variable")), MostVariables, "observed columns", "fitted.parquet"))
         {
             List<Entry> all = [.. variable];
             all.Sort((a, b) => a["time"].CompareTo(b["time"]));

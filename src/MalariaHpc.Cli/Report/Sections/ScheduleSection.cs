@@ -16,7 +16,7 @@ internal static class ScheduleSection
         page.Begin("schedules", "Optimal schedules");
         List<int> drawn = run.Grid.Drawn;
         var controls = new OrderedDictionary<string, Trace?[]>();
-        foreach (Entry entry in run.Folder.Entries("controls", drawn))
+        foreach (Entry entry in run.Entries("controls", drawn))
         {
             if (!controls.TryGetValue(entry.Text("control"), out Trace?[]? traces)) controls[entry.Text("control")] = traces = new Trace?[drawn.Count];
             (traces[drawn.IndexOf(entry.Scenario)] ??= new(run.End, "value")).Add(entry);
@@ -48,7 +48,7 @@ internal static class ScheduleSection
         if (figure.Charts.Count > 0) page.Add(figure);
         if (drawn.Count < run.Record.Scenarios) page.Omit("The schedules of the scenarios that are not drawn: see controls.parquet.");
 
-        List<Entry> solves = [.. run.Folder.Entries("optimizations", run.Grid.Listed)];
+        List<Entry> solves = [.. run.Entries("optimizations", run.Grid.Listed)];
         if (solves.Count == 0) return;
         page.Say($"{run.Where(run.Grid.Listed)}The cost here is the one that the solver minimised, which for a deterministic plan leaves out noise and draws. "
             + "Compare policies by their outcomes, for which each schedule was run afterwards.");

@@ -12,7 +12,7 @@ internal static class SensitivitySection
     public static void Write(RunView run, Page page)
     {
         List<int> scenarios = run.Grid.AtMiddle(Pen.Colours);
-        List<Entry> rows = [.. run.Folder.Entries("sensitivity", scenarios)];
+        List<Entry> rows = [.. run.Entries("sensitivity", scenarios)];
         if (rows.Count == 0) return;
         page.Begin("sensitivity", "Sensitivity");
         if (scenarios.Count < run.Record.Scenarios) page.Omit($"The sensitivity of all but {scenarios.Count} of the scenarios: see sensitivity.parquet.");
@@ -21,6 +21,7 @@ internal static class SensitivitySection
         if (rows.Select(row => row.Text("input")).Distinct().Count() > MostInputs)
             page.Omit($"From each chart of sensitivity, all but the {MostInputs} inputs that matter most.");
         Answer(run, page, outcomes);
+        if (rows.Exists(CoversZero)) page.Say("Where an interval covers zero, no effect is shown, and a small negative Sobol index is sampling error.");
 
         if (rows.Exists(row => row.Text("index") == "total"))
         {
@@ -40,6 +41,8 @@ internal static class SensitivitySection
         }
     }
 
+    private static bool CoversZero(Entry row) => row["low"] <= 0 && row["high"] >= 0;
+
     private static void Answer(RunView run, Page page, List<IGrouping<string, Entry>> outcomes)
     {
         List<Html> findings = [];
@@ -47,7 +50,7 @@ internal static class SensitivitySection
         {
             List<Entry> first = [.. outcome.Where(row => row.Scenario == run.Grid.Middle)];
             string index = first.Exists(row => row.Text("index") == "total") ? "total" : "prcc", measure = index == "total" ? "total index" : "rank correlation";
-            if (Entry.Best(first.Where(row => row.Text("index") == index), row => Math.Abs(row["estimate"])) is { } top && top["estimate"] != 0)
+            if (Entry.Best(first.Where(row => row.Text("index") == index), row => Math.Abs(row["estimate"])) is { } top && top["estimate"] != 0 && !CoversZero(top))
                 findings.Add(Html.Of($"{Wording.Name(top.Text("input"))} for {Wording.Name(outcome.Key)} ({measure} {Wording.Number(top["estimate"], 2)})"));
         }
 

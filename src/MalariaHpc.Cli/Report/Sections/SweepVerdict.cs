@@ -17,7 +17,7 @@ internal static class SweepVerdict
         Dictionary<string, Extremes> extremes = outcomes.Take(MostOutcomes).ToDictionary(outcome => outcome, _ => new Extremes());
         var wins = new Wins(policies);
         bool comparesCosts = policies > 1 && run.Job.Table("outcomes")[Outcome.CostName] is null;
-        foreach (Entry row in run.Folder.Entries("outcomes").TakeWhile(row => row.Scenario < scenarios))
+        foreach (Entry row in run.Entries("outcomes").TakeWhile(row => row.Scenario < scenarios))
         {
             string outcome = row.Text("outcome");
             extremes.GetValueOrDefault(outcome)?.Add(row);
