@@ -31,6 +31,33 @@ public sealed class FitJobTests : FitBench
     }
 
     [Fact]
+    public void Uncertain_inputs_that_the_fit_held_fixed_are_named()
+    {
+        WriteData(t => Lost(t, 0.2));
+        string more = "[uncertainty.inputs]\na = { uniform = [2, 3] }\nweight = { uniform = [1, 2] }\n[ensemble]\npaths = 64";
+        Warns(Sandbox.Run(Job("y = \"loss\"", Rate, more), Decay), "with a as in the model file");
+    }
+
+    [Fact]
+    public void Tau_leap_says_how_it_rounds_a_fitted_start()
+    {
+        WriteData(t => 0.4 * Math.Exp(-0.3 * t));
+        ResultFolder folder = Sandbox.Run(Job("y = \"X\"", Start, "[ensemble]\npaths = 64\nscheme = \"tau-leap\""), Decay);
+        Assert.Equal(0, folder.Series("X", 0)["max"]);
+        Warns(folder, "the initial X 0.4, but tau-leap counts individuals, so the paths start from 0.");
+    }
+
+    [Fact]
+    public void Sensitivity_to_propagated_estimates_is_summarised()
+    {
+        WriteData(t => Lost(t, 0.2) + Wobble(t));
+        Sandbox.Read(Job("y = \"loss\"", Rate + Start, "[outcomes]\nrate = \"r\"\n[sensitivity]\nsamples = 64\n[ensemble]\npaths = 64").Replace("[fit]", "[fit]\npropagate = true"), Decay);
+        string summary = Sandbox.Cli("run", "job.toml", "--no-report").Expect(0).Output;
+        Assert.Contains("r+X", summary);
+        Assert.Contains("- no index", summary);
+    }
+
+    [Fact]
     public void Paths_draw_the_estimates_with_their_errors_and_correlation()
     {
         const int Paths = 20_000;

@@ -49,6 +49,7 @@ internal sealed class FitSection : IJobSection
         };
         EstimateReader.CheckInfluence(problem, listed);
         NoteSweep(job, experiment.Sweep, problem with { Model = With(experiment.Model, estimates, inputs), Policy = experiment.Policies[0] });
+        NoteDraws(job, experiment.Simulation, problem);
 
         job.Preparations.Add((sofar, worker, results) => Prepare(problem, sofar, worker, results));
         if (!IsRandom(job.Root)) return experiment;
@@ -117,6 +118,19 @@ internal sealed class FitSection : IJobSection
     }
 
     private static Policy WithoutSweep(Policy policy, Sweep sweep) => policy with { Rules = [.. policy.Rules.Where(rule => !sweep.Inputs.Contains(rule.Value))] };
+
+    /// <summary>The estimates make up for the plain value of an input, and do not follow its draws.</summary>
+    private static void NoteDraws(JobDraft job, Simulation simulation, FitProblem problem)
+    {
+        string[] drawn = [.. simulation.Setups.SelectMany(setup => setup.Drawn)];
+        if (drawn.Length == 0) return;
+        HashSet<Expr> influences = (problem with { Model = (simulation with { Model = problem.Model }).DrawnModel }).Influences(throughSwitches: true);
+        if (Array.FindAll(drawn, name => influences.Contains(Expr.Input(name))) is [_, ..] names)
+        {
+            job.Notices.Add(new("fit and draws", $"The fit is made once, with {FitWarnings.List(names)} as in the model file. "
+                + "The paths draw other values and keep its estimates, so they need not match the data."));
+        }
+    }
 
     private static void NoteSweep(JobDraft job, Sweep sweep, FitProblem swept)
     {
