@@ -1,4 +1,5 @@
 using MalariaHpc.Expressions;
+using MalariaHpc.Models;
 using MalariaHpc.Programs;
 using MalariaHpc.Random;
 using MalariaHpc.Schemes;
@@ -16,24 +17,29 @@ internal sealed class FitDraws(IReadOnlyList<Estimate> estimates, double[] centr
 
     public IReadOnlyList<string> Drawn { get; } = [.. estimates.Select(estimate => estimate.Target)];
 
-    /// <summary>A draw that leaves a range is made again, whole, which keeps the correlations.</summary>
+    /// <summary>A draw that leaves a range, its own or that of a value defined from it, is made again, whole, which keeps the correlations.</summary>
     public void Emit(PathStart start)
     {
         // By the path's own index, as other drawn values are: paths that share their noise need not share these.
         var stream = new RandomStream("fitted values");
         start.Add(stream.Start(start.Simulation.Seed, start.Path));
         Slot attempts = new("fit attempts", Kind.Double);
-        Slot[] draws = [.. estimates.Select((_, i) => new Slot($"fit draw {i}", Kind.Double))];
+        Expr[] symbols = [.. Drawn.Select(name => Expr.Input(name))];
+        Slot[] draws = [.. symbols.Select(symbol => new Slot(symbol.Name, Kind.Double))];
+        foreach (var (symbol, draw) in symbols.Zip(draws)) start.Bind(symbol, draw);
         Node[] normals = [.. Enumerable.Range(0, (loadings.Max(row => row.Length) + 1) / 2).Select(_ => BoxMuller.Normals(stream))
             .SelectMany(pair => (Node[])[pair.First.ConvertTo(Kind.Double), pair.Second.ConvertTo(Kind.Double)])];
-        Node isInside = estimates.Zip(draws, (estimate, draw) => ((Node)draw >= estimate.Min) & ((Node)draw <= estimate.Max)).Aggregate((a, b) => a & b);
+        Node isInside = estimates.Zip(draws, (estimate, draw) => ((Node)draw >= estimate.Min) & ((Node)draw <= estimate.Max))
+            .Concat(ValueChecks.Of(start.Model).Select(r => ((r.Min <= r.Value) & (r.Value <= r.Max)).Substitute(Expr.Time, 0))
+                .Where(holds => holds.Symbols().Intersect(symbols).Any()).Select(holds => start.Exact.Flag(holds)))
+            .Aggregate((a, b) => a & b);
 
         start.Add(Statement.Assign([new(attempts, Number(0)), .. draws.Select(draw => new Assignment(draw, Number(double.PositiveInfinity)))]));
         start.Add(Statement.While(!isInside & ((Node)attempts < MostAttempts), [
             new(attempts, (Node)attempts + 1),
             .. draws.Select((draw, i) => new Assignment(draw, loadings[i].Zip(normals).Aggregate(Number(centre[i]), (sum, term) => Node.Fma(term.Second, term.First, sum)))),
             .. stream.Advance()]));
-        foreach (var (i, name) in Drawn.Index()) start.Define(Expr.Input(name), Node.Select(isInside, draws[i], Number(centre[i])));
+        start.Add(Statement.Assign(draws.Select((draw, i) => new Assignment(draw, Node.Select(isInside, draw, Number(centre[i]))))));
 
         static Node Number(double value) => Node.Number(Kind.Double, value);
     }

@@ -87,6 +87,23 @@ public sealed class FitJobTests : FitBench
     }
 
     [Fact]
+    public void Draws_keep_a_value_defined_from_them_within_its_range()
+    {
+        WriteData(t => Lost(t, 0.2) + Wobble(t));
+        Row slack = Sandbox.Run(Job("y = \"loss\"", Rate, "[outcomes]\nleft = \"slack\""), WithSlack("0.2015 - r"), "fit.propagate=true").Outcome("left");
+        Assert.Equal(10_000, slack["count"]);
+        Assert.InRange(slack["min"], double.Epsilon, 1e-4);
+    }
+
+    [Fact]
+    public void A_swept_point_that_the_fitted_values_put_out_of_range_is_refused()
+    {
+        WriteData(t => Lost(t, 0.2));
+        string job = Job("y = \"loss\"", Rate, "[sweep]\nweight = [1, 0.15]");
+        Assert.Contains("at the fitted values where weight = 0.15", Assert.Throws<InputException>(() => Sandbox.Run(job, WithSlack("weight - r"))).Cause);
+    }
+
+    [Fact]
     public void Threads_vector_widths_and_shards_give_the_same_bits()
     {
         WriteData(t => Math.Round(Lost(t, 0.2) * (1 + (0.3 * Wobble(t)))));
@@ -138,4 +155,6 @@ public sealed class FitJobTests : FitBench
         WriteData(t => 1);
         Assert.Contains("at all 1,025 starts", Assert.Throws<InputException>(() => Sandbox.Run(Job("y = \"sqrt(-r * X)\"", Rate), Decay)).Cause);
     }
+
+    private static string WithSlack(string value) => Decay.Replace("r = { value = 0.3,", $"slack = {{ value = \"{value}\", min = 0 }}\nr = {{ value = 0.1,");
 }

@@ -13,6 +13,8 @@ internal sealed class FitSection : IJobSection
 {
     public static readonly string[] Keys = ["data", "loss", "stamp", "propagate", "observe", "estimate", .. TableSource.Keys];
 
+    private const int MostCheckedPoints = 100_000;
+
     public static Loss LossOf(TomlTable root) =>
         root.Table("fit")["loss"]?.AsChoice(("least-squares", Loss.LeastSquares), ("poisson", Loss.Poisson), ("negative-binomial", Loss.NegativeBinomial)) ?? Loss.LeastSquares;
 
@@ -62,16 +64,30 @@ internal sealed class FitSection : IJobSection
         var fit = Fit.Of(problem, worker);
         double[] values = fit.Best.Values;
         new ValueChecks(ValueChecks.Of(problem.Model), problem.Inputs).Check(0, values, () => " at the fitted values");
+        Model fitted = With(experiment.Model, problem.Estimates, [.. values.Select(value => (Expr)value)]);
+        CheckSweep(fitted, experiment.Sweep, worker.Cancellation);
         FitTables.Add(fit, results);
         results.Notices.AddRange(FitWarnings.Of(fit, FitErrors.Of(results[FitTables.Fitted].All), worker.Cancellation));
         return experiment with
         {
             Simulation = experiment.Simulation with
             {
-                Model = With(experiment.Model, problem.Estimates, [.. values.Select(value => (Expr)value)]),
+                Model = fitted,
                 Setups = [.. experiment.Simulation.Setups.Select(setup => setup is FitDraws ? Draws(fit, results) : setup)],
             },
         };
+    }
+
+    /// <summary>The job was checked with the values before the fit, and a range may join a swept value to a fitted one.</summary>
+    private static void CheckSweep(Model fitted, Sweep sweep, CancellationToken cancellation)
+    {
+        if (sweep.Axes.Count == 0) return;
+        var checks = new ValueChecks(ValueChecks.Of(fitted), sweep.Inputs);
+        foreach (int point in sweep.Spread(MostCheckedPoints))
+        {
+            cancellation.ThrowIfCancellationRequested();
+            checks.Check(0, sweep.ValuesAt(point), () => $" at the fitted values where {sweep.Describe(point)}");
+        }
     }
 
     private static FitDraws Draws(Fit fit, ResultBatch results)
