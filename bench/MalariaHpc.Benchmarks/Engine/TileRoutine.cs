@@ -7,7 +7,7 @@ namespace MalariaHpc.Benchmarks.Engine;
 internal sealed class TileRoutine
 {
     /// <summary>A multiple of every tile's length.</summary>
-    public const int PathSteps = 256 * 15 * 7 * 11 * 13 * 3;
+    public const int PathSteps = 1 << 22;
 
     private const int StepsPerPath = 1000;
 

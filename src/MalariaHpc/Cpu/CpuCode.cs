@@ -5,8 +5,8 @@ namespace MalariaHpc.Cpu;
 /// <summary>Machine code for routines that share their slots. Any number of threads may run it, each with its own <see cref="Tile"/>.</summary>
 internal sealed class CpuCode
 {
-    /// <summary>A tile should stay in the first-level cache, yet be long enough to repay the start of each loop.</summary>
-    private const int TileBytes = 24 << 10, FewestGroups = 4, MostLanes = 256;
+    /// <summary>A tile should stay close to the first-level cache, yet be long enough to repay the start of each loop.</summary>
+    private const int TileBytes = 64 << 10, FewestGroups = 4, MostLanes = 512;
 
     /// <param name="routines">Lists of statements. One that stands in several places is compiled once.</param>
     /// <param name="hostSlots">Columns and uniforms that the host uses even if no statement does.</param>
@@ -19,7 +19,7 @@ internal sealed class CpuCode
         var compiled = statements.ToDictionary(statement => statement, statement => new CompiledStatement(statement, Layout));
         Routines = [.. routines.Select(routine => routine.Select(statement => compiled[statement]).ToArray())];
         ScratchBytes = compiled.Values.Select(statement => statement.ScratchBytes).DefaultIfEmpty().Max();
-        TileLanes = Layout.GroupLanes * Math.Clamp(TileBytes / Math.Max(1, BytesInUse(busiest ?? statements)), FewestGroups, MostLanes / Layout.GroupLanes);
+        TileLanes = Layout.GroupLanes << int.Log2(Math.Clamp(TileBytes / Math.Max(1, BytesInUse(busiest ?? statements)), FewestGroups, MostLanes / Layout.GroupLanes));
         Tables = [.. Layout.Tables.Select(table => table.Values is { } values ? PinnedBuffer.CopyOf(values) : null)];
     }
 

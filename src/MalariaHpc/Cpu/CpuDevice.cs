@@ -49,7 +49,7 @@ internal sealed class CpuDevice(int threads, int? vectorBits = null) : IDevice
     }
 
     private CpuCode Compile(StepProgram program) => new(
-        [program.Start, program.Step, program.Record, program.Finish],
+        [program.Start, program.Step, [.. program.Record.Select(CpuRunner.KeepingFloats)], program.Finish],
         [StepProgram.Path, .. program.Inputs, .. program.Baseline],
         VectorBits,
         busiest: program.Step);

@@ -1,4 +1,6 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using MalariaHpc.Devices;
 using MalariaHpc.Programs;
 using MalariaHpc.Statistics;
@@ -19,11 +21,19 @@ internal sealed class CpuRunner(ProgramSet set, CpuCode[] codes, int team) : IPa
     private readonly LaneMemory memory = new(codes[0]);
     private readonly Tile[] tiles = [.. Enumerable.Range(0, team).Select(_ => new Tile())];
     private readonly Summariser summariser = new();
-    private readonly int[][] seriesPlaces = [.. set.Programs.Zip(codes, (program, code) => program.Series.Select(code.Layout.PlaceOf).ToArray())];
+    private readonly (int Place, bool IsFloat)[][] seriesColumns = [.. set.Programs.Zip(codes, (program, code) => program.Series.Select(slot => ColumnOf(slot, code.Layout)).ToArray())];
     private readonly int baselineColumns = set.Programs.Max(program => program.Baseline.Count);
-    private double[] baseline = [];
+    private double[] baseline = [], widened = [];
 
-    public void Observe(PathBatch batch, CellSink sink, Meter meter)
+    private delegate void FloatSink(int program, int cell, ReadOnlySpan<float> values);
+
+    /// <summary>The same statement, except that a column which would only widen a Single takes it as it is, in half the memory.</summary>
+    public static Statement KeepingFloats(Statement statement) => statement.Condition is not null ? statement : Statement.Assign(statement.Otherwise.Select(assignment =>
+        assignment is { Target.Storage: Storage.Column, Value: { Op: Op.Convert, Operands: [{ Kind: Kind.Single } narrow] } } ? new(assignment.Target with { Kind = Kind.Single }, narrow) : assignment));
+
+    public void Observe(PathBatch batch, CellSink sink, Meter meter) => Observe(batch, sink, (program, cell, values) => sink(program, cell, Widened(values)), meter);
+
+    private void Observe(PathBatch batch, CellSink sink, FloatSink floatSink, Meter meter)
     {
         int lanes = batch.Lanes;
         if (baseline.Length < baselineColumns * lanes) baseline = new double[baselineColumns * lanes];
@@ -34,13 +44,19 @@ internal sealed class CpuRunner(ProgramSet set, CpuCode[] codes, int team) : IPa
             Load(program, codes[p], batch);
 
             // With nothing to record, a tile runs from start to end in one go.
-            int[] series = seriesPlaces[p];
+            var series = seriesColumns[p];
             int stops = series.Length == 0 ? 1 : program.Records;
             for (int stop = 0, from = 0; stop < stops; stop++)
             {
                 int to = stop == stops - 1 ? program.Steps : program.StepsAt(stop);
                 Advance(new(from, to, IsFirst: stop == 0, IsLast: stop == stops - 1, lanes), meter);
-                for (int s = 0; s < series.Length; s++) sink(p, (stop * series.Length) + s, memory.Column(series[s])[..lanes]);
+                for (int s = 0; s < series.Length; s++)
+                {
+                    Span<double> column = memory.Column(series[s].Place);
+                    if (series[s].IsFloat) floatSink(p, (stop * series.Length) + s, MemoryMarshal.Cast<double, float>(column)[..lanes]);
+                    else sink(p, (stop * series.Length) + s, column[..lanes]);
+                }
+
                 from = to;
             }
 
@@ -67,12 +83,32 @@ internal sealed class CpuRunner(ProgramSet set, CpuCode[] codes, int team) : IPa
     public void Accumulate(PathBatch batch, IReadOnlyList<Tally> tallies, Meter meter)
     {
         CellSink add = (program, cell, values) => tallies[program].AddBlock(cell, values);
+        FloatSink addFloats = (program, cell, values) => tallies[program].AddBlock(cell, values);
         for (long done = 0; done < batch.Paths; done += Tally.BlockPaths)
-            Observe(batch with { FirstPath = batch.FirstPath + done, Paths = (int)Math.Min(Tally.BlockPaths, batch.Paths - done) }, add, meter);
+            Observe(batch with { FirstPath = batch.FirstPath + done, Paths = (int)Math.Min(Tally.BlockPaths, batch.Paths - done) }, add, addFloats, meter);
     }
 
     public void Dispose()
     {
+    }
+
+    private static (int Place, bool IsFloat) ColumnOf(Slot series, Layout layout) =>
+        layout.Has(series) ? (layout.PlaceOf(series), false) : (layout.PlaceOf(series with { Kind = Kind.Single }), true);
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private ReadOnlySpan<double> Widened(ReadOnlySpan<float> values)
+    {
+        if (widened.Length < values.Length) widened = new double[values.Length];
+        int i = 0;
+        for (; i <= values.Length - Vector<float>.Count; i += Vector<float>.Count)
+        {
+            Vector.Widen(new Vector<float>(values[i..]), out Vector<double> low, out Vector<double> high);
+            low.CopyTo(widened, i);
+            high.CopyTo(widened, i + Vector<double>.Count);
+        }
+
+        for (; i < values.Length; i++) widened[i] = values[i];
+        return widened.AsSpan(0, values.Length);
     }
 
     /// <summary>Lanes past the end of the batch repeat the last one.</summary>

@@ -40,9 +40,9 @@ internal sealed class Cursor
             return;
         }
 
-        il.LoadField(nameof(Frame.Columns));
+        il.LoadField(slot.Kind.IsWide() ? nameof(Frame.Columns) : nameof(Frame.FloatColumns));
         il.LoadField(nameof(Frame.ColumnBytes));
-        il.Do(pass.Layout.PlaceOf(slot), Mul, Add, Lane, sizeof(double), Mul, Add, Offset(half), Add);
+        il.Do(pass.Layout.PlaceOf(slot), Mul, Add, Lane, slot.Kind.IsWide() ? sizeof(double) : sizeof(float), Mul, Add, Offset(half), Add);
     }
 
     /// <summary>The address of the private slot whose place a local holds.</summary>

@@ -6,6 +6,9 @@ internal struct Frame
     public nint State;
     public nint Scratch;
     public nint Columns;
+
+    /// <summary>The same for columns that hold Singles, whose lanes lie closer.</summary>
+    public nint FloatColumns;
     public nint ColumnBytes;
     public nint Uniforms;
     public nint Tables;

@@ -43,6 +43,8 @@ internal sealed class Layout
     /// <summary>A private slot's offset in its group, or the index of a column or a uniform.</summary>
     public int PlaceOf(Slot slot) => places[slot];
 
+    public bool Has(Slot slot) => places.ContainsKey(slot);
+
     public int PlaceOf(LookupTable table) => tables.IndexOf(table.Fingerprint);
 
     /// <summary>The bytes that one group's values of this kind take.</summary>

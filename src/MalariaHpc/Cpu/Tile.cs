@@ -28,6 +28,7 @@ internal sealed unsafe class Tile
         groups = Math.Min(code.TileLanes, memory.PaddedLanes - firstLane) / layout.GroupLanes;
         frame->State = memory.State + ((nint)(firstLane / layout.GroupLanes) * layout.GroupBytes);
         frame->Columns = memory.Columns + ((nint)firstLane * sizeof(double));
+        frame->FloatColumns = memory.Columns + ((nint)firstLane * sizeof(float));
         frame->ColumnBytes = memory.ColumnBytes;
         for (int i = 0; i < code.Tables.Count; i++) ((long*)tables.Address)[i] = code.Tables[i]?.Address ?? memory.BatchTable;
         return this;

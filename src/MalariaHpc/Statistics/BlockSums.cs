@@ -1,14 +1,21 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
-using System.Runtime.Intrinsics.X86;
 
 namespace MalariaHpc.Statistics;
+
+/// <summary>Work that rides along with the sums, on execution units that they leave idle.</summary>
+internal interface IRider<T>
+{
+    /// <summary>Takes the 32 values from an offset on.</summary>
+    void Take(ref T values, nuint offset);
+}
 
 /// <summary>
 /// Sums of d and d·d, with d = value − shift, over one block of paths, in the one order that every device keeps:
 /// finite value i is added to strand i mod 32, in order and with each operation rounded, and then the strands are added in order.
-/// A strand is also a replicate of a quasi-random design.
+/// A strand is also a replicate of a quasi-random design. Values may come as floats; the sums are always doubles.
 /// </summary>
 internal sealed class BlockSums
 {
@@ -30,15 +37,17 @@ internal sealed class BlockSums
         return total;
     }
 
-    /// <param name="values">The block.</param>
-    /// <param name="shift">A value among them, or near.</param>
-    /// <param name="wantedNext">Memory to bring into the cache meanwhile: a histogram has left it since the last block.</param>
+    public void Compute<T>(ReadOnlySpan<T> values, double shift) where T : struct, INumber<T> => Compute(values, shift, default(NoRider<T>));
+
+    /// <summary>The rider sees all the values but the last few, which fill no round of 32.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Compute(ReadOnlySpan<double> values, double shift, ReadOnlySpan<uint> wantedNext = default)
+    public void Compute<T, TRider>(ReadOnlySpan<T> values, double shift, TRider rider)
+        where T : struct, INumber<T>
+        where TRider : struct, IRider<T>
     {
         // The vector loop takes all values for finite; if one is not, the sums show it.
         int whole = values.Length / Strands * Strands;
-        if (whole == 0 || !TryVectors(values[..whole], shift, wantedNext))
+        if (whole == 0 || !TryVectors(values[..whole], shift, rider))
         {
             whole = 0;
             Array.Clear(Sums);
@@ -50,7 +59,7 @@ internal sealed class BlockSums
         var (count, missing, failed, min, max) = Extent;
         for (int i = whole; i < values.Length; i++)
         {
-            double value = values[i], d = value - shift;
+            double value = double.CreateTruncating(values[i]), d = value - shift;
             if (double.IsFinite(value))
             {
                 Sums[i % Strands] += d;
@@ -73,35 +82,50 @@ internal sealed class BlockSums
 
     /// <summary>On narrower hardware each 512-bit operation runs as two or four, in the same order.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private bool TryVectors(ReadOnlySpan<double> values, double shift, ReadOnlySpan<uint> wantedNext)
+    private bool TryVectors<T, TRider>(ReadOnlySpan<T> values, double shift, TRider rider)
+        where T : struct, INumber<T>
+        where TRider : struct, IRider<T>
     {
-        ref double first = ref MemoryMarshal.GetReference(values);
-        Vector512<double> centre = Vector512.Create(shift), min = Vector512.Create(first), max = min;
+        ref T first = ref MemoryMarshal.GetReference(values);
+        Vector512<T> min = Vector512.Create(first), max = min;
+        Vector512<double> centre = Vector512.Create(shift);
         Vector512<double> sum0 = default, sum1 = default, sum2 = default, sum3 = default, squares0 = default, squares1 = default, squares2 = default, squares3 = default;
         for (nuint i = 0; i < (nuint)values.Length; i += Strands)
         {
-            Prefetch(wantedNext, (int)i);
-            Prefetch(wantedNext, (int)i + 16);
-            Vector512<double> a = Vector512.LoadUnsafe(ref first, i), b = Vector512.LoadUnsafe(ref first, i + 8);
-            Vector512<double> c = Vector512.LoadUnsafe(ref first, i + 16), d = Vector512.LoadUnsafe(ref first, i + 24);
-            min = Vector512.MinNative(min, Vector512.MinNative(Vector512.MinNative(a, b), Vector512.MinNative(c, d)));
-            max = Vector512.MaxNative(max, Vector512.MaxNative(Vector512.MaxNative(a, b), Vector512.MaxNative(c, d)));
-            (a, b, c, d) = (a - centre, b - centre, c - centre, d - centre);
+            Extend(ref first, i, ref min, ref max);
+            if (typeof(T) == typeof(double)) Extend(ref first, i + 16, ref min, ref max);
+            Vector512<double> a = Eight(ref first, i) - centre, b = Eight(ref first, i + 8) - centre, c = Eight(ref first, i + 16) - centre, d = Eight(ref first, i + 24) - centre;
             (sum0, sum1, sum2, sum3) = (sum0 + a, sum1 + b, sum2 + c, sum3 + d);
             (squares0, squares1, squares2, squares3) = (squares0 + (a * a), squares1 + (b * b), squares2 + (c * c), squares3 + (d * d));
+            rider.Take(ref first, i);
         }
 
         Store(Sums, sum0, sum1, sum2, sum3);
         Store(Squares, squares0, squares1, squares2, squares3);
-        Vector256<double> least = Vector256.MinNative(min.GetLower(), min.GetUpper()), most = Vector256.MaxNative(max.GetLower(), max.GetUpper());
-        Extent = new(values.Length, 0, 0, Math.Min(Math.Min(least[0], least[1]), Math.Min(least[2], least[3])), Math.Max(Math.Max(most[0], most[1]), Math.Max(most[2], most[3])));
+        Extent = new(values.Length, 0, 0, double.CreateTruncating(Least(min)), -double.CreateTruncating(Least(-max)));
         return double.IsFinite(Vector512.Sum(sum0 + sum1 + sum2 + sum3));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static unsafe void Prefetch(ReadOnlySpan<uint> memory, int index)
+    private static void Extend<T>(ref T values, nuint offset, ref Vector512<T> min, ref Vector512<T> max)
     {
-        if (Sse.IsSupported && index < memory.Length) Sse.Prefetch0(Unsafe.AsPointer(ref Unsafe.Add(ref MemoryMarshal.GetReference(memory), (uint)index)));
+        Vector512<T> a = Vector512.LoadUnsafe(ref values, offset), b = Vector512.LoadUnsafe(ref values, offset + (nuint)Vector512<T>.Count);
+        min = Vector512.MinNative(min, Vector512.MinNative(a, b));
+        max = Vector512.MaxNative(max, Vector512.MaxNative(a, b));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector512<double> Eight<T>(ref T values, nuint offset) => typeof(T) == typeof(double)
+        ? Vector512.LoadUnsafe(ref values, offset).AsDouble()
+        : Vector512.WidenLower(Vector256.LoadUnsafe(ref values, offset).AsSingle().ToVector512Unsafe());
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static T Least<T>(Vector512<T> values) where T : INumber<T>
+    {
+        Vector256<T> half = Vector256.MinNative(values.GetLower(), values.GetUpper());
+        Vector128<T> quarter = Vector128.MinNative(half.GetLower(), half.GetUpper());
+        T least = T.MinNative(quarter[0], quarter[1]);
+        return typeof(T) == typeof(double) ? least : T.MinNative(least, T.MinNative(quarter[2], quarter[3]));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -111,5 +135,12 @@ internal sealed class BlockSums
         b.CopyTo(strands[8..]);
         c.CopyTo(strands[16..]);
         d.CopyTo(strands[24..]);
+    }
+
+    private readonly struct NoRider<T> : IRider<T>
+    {
+        public void Take(ref T values, nuint offset)
+        {
+        }
     }
 }

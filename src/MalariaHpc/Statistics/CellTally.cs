@@ -25,8 +25,9 @@ internal sealed class CellTally(CellPlan plan, bool isReplicated)
     public void AddSums(BlockSums block)
     {
         Extent += block.Extent;
-        Sums[0].Add(BlockSums.Total(block.Sums));
-        Sums[1].Add(BlockSums.Total(block.Squares));
+        var (sum, squares) = (BlockSums.Total(block.Sums), BlockSums.Total(block.Squares));
+        Sums[0].Add(sum);
+        Sums[1].Add(squares);
         for (int r = 0; r < ReplicateCounts.Length; r++)
         {
             Sums[2 + r].Add(block.Sums[r]);

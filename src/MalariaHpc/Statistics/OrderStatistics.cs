@@ -134,11 +134,11 @@ internal sealed class OrderStatistics
             Vector512<long> a = Vector512.LoadUnsafe(ref bits, (nuint)i), b = Vector512.LoadUnsafe(ref bits, (nuint)i + 8);
             a = ((a ^ (Vector512.IsNegative(a) >>> 1)) - Vector512.Create(low)) >>> shift;
             b = ((b ^ (Vector512.IsNegative(b) >>> 1)) - Vector512.Create(low)) >>> shift;
-            Binning.LowWords(a.AsUInt64(), b.AsUInt64()).StoreUnsafe(ref bucketOf, (nuint)i);
+            Histograms.LowWords(a, b).StoreUnsafe(ref bucketOf, (nuint)i);
         }
 
         for (; i < values.Length; i++) buckets[i] = (uint)((Key(values[i]) - low) >>> shift);
-        Binning.Increment(buckets.AsSpan(0, values.Length), MemoryMarshal.Cast<int, uint>(counts));
+        Histograms.Count(buckets.AsSpan(0, values.Length), MemoryMarshal.Cast<int, uint>(counts));
         return counts;
     }
 

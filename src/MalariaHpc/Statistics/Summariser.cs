@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 
 namespace MalariaHpc.Statistics;
@@ -71,13 +72,13 @@ internal sealed class Summariser
 
     /// <summary>Copies the finite values into a buffer, which grows if it must.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static Span<double> FiniteOf(ReadOnlySpan<double> values, ref double[] buffer)
+    public static Span<double> FiniteOf<T>(ReadOnlySpan<T> values, ref double[] buffer) where T : INumber<T>
     {
         if (buffer.Length < values.Length) buffer = new double[values.Length];
         int count = 0;
-        foreach (double value in values)
+        foreach (T value in values)
         {
-            if (double.IsFinite(value)) buffer[count++] = value;
+            if (T.IsFinite(value)) buffer[count++] = double.CreateTruncating(value);
         }
 
         return buffer.AsSpan(0, count);
