@@ -14,7 +14,7 @@ internal sealed class Layout
     public Layout(Instructions instructions, IReadOnlyList<Statement> statements, IEnumerable<Slot> hostSlots)
     {
         Instructions = instructions;
-        List<Node> nodes = Node.InOrder(statements.SelectMany(statement => statement.Roots));
+        List<Node> nodes = Node.InOrder(statements.SelectMany(statement => statement.Roots.Concat(statement.Shortcut?.Roots ?? [])));
         foreach (LookupTable table in nodes.Select(node => node.Table).OfType<LookupTable>()) tables[table.Fingerprint] = table;
 
         // Wide slots first keeps all of them aligned.

@@ -10,7 +10,7 @@ internal sealed unsafe class Tile
     private CpuCode? code;
     private LaneMemory? memory;
     private nint wholeGroups, halfGroups;
-    private int groups, step, stepPlace;
+    private int groups, step, stepPlace, shortcutPause;
 
     public Tile()
     {
@@ -44,7 +44,7 @@ internal sealed unsafe class Tile
     public void Run(CompiledStatement[] routine)
     {
         foreach (CompiledStatement statement in routine)
-            statement.Run((nint)frame, statement.IsWideOnly ? halfGroups : wholeGroups, statement.IsWideOnly ? 2 * groups : groups, frame->Pending, step);
+            statement.Run((nint)frame, statement.IsWideOnly ? halfGroups : wholeGroups, statement.IsWideOnly ? 2 * groups : groups, frame->Pending, step, ref shortcutPause);
 
         // The generated code holds only addresses into this object's buffers.
         GC.KeepAlive(this);

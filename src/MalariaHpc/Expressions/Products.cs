@@ -10,7 +10,10 @@ internal static class Products
     /// <summary>More factors than this are left as written: nested squares would double the list at every level.</summary>
     private const int MostFactors = 16;
 
-    public static Expr Collect(params IEnumerable<Expr> terms)
+    public static Expr Collect(params IEnumerable<Expr> terms) => CollectOnto(0, terms);
+
+    /// <summary>Adds the collected terms to a value one by one, which saves an operation but rounds at that value's size each time.</summary>
+    public static Expr CollectOnto(Expr start, IEnumerable<Expr> terms)
     {
         var coefficients = new OrderedDictionary<Expr, Expr>();
         foreach (Expr term in terms)
@@ -21,7 +24,7 @@ internal static class Products
 
         // A chain that starts from the constant term turns every further term into one fused multiply-add.
         return Expr.Sum(coefficients.OrderByDescending(term => term.Key.Is(1) || term.Value.Is(1))
-            .Chunk(64).Select(chain => chain.Aggregate((Expr)0, (sum, term) => sum + (term.Value * term.Key))));
+            .Chunk(64).DefaultIfEmpty([]).Select((chain, i) => chain.Aggregate(i == 0 ? start : 0, (sum, term) => sum + (term.Value * term.Key))));
     }
 
     /// <summary>The terms of a sum, with their signs.</summary>

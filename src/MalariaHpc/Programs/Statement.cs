@@ -25,6 +25,12 @@ internal sealed class Statement
     /// <summary>If above zero, the condition says no more than that the step's index is a multiple of this power of two. A back end may test that instead.</summary>
     public int Period { get; private init; }
 
+    /// <summary>
+    /// Cheaper assignments, in its own <see cref="Otherwise"/>, that give the same bits as this whole statement wherever its
+    /// own condition does not hold. A back end may try them first, or ignore them.
+    /// </summary>
+    public Statement? Shortcut { get; private init; }
+
     public IEnumerable<Node> Roots => Then.Concat(Otherwise).Select(assignment => assignment.Value).Concat(Condition is null ? [] : [Condition]);
 
     public IEnumerable<Slot> Targets => Then.Concat(Otherwise).Select(assignment => assignment.Target);
@@ -35,6 +41,10 @@ internal sealed class Statement
 
     public static Statement If(Node condition, IEnumerable<Assignment> then, IEnumerable<Assignment>? otherwise = null) =>
         condition.IsConstant ? Assign(condition.Bits != 0 ? then : otherwise ?? []) : new(condition, then, otherwise ?? [], repeats: false);
+
+    /// <summary>This statement with a <see cref="Shortcut"/>.</summary>
+    public Statement WithShortcut(Node unless, IEnumerable<Assignment> assignments) =>
+        Condition is { IsUniform: false } && !unless.IsUniform ? new(Condition, Then, Otherwise, Repeats) { Shortcut = If(unless, [], assignments) } : this;
 
     /// <summary>Whether the step's index is a multiple of a power of two.</summary>
     public static Node IsStepMultipleOf(int period)

@@ -45,6 +45,9 @@ internal sealed class Dynamics
 
     public bool HasDemographicNoise { get; }
 
+    /// <summary>Single precision needs this: added on its own, a slow flow would be lost in the rounding of a large state.</summary>
+    public bool SumsChangesFirst { get; init; }
+
     /// <summary>For each state, the flows out of it.</summary>
     public ILookup<int, int> Leaving { get; }
 
@@ -57,11 +60,16 @@ internal sealed class Dynamics
     public Expr Expand(Expr expr) => definitions.Expand(expr);
 
     /// <summary>What a state gains when each flow moves its amount.</summary>
-    public Expr Net(int state, IReadOnlyList<Expr> amounts) =>
-        Products.Collect([.. Entering[state].Select(flow => amounts[flow]), .. Leaving[state].Select(flow => -amounts[flow])]);
+    public Expr Net(int state, IReadOnlyList<Expr> amounts) => Products.Collect(Signed(state, amounts));
+
+    /// <summary>What a state holds when each flow has moved its amount.</summary>
+    public Expr After(int state, IReadOnlyList<Expr> amounts) =>
+        SumsChangesFirst ? States[state] + Net(state, amounts) : Products.CollectOnto(States[state], Signed(state, amounts));
 
     /// <summary>The time derivative of each state.</summary>
     public Expr[] Drift() => [.. Enumerable.Range(0, States.Count).Select(state => Net(state, Rates))];
+
+    private IEnumerable<Expr> Signed(int state, IReadOnlyList<Expr> amounts) => Entering[state].Select(flow => amounts[flow]).Concat(Leaving[state].Select(flow => -amounts[flow]));
 
     /// <summary>Parameters defined from the noisy one feel the noise; a policy, which sees only the plain value, does not.</summary>
     private ParameterNoise NoiseOn(Term sigma)

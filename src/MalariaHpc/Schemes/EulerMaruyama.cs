@@ -36,6 +36,7 @@ internal sealed class EulerMaruyama : ISmoothScheme
 
         // Nearly every step is far from zero, so the limits are worked out only where one cheap test calls for them.
         Slot overdraft = step.Counter(Diagnostics.Overdraft);
+        StepFormula plain = Step(step.Dynamics, step.Time, drift, noise, step.Integrands);
         step.Add(Statement.If(
             step.Flag(limited.MayBeNeeded),
             then:
@@ -45,7 +46,8 @@ internal sealed class EulerMaruyama : ISmoothScheme
                 step.Count(Diagnostics.LimitedSteps, step.Flag(limited.IsNoiseLimited)),
                 new(overdraft, Node.Max(step.Value(limited.Overdraft), overdraft)),
             ],
-            otherwise: step.Commit(Step(step.Dynamics, step.Time, drift, noise, step.Integrands))));
+            otherwise: step.Commit(plain))
+            .WithShortcut(unless: step.Flag(limited.MayEndTiny(step.Precision)), step.Commit(plain, mayBeTiny: false)));
     }
 
     /// <summary>What each flow moves in one step, by drift and by noise.</summary>
@@ -60,7 +62,7 @@ internal sealed class EulerMaruyama : ISmoothScheme
     }
 
     private static StepFormula Step(Dynamics dynamics, TimeGrid time, IReadOnlyList<Expr> drift, IReadOnlyList<Expr> noise, IReadOnlyList<Expr> integrands) => new(
-        Next: [.. dynamics.States.Select((x, i) => x + dynamics.Net(i, drift) + Gain(dynamics, i, noise))],
+        Next: [.. dynamics.States.Select((_, i) => dynamics.After(i, drift) + Gain(dynamics, i, noise))],
         Moved: [.. drift.Zip(noise, (a, b) => Products.Collect(a) + b)],
         Integrals: [.. AtStart(integrands, time).Select(integrand => Products.Collect(Products.Terms(integrand).Select(term => term * time.Step)))]);
 

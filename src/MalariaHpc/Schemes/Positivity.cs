@@ -14,6 +14,9 @@ namespace MalariaHpc.Schemes;
 /// </summary>
 internal sealed class Positivity
 {
+    private readonly bool hasSignedStates;
+    private readonly Expr[] driftDoubts;
+    private readonly (Expr Room, Expr Spread)[] margins;
     private readonly HashSet<Expr> compartments;
     private readonly Dictionary<Expr, Expr> mayBeNegative = [];
 
@@ -24,7 +27,7 @@ internal sealed class Positivity
     {
         IReadOnlyList<Expr> x = dynamics.States;
         int[] limited = [.. dynamics.Compartments];
-        compartments = [.. limited.Select(i => x[i])];
+        (compartments, hasSignedStates) = ([.. limited.Select(i => x[i])], limited.Length < x.Count);
         Expr[] amounts = [.. drift.Select(amount => Products.Collect(amount))];
 
         // A flow with a negative rate draws on the compartment at its far end.
@@ -33,7 +36,7 @@ internal sealed class Positivity
         var scale = limited.ToDictionary(i => i, i => Share(x[i], outflow[i]));
         Drift = [.. amounts.Select((amount, k) => amount * Expr.If(MayBeNegative(amount) & (amount < 0), At(scale, dynamics.Model.Flows[k].To), At(scale, dynamics.Model.Flows[k].From)))];
 
-        var room = limited.ToDictionary(i => i, i => Expr.Max(x[i] + dynamics.Net(i, Drift), 0));
+        var room = limited.ToDictionary(i => i, i => Expr.Max(dynamics.After(i, Drift), 0));
         var spread = limited.ToDictionary(i => i, i => Expr.Sum(dynamics.Leaving[i].Concat(dynamics.Entering[i]).Select(k => Expr.Abs(noise[k]))));
         var factor = limited.ToDictionary(i => i, i => Share(room[i], spread[i]));
         Noise = [.. noise.Select((amount, k) => amount * Smaller(At(factor, dynamics.Model.Flows[k].From), At(factor, dynamics.Model.Flows[k].To)))];
@@ -43,15 +46,13 @@ internal sealed class Positivity
         IsNoiseLimited = Expr.Any(noisy.Select(i => spread[i] > room[i]));
         Overdraft = limited.Select(i => Expr.If((outflow[i] > x[i]) & (x[i] > 0), outflow[i] / x[i], 0)).Aggregate((Expr)0, Larger);
 
-        Expr[] doubts =
+        driftDoubts =
         [
             .. limited.SelectMany(i => dynamics.Leaving[i].Concat(dynamics.Entering[i])).Distinct().Select(k => MayBeNegative(amounts[k])),
-            .. limited.Select(i => Exceeds(Products.Collect(dynamics.Leaving[i].Select(k => drift[k])), x[i])),
-            .. noisy.Select(i => spread[i] > x[i] + dynamics.Net(i, drift)),
+            .. limited.Select(i => Exceeds([.. dynamics.Leaving[i].Select(k => drift[k])], x[i])),
         ];
-
-        // Grouped, so that all that is fixed along a path becomes one test.
-        MayBeNeeded = Expr.Any(doubts.SelectMany(Alternatives).Distinct().GroupBy(doubt => doubt.Variation).Select(Expr.Any));
+        margins = [.. limited.Select(i => (dynamics.After(i, drift), spread[i]))];
+        MayBeNeeded = AnyOf([.. driftDoubts, .. margins.Where(margin => !margin.Spread.Is(0)).Select(margin => margin.Spread > margin.Room)]);
     }
 
     public IReadOnlyList<Expr> Drift { get; }
@@ -74,6 +75,15 @@ internal sealed class Positivity
     /// <summary>The third rule. A NaN stays.</summary>
     public static Node Flush(Node state, bool isSigned) => Node.Select((isSigned ? Node.Abs(state) : state) < Tiny(state.Kind), state.Like(0), state);
 
+    /// <summary>
+    /// A cheap condition that holds whenever <see cref="MayBeNeeded"/> does or the third rule would act. The factors cover the
+    /// rounding of a sum of noise. A signed state may be tiny at any time.
+    /// </summary>
+    public Expr MayEndTiny(Kind precision) => hasSignedStates ? 1 : AnyOf([.. driftDoubts, .. margins.Select(margin => margin.Room < (1.01 * margin.Spread) + (2 * Tiny(precision)))]);
+
+    /// <summary>Grouped, so that all that is fixed along a path becomes one test.</summary>
+    private static Expr AnyOf(Expr[] doubts) => Expr.Any(doubts.SelectMany(Alternatives).Distinct().GroupBy(doubt => doubt.Variation).Select(Expr.Any));
+
     private static Expr Share(Expr available, Expr wanted) => wanted.Is(0) ? 1 : Expr.If(wanted > available, available / wanted, 1);
 
     private static Expr At(Dictionary<int, Expr> factors, int? state) => state is { } i ? factors.GetValueOrDefault(i, 1) : 1;
@@ -82,11 +92,12 @@ internal sealed class Positivity
 
     private static Expr Larger(Expr a, Expr b) => a.Is(0) ? b : Expr.If(a > b, a, b);
 
-    /// <summary>When the outflow is a fixed share of the content, the test does not depend on the content.</summary>
-    private static Expr Exceeds(Expr outflow, Expr content)
+    /// <summary>Outflows that are a fixed share of the content are tested once for the path; the rest must fit into what those leave.</summary>
+    private static Expr Exceeds(Expr[] outflows, Expr content)
     {
-        var (share, product) = Products.Split(outflow);
-        return outflow.Is(0) ? 0 : product.Equals(content) ? share > 1 : outflow > content;
+        ILookup<bool, Expr> isShare = outflows.Where(outflow => !outflow.Is(0)).ToLookup(outflow => Products.Split(outflow).Product.Equals(content));
+        Expr share = Expr.Sum(isShare[true].Select(outflow => Products.Split(outflow).Coefficient));
+        return isShare[false].Any() ? (share >= 1) | (Products.CollectOnto(content, isShare[false].Select(outflow => outflow / (share - 1))) < 0) : share > 1;
     }
 
     private static IEnumerable<Expr> Alternatives(Expr condition) =>

@@ -14,7 +14,7 @@ internal sealed class StepBuilder
     public StepBuilder(PathStart start)
     {
         Start = start;
-        Dynamics = new(start.Model, start.Simulation.Policy, start.Simulation.Noise);
+        Dynamics = new(start.Model, start.Simulation.Policy, start.Simulation.Noise) { SumsChangesFirst = Precision == Kind.Single };
         States = [.. Dynamics.States.Zip(Dynamics.Initial, (state, initial) => start.Variable(state.Name, start.Exact.Value(initial).ConvertTo(Precision)))];
         foreach (var (symbol, slot) in Dynamics.States.Zip(States)) start.Bind(symbol, slot);
     }
@@ -69,10 +69,10 @@ internal sealed class StepBuilder
     public RunningSum IntegralOf(Expr integrand) =>
         integrals.TryGetValue(integrand, out RunningSum? sum) ? sum : integrals[integrand] = new($"integral {integrals.Count}", Start);
 
-    /// <summary>The assignments that complete a step: the states, with tiny values set to zero, and every sum.</summary>
-    public List<Assignment> Commit(StepFormula step) =>
+    /// <summary>The assignments that complete a step: the states, with tiny values set to zero unless there can be none, and every sum.</summary>
+    public List<Assignment> Commit(StepFormula step, bool mayBeTiny = true) =>
     [
-        .. States.Select((slot, i) => new Assignment(slot, Positivity.Flush(Value(step.Next[i]), Dynamics.Model.States[i].IsSigned))),
+        .. States.Select((slot, i) => new Assignment(slot, mayBeTiny ? Positivity.Flush(Value(step.Next[i]), Dynamics.Model.States[i].IsSigned) : Value(step.Next[i]))),
         .. flowSums.Select(tracked => tracked.Sum.Add(Value(step.Moved[tracked.Flow]))),
         .. integrals.Values.Zip(step.Integrals).Select(pair => pair.First.Add(Value(pair.Second))),
     ];

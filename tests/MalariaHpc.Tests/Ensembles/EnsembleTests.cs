@@ -30,6 +30,20 @@ public sealed class EnsembleTests : IDisposable
         foreach (int width in Instructions.Widths.Skip(1)) SameResults(expected, sandbox.Run(job, new CpuDevice(2, width)));
     }
 
+    /// <summary>Scalar code takes no shortcut, so this holds the shortcut to the full step while states shrink through the threshold to zero.</summary>
+    [Theory]
+    [InlineData("double", 3000)]
+    [InlineData("single", 600)]
+    public void Results_are_the_same_for_any_vector_width_as_compartments_empty(string precision, int end)
+    {
+        var job = sandbox.Read(
+            $"time = {{ end = {end}, step = 0.5, record = 10 }}\nnoise = {{ k = 0.1, m = 0.05 }}\nensemble = {{ paths = 70, precision = '{precision}' }}",
+            "states = { A = 1, B = 2 }\nparameters = { k = 0.3, m = 0.4 }\nflows = { f = { from = 'A', to = 'B', rate = 'k * A' }, g = { from = 'B', rate = 'm * B' } }");
+        var expected = sandbox.Run(job, new CpuDevice(1, vectorBits: 32));
+        Assert.Equal(0, expected.Series("B", end)["max"]);
+        foreach (int width in Instructions.Widths.SkipLast(1)) SameResults(expected, sandbox.Run(job, new CpuDevice(1, width)));
+    }
+
     [Fact]
     public void The_first_sweep_key_changes_slowest_and_the_policy_fastest()
     {
