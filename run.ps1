@@ -37,6 +37,10 @@ if (Test-Stale) {
     dotnet @publish --use-current-runtime --self-contained false '-p:PublishReadyToRun=true' | Out-Null
     if ($LASTEXITCODE -ne 0) { dotnet @publish | ForEach-Object { [Console]::Error.WriteLine($_) } }
     if ($LASTEXITCODE -ne 0) { exit 1 }
+    $env:MALARIAHPC_RECORD_START = '1'
+    dotnet (Join-Path $program 'malariahpc.dll') run (Join-Path $PSScriptRoot 'jobs/benchmark.toml') --set ensemble.paths=1000 `
+        --backend cpu --out (Join-Path $PSScriptRoot 'artifacts/trial') --overwrite *> $null
+    $env:MALARIAHPC_RECORD_START = $null
     Set-Content -LiteralPath $stamp -Value ''
 }
 

@@ -37,6 +37,8 @@ if [[ ! -e $program/built || -n $(find "$root/src" "$root"/*.props -newer "$prog
   echo "Building malariahpc..." >&2
   # Compiling ahead of time halves the start-up, but needs a package that not every platform has.
   publish --use-current-runtime --self-contained false -p:PublishReadyToRun=true >/dev/null </dev/null || publish >&2 </dev/null
+  MALARIAHPC_RECORD_START=1 dotnet "$program/malariahpc.dll" run "$root/jobs/benchmark.toml" --set ensemble.paths=1000 \
+    --backend cpu --out "$root/artifacts/trial" --overwrite >/dev/null 2>&1 || true
   touch "$program/built"
 fi
 

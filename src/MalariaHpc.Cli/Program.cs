@@ -10,6 +10,7 @@ internal static class Program
 {
     private static int Main(string[] arguments)
     {
+        if (arguments is ["run", ..]) StartProfile.Play();
         CultureInfo.DefaultThreadCurrentCulture = CultureInfo.CurrentCulture = CultureInfo.InvariantCulture;
         return DeepStack.Run(() => Run(arguments)).GetAwaiter().GetResult();
     }

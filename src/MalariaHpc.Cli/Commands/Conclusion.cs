@@ -8,7 +8,7 @@ namespace MalariaHpc.Cli.Commands;
 /// <summary>How <c>run</c> and <c>merge</c> end: the report, the warnings, the summary and the exit code.</summary>
 internal static class Conclusion
 {
-    public static RunSettings Settings(RunLog log, bool noReport) => new()
+    public static RunSettings Settings(RunLog log, bool noReport, CancellationToken cancellation) => new()
     {
         OnWarning = message => log.Log.Warning("warning: {Warning}", Printable.Lines(message)),
         OnCheckpoint = time => log.Log.Debug("Checkpoint written in {Seconds} s", Math.Round(time.TotalSeconds, 4)),
@@ -16,9 +16,9 @@ internal static class Conclusion
         {
             try
             {
-                ReportWriter.Write(folder);
+                ReportWriter.Write(folder, cancellation);
             }
-            catch (Exception e) when (e is not OutOfMemoryException)
+            catch (Exception e) when (e is not (OutOfMemoryException or OperationCanceledException))
             {
                 // The tables are whole, and a figure that cannot be drawn must not cost the user them.
                 log.Log.Debug(e, "The report failed");

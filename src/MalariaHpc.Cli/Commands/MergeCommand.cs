@@ -38,7 +38,7 @@ internal static class MergeCommand
         {
             try
             {
-                return Merger.Merge(folder, job, Conclusion.Settings(log, parsed.GetValue(NoReport)), signals.Token);
+                return Merger.Merge(folder, job, Conclusion.Settings(log, parsed.GetValue(NoReport), signals.Token), signals.Token);
             }
             catch (MissingShardsException e)
             {

@@ -41,7 +41,7 @@ internal static class RunCommand
                 Summary.RunSummary.Size(folder.Record), string.Join("; ", devices.Select(device => device.Name)), devices.Sum(device => device.Workers).Counted("thread"));
             foreach (var notice in job.Notices) log.Log.Debug("{Notice}", notice.Message);
 
-            RunSettings settings = Conclusion.Settings(log, parsed.GetValue(NoReport)) with { Shard = shard, CheckpointInterval = interval, OnUnsavedWork = signals.SetUnsavedWork };
+            RunSettings settings = Conclusion.Settings(log, parsed.GetValue(NoReport), signals.Token) with { Shard = shard, CheckpointInterval = interval, OnUnsavedWork = signals.SetUnsavedWork };
             ResultFolder result = Conclusion.Logged(log, () =>
                 ProgressDisplay.Around(onProgress => JobRunner.Run(job, folder, devices, settings with { OnProgress = onProgress }, signals.Token), log.Log, quiet));
             if (result.Record.IsFinished) return Conclusion.Of(result, log, quiet);

@@ -41,7 +41,7 @@ internal static class SweepReader
         if (root["sweep"] is not { } section) return [];
         List<TomlValue> entries = [.. section.AsTable().Entries.SelectMany(entry =>
             entry.Key == "noise" ? entry.AsTable().Entries.Select(inner => inner with { Key = NoisePrefix + inner.Key }) : [entry])];
-        if (entries.TrueForAll(entry => entry.KeyAt.Line > 0)) entries = [.. entries.OrderBy(entry => (entry.KeyAt.Line, entry.KeyAt.Column))];
+        entries = [.. entries.OrderBy(entry => (entry.KeyAt.Line == 0, entry.KeyAt.Line, entry.KeyAt.Column))];
 
         var flat = new TomlTable("sweep", section.At);
         entries.ForEach(flat.Set);

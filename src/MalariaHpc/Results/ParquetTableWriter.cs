@@ -11,9 +11,11 @@ internal sealed class ParquetTableWriter : IDisposable
 {
     private const int RowsPerGroup = 1 << 16;
 
+    /// <summary>A smaller table is not worth starting the compressor for.</summary>
+    private const int FewestCompressedRows = 1000;
+
     private readonly AtomicFile file;
     private readonly DataField[] fields;
-    private readonly ParquetWriter writer;
     private readonly Rows buffer;
     private int[] ints = [];
     private long[] longs = [];
@@ -24,17 +26,11 @@ internal sealed class ParquetTableWriter : IDisposable
     {
         buffer = new(schema);
         fields = [.. schema.Columns.Select(FieldOf)];
-
-        // The default level of compression is fifty times slower.
-        var options = new ParquetOptions { CompressionMethod = CompressionMethod.Zstd, CompressionLevel = CompressionLevel.Fastest };
-        foreach (var (column, field) in schema.Columns.Zip(fields))
-        {
-            if (column.Type == ColumnType.Text) options.ColumnEncodingHints[field.Path.ToString()] = EncodingHint.Dictionary;
-        }
-
         file = new(folder);
-        writer = ParquetWriter.CreateAsync(new ParquetSchema(fields), file.Stream, options).GetAwaiter().GetResult();
     }
+
+    /// <summary>Opened for the first row group, or for the end of an empty table.</summary>
+    private ParquetWriter Writer => field ??= Open();
 
     public void Write(Rows rows)
     {
@@ -50,7 +46,7 @@ internal sealed class ParquetTableWriter : IDisposable
     public void Commit(string path)
     {
         if (buffer.Count > 0) WriteGroup();
-        writer.DisposeAsync().AsTask().GetAwaiter().GetResult();
+        Writer.DisposeAsync().AsTask().GetAwaiter().GetResult();
         file.Commit(path);
     }
 
@@ -64,12 +60,28 @@ internal sealed class ParquetTableWriter : IDisposable
         _ => new(column.Name, typeof(double), isNullable: true),
     };
 
+    private ParquetWriter Open()
+    {
+        // The default level of compression is fifty times slower.
+        var options = new ParquetOptions
+        {
+            CompressionMethod = buffer.Count < FewestCompressedRows ? CompressionMethod.None : CompressionMethod.Zstd,
+            CompressionLevel = CompressionLevel.Fastest,
+        };
+        foreach (var (column, field) in buffer.Schema.Columns.Zip(fields))
+        {
+            if (column.Type == ColumnType.Text) options.ColumnEncodingHints[field.Path.ToString()] = EncodingHint.Dictionary;
+        }
+
+        return ParquetWriter.CreateAsync(new ParquetSchema(fields), file.Stream, options).GetAwaiter().GetResult();
+    }
+
     private void WriteGroup()
     {
         int count = buffer.Count;
         if (ints.Length < count) (ints, longs, doubles) = (new int[count], new long[count], new double?[count]);
         if (texts.Length != count) texts = new string[count];
-        using ParquetRowGroupWriter group = writer.CreateRowGroup();
+        using ParquetRowGroupWriter group = Writer.CreateRowGroup();
         for (int column = 0; column < fields.Length; column++)
         {
             ColumnType type = buffer.Schema.Columns[column].Type;
