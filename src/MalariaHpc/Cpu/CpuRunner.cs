@@ -29,7 +29,7 @@ internal sealed class CpuRunner(ProgramSet set, CpuCode[] codes, int team) : IPa
 
     /// <summary>The same statement, except that a column which would only widen a Single takes it as it is, in half the memory.</summary>
     public static Statement KeepingFloats(Statement statement) => statement.Condition is not null ? statement : Statement.Assign(statement.Otherwise.Select(assignment =>
-        assignment is { Target.Storage: Storage.Column, Value: { Op: Op.Convert, Operands: [{ Kind: Kind.Single } narrow] } } ? new(assignment.Target with { Kind = Kind.Single }, narrow) : assignment));
+        assignment.Target.Storage == Storage.Column && assignment.Value.IsWidenedSingle ? new(assignment.Target with { Kind = Kind.Single }, assignment.Value[0]) : assignment));
 
     public void Observe(PathBatch batch, CellSink sink, Meter meter) => Observe(batch, sink, (program, cell, values) => sink(program, cell, Widened(values)), meter);
 
@@ -99,12 +99,14 @@ internal sealed class CpuRunner(ProgramSet set, CpuCode[] codes, int team) : IPa
     private ReadOnlySpan<double> Widened(ReadOnlySpan<float> values)
     {
         if (widened.Length < values.Length) widened = new double[values.Length];
+        ref float from = ref MemoryMarshal.GetReference(values);
+        ref double to = ref MemoryMarshal.GetArrayDataReference(widened);
         int i = 0;
         for (; i <= values.Length - Vector<float>.Count; i += Vector<float>.Count)
         {
-            Vector.Widen(new Vector<float>(values[i..]), out Vector<double> low, out Vector<double> high);
-            low.CopyTo(widened, i);
-            high.CopyTo(widened, i + Vector<double>.Count);
+            Vector.Widen(Vector.LoadUnsafe(ref from, (nuint)i), out Vector<double> low, out Vector<double> high);
+            low.StoreUnsafe(ref to, (nuint)i);
+            high.StoreUnsafe(ref to, (nuint)(i + Vector<double>.Count));
         }
 
         for (; i < values.Length; i++) widened[i] = values[i];

@@ -89,8 +89,10 @@ internal sealed class Plan
     {
         if (blocks == 0) return [];
         var pilot = new Pilot(Experiment.Rules);
+        bool[][] singles = [.. Programs.Programs.Select(program => program.SingleSeries())];
         CellPlan[][] plans = [.. Programs.Programs.Select(program => new CellPlan[program.Cells])];
-        worker.Runner(Programs).Observe(Experiment.Batch(new(point, 1), 0, Pilot.Paths, schedules), (policy, cell, values) => plans[policy][cell] = pilot.Plan(values), worker.Aside);
+        worker.Runner(Programs).Observe(Experiment.Batch(new(point, 1), 0, Pilot.Paths, schedules), (policy, cell, values) =>
+            plans[policy][cell] = pilot.Plan(values, cell < Programs.Programs[policy].FirstFinalCell && singles[policy][cell % singles[policy].Length]), worker.Aside);
         return [.. plans.Select(cells => new Tally(cells, Experiment.Rules.IsReplicated))];
     }
 

@@ -68,7 +68,7 @@ internal static partial class Lexer
     private static partial Regex Tokens();
 
     [GeneratedRegex("""
-        (?<![\w.₀-₉]) (?: [0-9]+ (?<point>[·⋅]) (?!10(?:\^|\*\*|[−–‐‑][0-9])) [0-9]+ | (?<!\^|\*\*) 10 [−–‐‑] (?<exponent>[0-9]+) )
+        (?<![\w.₀-₉]) (?: [0-9]+ (?<point>[·⋅]) (?!10(?:\^|\*\*|[-−–‐‑][0-9])) [0-9]+ | (?<!\^|\*\*) 10 [−–‐‑] (?<exponent>[0-9]+) )
         | (?<=[×·⋅]\s?) 10 - (?<exponent>[0-9]+)
         """, RegexOptions.IgnorePatternWhitespace)]
     private static partial Regex Misprint();

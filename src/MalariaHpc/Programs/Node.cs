@@ -45,6 +45,8 @@ internal sealed class Node : IEquatable<Node>
 
     public bool IsConstant => Op == Op.Constant;
 
+    public bool IsWidenedSingle => Op == Op.Convert && this[0].Kind == Kind.Single;
+
     public Node this[int operand] => Operands[operand];
 
     public static implicit operator Node(Slot slot) => new(Op.Read, slot.Kind, [], slot: slot);

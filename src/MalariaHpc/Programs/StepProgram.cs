@@ -50,6 +50,13 @@ internal sealed record StepProgram
     /// <summary>The number of steps taken at a record.</summary>
     public int StepsAt(int record) => (int)Math.Min((long)record * StepsPerRecord, Steps);
 
+    /// <summary>For each series, whether all its values are Singles.</summary>
+    public bool[] SingleSeries()
+    {
+        HashSet<Slot> narrow = [.. Record.SelectMany(statement => statement.Otherwise).Where(assignment => assignment.Value.IsWidenedSingle).Select(assignment => assignment.Target)];
+        return [.. Series.Select(narrow.Contains)];
+    }
+
     /// <summary>The cell of the final with this name, if the program has it.</summary>
     public int? FinalCell(string name) => Finals.Index().Where(final => final.Item.Name == name).Select(final => (int?)FirstFinalCell + final.Index).FirstOrDefault();
 }

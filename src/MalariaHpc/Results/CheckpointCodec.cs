@@ -54,7 +54,7 @@ internal static class CheckpointCodec
         {
             writer.Write(plan.Shift);
             writer.Write(plan.Binning is GridBinning);
-            if (plan.Binning is GridBinning grid) writer.WriteValues([grid.Origin, grid.Shift, (long)grid.Bins]);
+            if (plan.Binning is GridBinning grid) writer.WriteValues([grid.Origin, grid.Shift, (long)grid.Bins, grid.HoldsOnlyEdges ? 1 : 0]);
             else writer.WriteValues<double>(((EdgeBinning)plan.Binning).Edges);
         });
         foreach (CellTally cell in tally.Cells)
@@ -110,7 +110,7 @@ internal static class CheckpointCodec
     {
         if (!reader.ReadBoolean()) return new EdgeBinning(reader.ReadValues<double>());
         long[] grid = reader.ReadValues<long>();
-        return new GridBinning(grid[0], (int)grid[1], (int)grid[2]);
+        return new GridBinning(grid[0], (int)grid[1], (int)grid[2], grid[3] != 0);
     }
 
     private static void WriteList<T>(this BinaryWriter writer, IReadOnlyList<T> items, Action<T> write)

@@ -7,6 +7,9 @@ internal abstract class Binning
 {
     public abstract int Bins { get; }
 
+    /// <summary>Whether an inner bin can hold no value but its lower edge.</summary>
+    public virtual bool HoldsOnlyEdges => false;
+
     /// <summary>For any bin but the first.</summary>
     public abstract double LowerEdge(int bin);
 
@@ -26,8 +29,14 @@ internal abstract class Binning
 /// <param name="origin">The bits of a positive value that lies one width below the first edge.</param>
 /// <param name="shift">The width is 2 to this power.</param>
 /// <param name="bins">With the two outer ones.</param>
-internal sealed class GridBinning(long origin, int shift, int bins) : Binning
+/// <param name="holdsOnlyEdges">Whether the values are Singles and so are all the edges, one after another.</param>
+internal sealed class GridBinning(long origin, int shift, int bins, bool holdsOnlyEdges = false) : Binning
 {
+    /// <summary>Neighbouring Singles differ by 2 to this power in the bits of their doubles.</summary>
+    public const int SingleShift = 29;
+
+    public override bool HoldsOnlyEdges => holdsOnlyEdges;
+
     public long Origin => origin;
 
     public int Shift => shift;

@@ -85,6 +85,7 @@ internal sealed class CellTally(CellPlan plan, bool isReplicated)
 
         double low = bin == 0 ? Extent.Min : Math.Max(Extent.Min, plan.Binning.LowerEdge(bin));
         double high = bin == Histogram.Length - 1 ? Extent.Max : Math.Min(Extent.Max, Math.BitDecrement(plan.Binning.LowerEdge(bin + 1)));
+        if (plan.Binning.HoldsOnlyEdges && bin > 0 && bin < Histogram.Length - 1) return low;
         double tolerance = Math.Max(0, (RankTolerance * Extent.Count) - 2);
         if (low == high || (below <= tolerance && above > tolerance)) return low;
         if (above <= tolerance && below > tolerance) return high;

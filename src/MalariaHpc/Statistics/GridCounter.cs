@@ -16,7 +16,7 @@ internal readonly unsafe struct GridCounter<T> : IRider<T>
     /// <summary>A normal float's bits are those of the same double, less this, without the low 29.</summary>
     private const long FloatBias = (1023L - 127) << 52;
 
-    private const int FloatShift = 29;
+    private const int FloatShift = GridBinning.SingleShift;
 
     private readonly uint* counts, buffer, wantedNext;
     private readonly Vector512<long> origin, last;

@@ -11,7 +11,7 @@ namespace MalariaHpc.Statistics;
 /// </summary>
 internal sealed class OrderStatistics
 {
-    private const int FewValues = 24, MostBuckets = 4096;
+    private const int FewValues = 24, MostBuckets = 4096, MostSelected = 64, GatherStride = 64;
 
     private readonly int[] starts = new int[MostBuckets + 1];
     private uint[] buckets = [];
@@ -30,7 +30,7 @@ internal sealed class OrderStatistics
     {
         Reserve(values.Length);
         Span<double> candidates = chosen.AsSpan(0, values.Length);
-        if (values.Length <= 4 * FewValues)
+        if (values.Length <= 4 * FewValues || ranks.Length > MostSelected)
         {
             values.CopyTo(candidates);
             Sort(candidates);
@@ -38,19 +38,24 @@ internal sealed class OrderStatistics
             return;
         }
 
-        // Count, mark the buckets that hold a wanted rank, and sort only what falls into those.
-        Span<int> counts = Count(values, min, max, Math.Min(MostBuckets, values.Length / 3));
-        Span<int> places = stackalloc int[ranks.Length];
-        for (int bucket = 0, below = 0, kept = 0, next = 0; bucket < counts.Length; bucket++)
+        // Count, find the runs of buckets that hold a wanted rank, and sort only what falls into those.
+        Span<int> counts = Count(values, min, max, Math.Min(MostBuckets, values.Length / 3)), places = stackalloc int[ranks.Length];
+        Span<uint> firsts = stackalloc uint[ranks.Length], lengths = stackalloc uint[ranks.Length];
+        int runs = 0;
+        for (int i = 0, next = 0, reached = 0, kept = 0; i < ranks.Length; i++)
         {
-            int count = counts[bucket], first = next;
-            for (; next < ranks.Length && ranks[next] < below + count; next++) places[next] = kept + ranks[next] - below;
-            counts[bucket] = next > first ? 1 : 0;
-            (below, kept) = (below + count, next > first ? kept + count : kept);
+            if (reached <= ranks[i])
+            {
+                while (reached <= ranks[i]) reached += counts[next++];
+                kept += counts[next - 1];
+                if (i == 0 || ranks[i] > ranks[i - 1] + 1) firsts[runs++] = (uint)next - 1;
+                lengths[runs - 1] = (uint)next - firsts[runs - 1];
+            }
+
+            places[i] = kept - (reached - ranks[i]);
         }
 
-        int taken = Gather(values, counts);
-        Sort(candidates[..taken]);
+        Sort(candidates[..Gather(values, firsts[..runs], lengths)]);
         for (int i = 0; i < ranks.Length; i++) found[i] = candidates[places[i]];
     }
 
@@ -97,20 +102,27 @@ internal sealed class OrderStatistics
         }
     }
 
-    /// <summary>Copies the values whose buckets are marked with 1.</summary>
+    /// <summary>Copies the values whose buckets lie in one of these runs, and says how many there are.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private int Gather(ReadOnlySpan<double> values, Span<int> marks)
+    private int Gather(ReadOnlySpan<double> values, ReadOnlySpan<uint> firsts, ReadOnlySpan<uint> lengths)
     {
-        ref int mark = ref MemoryMarshal.GetReference(marks);
-        ReadOnlySpan<uint> bucketOf = buckets.AsSpan(0, values.Length);
         int taken = 0;
-        for (int from = 0; from < values.Length; from += 64)
+        for (int from = 0; from < values.Length; from += GatherStride)
         {
-            // One bit for each value leaves no store and no branch in the long loop.
-            ReadOnlySpan<uint> run = bucketOf[from..Math.Min(from + 64, values.Length)];
-            ulong hits = 0;
-            for (int i = run.Length - 1; i >= 0; i--) hits = (2 * hits) + (uint)Unsafe.Add(ref mark, run[i]);
-            for (; hits != 0; hits &= hits - 1) chosen[taken++] = values[from + BitOperations.TrailingZeroCount(hits)];
+            // Few values are wanted, so they are looked for a bit each, without a branch. Past the end of the values lies padding.
+            ReadOnlySpan<uint> next = buckets.AsSpan(from, GatherStride);
+            Vector512<uint> a = Vector512.Create(next), b = Vector512.Create(next[16..]), c = Vector512.Create(next[32..]), d = Vector512.Create(next[48..]);
+            Vector512<uint> inA = default, inB = default, inC = default, inD = default;
+            for (int run = 0; run < firsts.Length; run++)
+            {
+                // The top bit is set where a bucket is not below the run, but is below its end.
+                Vector512<uint> first = Vector512.Create(firsts[run]), end = first + Vector512.Create(lengths[run]);
+                (inA, inB) = (inA | ((a - end) & ~(a - first)), inB | ((b - end) & ~(b - first)));
+                (inC, inD) = (inC | ((c - end) & ~(c - first)), inD | ((d - end) & ~(d - first)));
+            }
+
+            ulong hits = inA.ExtractMostSignificantBits() | (inB.ExtractMostSignificantBits() << 16) | (inC.ExtractMostSignificantBits() << 32) | (inD.ExtractMostSignificantBits() << 48);
+            for (hits &= ulong.MaxValue >> Math.Max(0, from + GatherStride - values.Length); hits != 0; hits &= hits - 1) chosen[taken++] = values[from + BitOperations.TrailingZeroCount(hits)];
         }
 
         return taken;
@@ -144,6 +156,6 @@ internal sealed class OrderStatistics
 
     private void Reserve(int length)
     {
-        if (buckets.Length < length) (buckets, spare, chosen) = (new uint[length], new double[length], new double[length + 1]);
+        if (spare.Length < length) (buckets, spare, chosen) = (new uint[length + GatherStride], new double[length], new double[length]);
     }
 }

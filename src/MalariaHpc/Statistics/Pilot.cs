@@ -26,13 +26,15 @@ internal sealed class Pilot(SummaryRules rules)
     private readonly OrderStatistics order = new();
     private double[] buffer = [];
 
-    public CellPlan Plan(ReadOnlySpan<double> values)
+    /// <param name="values">The cell on the first paths.</param>
+    /// <param name="areSingles">Whether the cell's value is a Single on every path.</param>
+    public CellPlan Plan(ReadOnlySpan<double> values, bool areSingles = false)
     {
         Span<double> sorted = Summariser.FiniteOf(values, ref buffer);
         order.Sort(sorted);
         if (sorted.IsEmpty || rules.Quantiles.Length == 0) return new(sorted.IsEmpty ? 0 : sorted[sorted.Length / 2], new EdgeBinning([]));
         List<(int From, int To)> windows = Windows(sorted.Length);
-        return new(sorted[sorted.Length / 2], Grid(sorted, windows) ?? (Binning)Edges(sorted, windows));
+        return new(sorted[sorted.Length / 2], Grid(sorted, windows) ?? (areSingles ? EverySingle(sorted[windows[0].From..(windows[^1].To + 1)]) : null) ?? (Binning)Edges(sorted, windows));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -55,6 +57,14 @@ internal sealed class Pilot(SummaryRules rules)
         long bins = ((OrderStatistics.Key(sorted[windows[^1].To]) - origin) >> shift) + 2;
         bool fits = origin > 0 && bins <= MostGridBins && origin + (bins << shift) < OrderStatistics.Key(double.MaxValue);
         return fits ? new(origin, shift, (int)bins) : null;
+    }
+
+    /// <summary>A narrow distribution in single precision is all atoms, but few enough that each can have a bin. An empty range needs no grid.</summary>
+    private static GridBinning? EverySingle(ReadOnlySpan<double> sorted)
+    {
+        long origin = OrderStatistics.Key(sorted[0]) - (1L << GridBinning.SingleShift);
+        long bins = ((OrderStatistics.Key(sorted[^1]) - origin) >> GridBinning.SingleShift) + 2;
+        return sorted[0] > 1e-37 && sorted[0] < sorted[^1] && bins <= MostGridBins ? new(origin, GridBinning.SingleShift, (int)bins, holdsOnlyEdges: true) : null;
     }
 
     /// <summary>The pilot's own values are the edges. One that repeats gets a bin to itself, and the gaps of a thin pilot are divided.</summary>

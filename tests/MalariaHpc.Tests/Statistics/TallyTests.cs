@@ -21,6 +21,7 @@ public sealed class TallyTests
         ["atom at the top"] = random => Math.Min(1.2, Normal.Sample(random, 1, 0.2)),
         ["whole numbers"] = random => Poisson.Sample(random, 12),
         ["constant"] = _ => 0.1,
+        ["seldom missing"] = random => random.Next(500) switch { 0 => double.NaN, 1 => double.PositiveInfinity, _ => Normal.Sample(random, 50, 1) },
         ["often missing"] = random => random.Next(10) switch { < 3 => Normal.Sample(random, 5, 1), 3 => double.NaN, _ => double.PositiveInfinity },
     };
 
@@ -62,6 +63,26 @@ public sealed class TallyTests
                 else Near(finite.QuantileCustom(p, QuantileDefinition.R7), quantile, 1e-10);
             }
         }
+    }
+
+    [Theory]
+    [MemberData(nameof(ShapeNames))]
+    public void Floats_are_tallied_as_the_doubles_that_they_equal(string shape)
+    {
+        float[] floats = [.. Sample(shape, 40_000).Select(value => (float)value)];
+        double[] doubles = [.. floats.Select(value => (double)value)];
+        CellPlan plan = new Pilot(Rules).Plan(doubles.AsSpan(0, Pilot.Paths), areSingles: true);
+        Tally narrow = new([plan], isReplicated: false), wide = new([plan], isReplicated: false);
+        foreach (float[] block in floats.Chunk(Tally.BlockPaths)) narrow.AddBlock(0, block);
+        foreach (double[] block in doubles.Chunk(Tally.BlockPaths)) wide.AddBlock(0, block);
+
+        uint[] counts = new uint[plan.Binning.Bins];
+        foreach (double value in doubles.Where(double.IsFinite)) counts[Enumerable.Range(1, counts.Length - 1).Count(bin => plan.Binning.LowerEdge(bin) <= value)]++;
+        Assert.Equal(counts, narrow.Cells[0].Histogram);
+        Assert.Equal(counts, wide.Cells[0].Histogram);
+        Assert.Equal(wide.Summarise(Rules)[0, 0], narrow.Summarise(Rules)[0, 0]);
+        Assert.False(narrow.Summarise(Rules)[0, 0].IsCoarse);
+        if (shape == "narrow singles") Assert.Equal(doubles.QuantileCustom(0.25, QuantileDefinition.R7), narrow.Summarise(Rules).Quantiles(0, 0)[3]);
     }
 
     [Fact]
