@@ -120,7 +120,7 @@ internal sealed class EnsembleRun
     {
         // A range of blocks goes into a tally of the worker's own, and is long enough that adding it to the point's costs
         // little even with many workers. An interruption loses it.
-        double secondsPerRange = Math.Clamp(0.01 * workerCount, 0.25, 2);
+        const double ShortestSeconds = 0.25, LongestSeconds = 2, WorkPerMerge = 100;
         long fewest = Math.Max(1, worker.Device.BatchPaths(plan.Programs) / Tally.BlockPaths), blocks = fewest;
         Tally[] own = [];
         while (queue.Take(1, left => Math.Max(fewest, Math.Min(blocks, left / (2 * workers.Count)))) is var (ticket, range))
@@ -135,7 +135,8 @@ internal sealed class EnsembleRun
             worker.Team = workerCount / workers.Count;
             long started = Stopwatch.GetTimestamp();
             ResultBatch notes = plan.RunBlocks(point.Number, range, point.Schedules, own, worker);
-            blocks = (long)Math.Clamp(range.Count * secondsPerRange / Stopwatch.GetElapsedTime(started).TotalSeconds, 1, 1 << 18);
+            double secondsPerBlock = Stopwatch.GetElapsedTime(started).TotalSeconds / range.Count;
+            started = Stopwatch.GetTimestamp();
             lock (point)
             {
                 point.Notes.Append(notes);
@@ -144,6 +145,8 @@ internal sealed class EnsembleRun
             }
 
             Array.ForEach(own, tally => tally.Clear());
+            double seconds = Math.Max(WorkPerMerge, 4 * workerCount) * Stopwatch.GetElapsedTime(started).TotalSeconds;
+            blocks = (long)Math.Clamp(Math.Clamp(seconds, ShortestSeconds, LongestSeconds) / secondsPerBlock, 1, 1 << 18);
             Leave(ticket, point);
         }
     }

@@ -10,7 +10,7 @@ namespace MalariaHpc.Statistics;
 internal sealed class Tally(IReadOnlyList<CellPlan> plans, bool isReplicated)
 {
     /// <summary>Block b holds the paths from b times this on.</summary>
-    public const int BlockPaths = 2048;
+    public const int BlockPaths = 4096;
 
     private readonly BlockSums sums = new();
     private double[] finite = [];
