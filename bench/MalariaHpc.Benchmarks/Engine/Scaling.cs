@@ -3,7 +3,7 @@ using MalariaHpc.Models;
 
 namespace MalariaHpc.Benchmarks.Engine;
 
-/// <summary>How the rate of the benchmark job holds up when the machine or the job changes. Whole processes, in pairs.</summary>
+/// <summary>How the rate of the benchmark job holds up when the machine or the job changes. Whole processes, in pairs, in single precision, where fixed costs weigh most.</summary>
 internal sealed class Scaling : IMeasurement
 {
     private const int Pairs = 3, Patches = 10;
@@ -13,37 +13,34 @@ internal sealed class Scaling : IMeasurement
     public void Run(Workbench bench)
     {
         string patches = bench.Write("patches.toml", CoupledPatches());
-        foreach (string precision in (string[])["single", "double"])
+        double Seconds(int threads, params string[] changes) => bench.Malariahpc([
+            "run", Workbench.Job("benchmark"), "--overwrite", "--quiet", "--backend", "cpu", "--threads", $"{threads}",
+            .. changes.Prepend("ensemble.paths=4000000").Prepend("ensemble.precision=single").SelectMany(change => (string[])["--set", change])]).Seconds;
+
+        // Each change is timed between two plain runs, which it shares with its neighbours.
+        (string Name, Func<double> Seconds)[] changes =
+        [
+            ("two threads", () => Seconds(2)),
+            ("without AVX-512", () => WithoutAvx512(() => Seconds(1))),
+            ("1,000 scenarios of 4,000 paths", () => Seconds(1, "ensemble.paths=4000", "sweep.sigma_v={ from = 2, to = 3, count = 1000 }")),
+            ("100,000 scenarios of 8 paths, outcomes only", () => 5 * Seconds(1, "ensemble.paths=8", "output.series=[]", "sweep.sigma_v={ from = 2, to = 3, count = 100000 }")),
+            ("70 states, for each 7", () => Seconds(1, $"model='{patches}'", "ensemble.paths=400000")),
+        ];
+        var ratios = changes.ToDictionary(change => change.Name, _ => new List<double>());
+        double before = Seconds(1);
+        foreach (var (name, seconds) in Enumerable.Repeat(changes, Pairs).SelectMany(round => round))
         {
-            double Seconds(int threads, params string[] changes) => bench.Malariahpc([
-                "run", Workbench.Job("benchmark"), "--overwrite", "--quiet", "--backend", "cpu", "--threads", $"{threads}",
-                .. changes.Prepend("ensemble.paths=4000000").Prepend($"ensemble.precision={precision}").SelectMany(change => (string[])["--set", change])]).Seconds;
-
-            // Each change is timed between two plain runs, which it shares with its neighbours.
-            (string Name, Func<double> Seconds)[] changes =
-            [
-                ("two threads", () => Seconds(2)),
-                ("without AVX-512", () => WithoutAvx512(() => Seconds(1))),
-                ("1,000 scenarios of 4,000 paths", () => Seconds(1, "ensemble.paths=4000", "sweep.sigma_v={ from = 2, to = 3, count = 1000 }")),
-                ("100,000 scenarios of 8 paths, outcomes only", () => 5 * Seconds(1, "ensemble.paths=8", "output.series=[]", "sweep.sigma_v={ from = 2, to = 3, count = 100000 }")),
-                ("70 states, for each 7", () => Seconds(1, $"model='{patches}'", "ensemble.paths=400000")),
-            ];
-            var ratios = changes.ToDictionary(change => change.Name, _ => new List<double>());
-            double before = Seconds(1);
-            foreach (var (name, seconds) in Enumerable.Repeat(changes, Pairs).SelectMany(round => round))
-            {
-                double changed = seconds(), after = Seconds(1);
-                ratios[name].Add((before + after) / 2 / changed);
-                before = after;
-            }
-
-            foreach (var (name, measured) in ratios) Console.WriteLine($"{precision}, {name}: {Workbench.Median(measured):F2} times the plain rate");
-
-            // Full treatment and no more mosquitoes: every infected compartment decays to zero.
-            string[] decay = ["parameters={ pi_v = 0, rho_h = 0.5 }", "policies.moderate={ w1 = 0.5, w2 = 0.5, w3 = 1 }"];
-            double longRun = Workbench.PairedRatio(Pairs, () => Seconds(1, decay), () => Seconds(1, [.. decay, "time.end=3650", "ensemble.paths=109589"]));
-            Console.WriteLine($"{precision}, ten years of decay: {longRun:F2} times the rate of the first 100 days");
+            double changed = seconds(), after = Seconds(1);
+            ratios[name].Add((before + after) / 2 / changed);
+            before = after;
         }
+
+        foreach (var (name, measured) in ratios) Console.WriteLine($"{name}: {Workbench.Median(measured):F2} times the plain rate");
+
+        // Full treatment and no more mosquitoes: every infected compartment decays to zero.
+        string[] decay = ["parameters={ pi_v = 0, rho_h = 0.5 }", "policies.moderate={ w1 = 0.5, w2 = 0.5, w3 = 1 }"];
+        double longRun = Workbench.PairedRatio(Pairs, () => Seconds(1, decay), () => Seconds(1, [.. decay, "time.end=3650", "ensemble.paths=109589"]));
+        Console.WriteLine($"ten years of decay: {longRun:F2} times the rate of the first 100 days");
 
         Console.WriteLine($"70 states, one path of one step, start to exit: {bench.Malariahpc(
             "run", Workbench.Job("benchmark"), "--overwrite", "--quiet", "--set", $"model='{patches}'", "--set", "ensemble.paths=1", "--set", "time.end=0.1").Seconds:F2} s");
