@@ -3,7 +3,7 @@ using MalariaHpc.Programs;
 
 namespace MalariaHpc.Benchmarks.Engine;
 
-/// <summary>Statements compiled for tiles that stay in the first-level cache, and run for a fixed number of path-steps.</summary>
+/// <summary>Statements compiled for one tile, and run for a fixed number of path-steps.</summary>
 internal sealed class TileRoutine
 {
     /// <summary>A multiple of every tile's length.</summary>

@@ -5,8 +5,8 @@ namespace MalariaHpc.Cpu;
 /// <summary>Machine code for routines that share their slots. Any number of threads may run it, each with its own <see cref="Tile"/>.</summary>
 internal sealed class CpuCode
 {
-    /// <summary>A tile should stay close to the first-level cache, yet be long enough to repay the start of each loop.</summary>
-    private const int TileBytes = 64 << 10, FewestGroups = 4, MostLanes = 512;
+    /// <summary>A tile must stay well inside the second-level cache. Within that, longer is faster: each loop starts with a mispredicted call.</summary>
+    private const int TileBytes = 80 << 10, FewestGroups = 4, MostLanes = 512;
 
     /// <param name="routines">Lists of statements. One that stands in several places is compiled once.</param>
     /// <param name="hostSlots">Columns and uniforms that the host uses even if no statement does.</param>

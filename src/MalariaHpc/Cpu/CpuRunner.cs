@@ -8,7 +8,7 @@ using MalariaHpc.Statistics;
 namespace MalariaHpc.Cpu;
 
 /// <summary>
-/// Takes a batch from one record to the next a tile at a time, so that a tile's states stay in the first-level cache
+/// Takes a batch from one record to the next a tile at a time, so that a tile's states stay in the cache
 /// for all those steps, and then hands over each series for the whole batch. No history is kept.
 /// </summary>
 internal sealed class CpuRunner(ProgramSet set, CpuCode[] codes, int team) : IPathRunner

@@ -26,8 +26,8 @@ internal sealed class Cursor
         for (int entry = 1; entry <= ahead; entry++) il.Do(index, entry, Add, Ldarg_3, Clt, Add);
         il.Do(Conv_U, sizeof(int), Mul, Add, Ldind_U4, Conv_U);
         Lane = il.Keep(typeof(nint));
-        state = PointAt(nameof(Frame.State), pass.Layout.GroupBytes);
-        scratch = pass.ScratchBytes > 0 ? PointAt(nameof(Frame.Scratch), pass.ScratchBytes) : null;
+        state = PointAt(nameof(Frame.State), () => il.LoadField(nameof(Frame.GroupBytes)));
+        scratch = pass.ScratchBytes > 0 ? PointAt(nameof(Frame.Scratch), () => il.Do(pass.ScratchBytes)) : null;
     }
 
     public LocalBuilder Lane { get; }
@@ -53,11 +53,13 @@ internal sealed class Cursor
     private int Offset(int half) => half * pass.Layout.BytesOf(Kind.Word);
 
     /// <summary>field + lane / lanes · groupBytes, plus the half's offset where a round takes half a group.</summary>
-    private LocalBuilder PointAt(string field, int groupBytes)
+    private LocalBuilder PointAt(string field, Action pushGroupBytes)
     {
         int lanes = pass.Layout.GroupLanes;
         il.LoadField(field);
-        il.Do(Lane, BitOperations.Log2((uint)lanes), Shr_Un, groupBytes, Mul, Add);
+        il.Do(Lane, BitOperations.Log2((uint)lanes), Shr_Un);
+        pushGroupBytes();
+        il.Do(Mul, Add);
         if (pass.IsWideOnly) il.Do(Lane, lanes - 1, And, sizeof(double), Mul, Add);
         return il.Keep(typeof(nint));
     }

@@ -4,6 +4,7 @@ namespace MalariaHpc.Cpu;
 internal struct Frame
 {
     public nint State;
+    public nint GroupBytes;
     public nint Scratch;
     public nint Columns;
 

@@ -17,9 +17,9 @@ internal sealed class Layout
         List<Node> nodes = Node.InOrder(statements.SelectMany(statement => statement.Roots.Concat(statement.Shortcut?.Roots ?? [])));
         foreach (LookupTable table in nodes.Select(node => node.Table).OfType<LookupTable>()) tables[table.Fingerprint] = table;
 
-        // Wide slots first keeps all of them aligned.
+        // In the order they appear, so that programs which start alike have the same code for it. Scalars stay aligned if the wide ones come first.
         IEnumerable<Slot> slots = [StepProgram.StepIndex, .. hostSlots, .. statements.SelectMany(statement => statement.Targets), .. nodes.Select(node => node.Slot).OfType<Slot>()];
-        foreach (Slot slot in slots.Distinct().OrderByDescending(slot => slot.Kind.IsWide()))
+        foreach (Slot slot in slots.Distinct().OrderByDescending(slot => GroupLanes == 1 && slot.Kind.IsWide()))
         {
             places[slot] = slot.Storage switch { Storage.Column => Columns++, Storage.Uniform => Uniforms++, _ => GroupBytes };
             if (slot.Storage == Storage.Private) GroupBytes += BytesOf(slot.Kind);

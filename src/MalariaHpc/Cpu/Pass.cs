@@ -1,4 +1,6 @@
+using System.Collections.Concurrent;
 using System.Runtime.CompilerServices;
+using MalariaHpc.Expressions;
 using MalariaHpc.Programs;
 
 namespace MalariaHpc.Cpu;
@@ -10,7 +12,10 @@ namespace MalariaHpc.Cpu;
 /// </summary>
 internal sealed class Pass
 {
-    private const int NodesPerLoop = 700;
+    private const int NodesPerLoop = 700, MostRemembered = 1000;
+
+    /// <summary>Policies, and the pilots of accuracy, repeat many passes on the same places.</summary>
+    private static readonly ConcurrentDictionary<Fingerprint, Lazy<LaneLoop[]>> Compiled = new();
 
     private readonly Dictionary<Node, Kind> flagKinds = [];
     private readonly Dictionary<Node, int> scratchOffsets = [];
@@ -70,10 +75,14 @@ internal sealed class Pass
 
     private LaneLoop[] Compile()
     {
-        lock (sections)
-        {
-            return loops ??= [.. sections.Select((section, i) => LoopEmitter.Emit(this, section, isLast: i == sections.Length - 1))];
-        }
+        Fingerprint key = Fingerprint.Of((ulong)Layout.GroupLanes).With(IsWideOnly ? 1UL : 0).With((ulong)Assignments.Count);
+        foreach (Node node in Node.InOrder(Roots).Where(node => node.Op is Op.Read or Op.Lookup).Concat(Assignments.Select(assignment => (Node)assignment.Target)))
+            key = key.With(node.Fingerprint).With((ulong)(node.Slot is { } slot ? Layout.PlaceOf(slot) : node.Table is { } table ? Layout.PlaceOf(table) : 0));
+        foreach (Node root in Roots) key = key.With(root.Fingerprint);
+
+        // A process that runs job after job must not keep the code of all of them.
+        if (Compiled.Count > MostRemembered) Compiled.Clear();
+        return loops = Compiled.GetOrAdd(key, _ => new(() => [.. sections.Select((section, i) => LoopEmitter.Emit(this, section, isLast: i == sections.Length - 1))])).Value;
     }
 
     private void PlaceInScratch()

@@ -10,7 +10,7 @@ internal sealed unsafe class Tile
     private CpuCode? code;
     private LaneMemory? memory;
     private nint wholeGroups, halfGroups;
-    private int groups, step, stepPlace, shortcutPause;
+    private int groups, step, stepPlace, batchTablePlace, shortcutPause;
 
     public Tile()
     {
@@ -30,7 +30,7 @@ internal sealed unsafe class Tile
         frame->Columns = memory.Columns + ((nint)firstLane * sizeof(double));
         frame->FloatColumns = memory.Columns + ((nint)firstLane * sizeof(float));
         frame->ColumnBytes = memory.ColumnBytes;
-        for (int i = 0; i < code.Tables.Count; i++) ((long*)tables.Address)[i] = code.Tables[i]?.Address ?? memory.BatchTable;
+        if (batchTablePlace >= 0) ((long*)tables.Address)[batchTablePlace] = memory.BatchTable;
         return this;
     }
 
@@ -52,6 +52,7 @@ internal sealed unsafe class Tile
 
     private void Adopt(CpuCode next)
     {
+        frame->GroupBytes = next.Layout.GroupBytes;
         stepPlace = next.Layout.PlaceOf(Programs.StepProgram.StepIndex);
         int most = next.TileLanes / next.Layout.GroupLanes;
         Span<int> lists = laneLists.Reserve<int>(5 * most);
@@ -60,7 +61,9 @@ internal sealed unsafe class Tile
         (wholeGroups, halfGroups, frame->Pending) = (laneLists.Address, laneLists.Address + (most * sizeof(int)), laneLists.Address + (3 * most * sizeof(int)));
         scratch.Reserve<byte>((long)most * next.ScratchBytes);
         uniforms.Reserve<double>(next.Layout.Uniforms);
-        tables.Reserve<long>(next.Tables.Count);
+        Span<long> addresses = tables.Reserve<long>(next.Tables.Count);
+        for (int i = 0; i < addresses.Length; i++) addresses[i] = next.Tables[i]?.Address ?? 0;
+        batchTablePlace = next.Layout.PlaceOf(Programs.LookupTable.OfBatch);
         (frame->Scratch, frame->Uniforms, frame->Tables) = (scratch.Address, uniforms.Address, tables.Address);
     }
 }

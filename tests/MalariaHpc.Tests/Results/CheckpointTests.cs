@@ -41,9 +41,9 @@ public sealed class CheckpointTests
     public void A_failure_such_as_lack_of_memory_keeps_the_work_before_it()
     {
         using var trial = new Trial(Trial.ManySmall);
-        Assert.Throws<InsufficientMemoryException>(() => trial.Run(device: new WatchedDevice { BeforeBatch = batch => _ = batch < 7 ? 0 : throw new InsufficientMemoryException() }));
+        Assert.Throws<InsufficientMemoryException>(() => trial.Run(device: new WatchedDevice { BeforeBatch = batch => _ = batch < 4 ? 0 : throw new InsufficientMemoryException() }));
 
-        // Six batches of twenty points.
+        // Three batches of forty points.
         Near(120 / 210.0, RunStatus.Of(trial.Folder).Fraction, 1e-15);
         SameResults(trial.Plain, trial.Run());
     }

@@ -23,7 +23,7 @@ internal sealed class Trial : IDisposable
     public const string OneLarge = Noisy + "ensemble.paths = 40000\noutput.paths = 2\n";
 
     /// <summary>Four points of 10 units.</summary>
-    public const string FewLarge = Noisy + "ensemble.paths = 17000\nsweep.gamma = [0.1, 0.2, 0.3, 9]\n";
+    public const string FewLarge = Noisy + "ensemble.paths = 34000\nsweep.gamma = [0.1, 0.2, 0.3, 9]\n";
 
     public const string ManySmall = Noisy + "ensemble.paths = 100\noutput.paths = 1\nsweep.gamma = { from = 0.1, to = 9, count = 210 }\n";
 
