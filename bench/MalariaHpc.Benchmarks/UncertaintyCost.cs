@@ -21,11 +21,12 @@ internal sealed class UncertaintyCost : IMeasurement
 
     public void Run(Workbench bench)
     {
-        string plain = Workbench.Job("benchmark"), uncertain = bench.Write("uncertain.toml", File.ReadAllText(plain) + Inputs);
-        foreach (string design in (string[])["sobol", "latin-hypercube", "random"])
+        string plain = Workbench.Job("benchmark");
+        foreach (var (design, inputs) in ((string, int)[])[("sobol", 2), ("sobol", 7), ("latin-hypercube", 7), ("random", 7)])
         {
+            string uncertain = bench.Write("uncertain.toml", File.ReadAllText(plain) + string.Join('\n', Inputs.Split('\n').Take(2 + inputs)));
             double ratio = Workbench.PairedRatio(Pairs, () => Seconds(uncertain, "--set", $"uncertainty.design={design}"), () => Seconds(plain));
-            Console.WriteLine($"{design}: seven uncertain inputs add {ratio - 1:P0} (target: under 25%)");
+            Console.WriteLine($"{design}: {inputs} uncertain inputs add {ratio - 1:P0}");
         }
 
         double Seconds(string job, params string[] more) => bench.Malariahpc(["run", job, "--out", "out", "--overwrite", "--quiet", "--backend", "cpu", .. more]).Seconds;
