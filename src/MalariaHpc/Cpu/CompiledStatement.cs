@@ -6,7 +6,7 @@ namespace MalariaHpc.Cpu;
 /// <summary>
 /// A statement as two passes. The first takes the usual branch, free of the other's cost, for every register in which no
 /// lane meets the condition. The second visits the remaining registers and selects lane by lane, so that a path's values
-/// never depend on its neighbours.
+/// never depend on its neighbours. A statement's shortcut is a third pass, tried before both.
 /// </summary>
 internal sealed class CompiledStatement
 {

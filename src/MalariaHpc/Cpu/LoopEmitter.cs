@@ -15,7 +15,8 @@ internal sealed class LoopEmitter
     private readonly Node[] section, roots;
     private readonly HashSet<Node> here;
     private readonly Instructions instructions;
-    private readonly DynamicMethod method = new("Lanes", typeof(int), [typeof(PinnedBuffer), typeof(nint), typeof(nint), typeof(int)], typeof(LoopEmitter), skipVisibility: true) { InitLocals = false };
+    private readonly DynamicMethod method =
+        new("Lanes", typeof(int), [typeof(PinnedBuffer), typeof(nint), typeof(nint), typeof(int)], typeof(LoopEmitter), skipVisibility: true) { InitLocals = false };
     private readonly ILGenerator il;
     private readonly ConstantPool? constants;
     private readonly Dictionary<Node, LocalBuilder> scalars = [], chosenPlaces = [];
@@ -110,7 +111,8 @@ internal sealed class LoopEmitter
         var heights = new Dictionary<Node, int>();
         foreach (Node node in section.Concat(stored.Where(root => root is { Op: Op.Read, IsUniform: false })))
         {
-            int height = (node.Kind.IsReal() && node.Op != Op.Negate || groups.Length == 1 ? 1 : 0) + node.Operands.Select(operand => heights.GetValueOrDefault(operand)).DefaultIfEmpty().Max();
+            bool addsHeight = groups.Length == 1 || (node.Kind.IsReal() && node.Op != Op.Negate);
+            int height = (addsHeight ? 1 : 0) + node.Operands.Select(operand => heights.GetValueOrDefault(operand)).DefaultIfEmpty().Max();
             if (pass.ScratchOffset(node) is null && uses.GetValueOrDefault(node) <= 1 && !stored.Contains(node) && height < tallest) heights[node] = height;
             else Array.ForEach(groups, group => Hold(node, group));
         }

@@ -122,7 +122,8 @@ internal sealed class OrderStatistics
             }
 
             ulong hits = inA.ExtractMostSignificantBits() | (inB.ExtractMostSignificantBits() << 16) | (inC.ExtractMostSignificantBits() << 32) | (inD.ExtractMostSignificantBits() << 48);
-            for (hits &= ulong.MaxValue >> Math.Max(0, from + GatherStride - values.Length); hits != 0; hits &= hits - 1) chosen[taken++] = values[from + BitOperations.TrailingZeroCount(hits)];
+            hits &= ulong.MaxValue >> Math.Max(0, from + GatherStride - values.Length);
+            for (; hits != 0; hits &= hits - 1) chosen[taken++] = values[from + BitOperations.TrailingZeroCount(hits)];
         }
 
         return taken;
