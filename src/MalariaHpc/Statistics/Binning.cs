@@ -61,7 +61,7 @@ internal sealed class EdgeBinning(double[] edges) : Binning
 
     public override int BinOf(double value) => Array.BinarySearch(edges, value) is var at && at >= 0 ? at + 1 : ~at;
 
-    /// <summary>A search waits on each of its loads, so four run side by side, on integers and without a branch.</summary>
+    /// <summary>A search waits on each of its loads, so a run of them takes each step together, on integers and without a branch.</summary>
     [SkipLocalsInit]
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override unsafe void Count(ReadOnlySpan<double> values, Span<uint> counts)
@@ -73,21 +73,11 @@ internal sealed class EdgeBinning(double[] edges) : Binning
         {
             for (; values.Length >= Run && edges.Length > 0; values = values[Run..])
             {
-                for (int i = 0; i < Run; i++) keysOfRun[i] = OrderStatistics.Key(values[i] + 0.0);
-                for (int i = 0; i < Run; i += 4)
+                for (int i = 0; i < Run; i++) (keysOfRun[i], found[i]) = (OrderStatistics.Key(values[i] + 0.0), 0);
+                for (uint left = (uint)edges.Length + 1, half; left > 1; left -= half)
                 {
-                    var (w, x, y, z) = (keysOfRun[i], keysOfRun[i + 1], keysOfRun[i + 2], keysOfRun[i + 3]);
-                    nint a = 0, b = 0, c = 0, d = 0;
-                    for (nint left = edges.Length + 1, half; left > 1; left -= half)
-                    {
-                        long* probe = sorted + (half = left >> 1) - 1;
-                        a += half & ((probe[a] > w ? 1 : 0) - 1);
-                        b += half & ((probe[b] > x ? 1 : 0) - 1);
-                        c += half & ((probe[c] > y ? 1 : 0) - 1);
-                        d += half & ((probe[d] > z ? 1 : 0) - 1);
-                    }
-
-                    (found[i], found[i + 1], found[i + 2], found[i + 3]) = ((uint)a, (uint)b, (uint)c, (uint)d);
+                    long* probe = sorted + (half = left >> 1) - 1;
+                    for (nint i = 0; i < Run; i++) found[i] += half & ((probe[found[i]] > keysOfRun[i] ? 1u : 0u) - 1);
                 }
 
                 Histograms.Count(new(found, Run), counts);
