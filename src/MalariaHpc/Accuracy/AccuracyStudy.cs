@@ -1,4 +1,5 @@
 using MalariaHpc.Ensembles;
+using MalariaHpc.Programs;
 using MalariaHpc.Schemes;
 using MalariaHpc.Statistics;
 using MalariaHpc.Tables;
@@ -48,7 +49,7 @@ internal sealed class AccuracyStudy : IPointStudy
     public void Conclude(PointRange points, IReadOnlyList<SummaryTable> summaries, ResultBatch results)
     {
         Rows notes = results.Remove(Notes.Name) ?? new(Notes), rows = results[Schema];
-        int firstOutcome = (((experiment.Time.Steps - 1) / experiment.Time.StepsPerRecord) + 2) * experiment.Simulation.Series.Count, next = 0;
+        int firstOutcome = StepProgram.CountRecords(experiment.Time.Steps, experiment.Time.StepsPerRecord) * experiment.Simulation.Series.Count, next = 0;
         for (int place = 0; place < points.Count; place++)
         {
             for (int policy = 0; policy < summaries.Count; policy++)

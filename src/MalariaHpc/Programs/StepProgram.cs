@@ -40,12 +40,14 @@ internal sealed record StepProgram
 
     public required int StepsPerRecord { get; init; }
 
-    /// <summary>Time 0 and the end are both recorded.</summary>
-    public int Records => ((Steps - 1) / StepsPerRecord) + 2;
+    public int Records => CountRecords(Steps, StepsPerRecord);
 
     public int FirstFinalCell => Records * Series.Count;
 
     public int Cells => FirstFinalCell + Finals.Count;
+
+    /// <summary>Time 0 and the end are both recorded.</summary>
+    public static int CountRecords(int steps, int stepsPerRecord) => ((steps - 1) / stepsPerRecord) + 2;
 
     /// <summary>The number of steps taken at a record.</summary>
     public int StepsAt(int record) => (int)Math.Min((long)record * StepsPerRecord, Steps);
