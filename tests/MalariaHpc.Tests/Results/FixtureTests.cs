@@ -10,7 +10,7 @@ public sealed class FixtureTests
     public void A_finished_folder_of_format_1_opens_whole()
     {
         using var box = new Sandbox();
-        ResultFolder folder = Copy("finished", box);
+        ResultFolder folder = Release.Copy("finished", box);
         Assert.Equal((1, "complete", 6), (folder.Record.Format, folder.Record.Status, folder.Record.Scenarios));
         Assert.Superset(new HashSet<string> { "scenarios", "series", "outcomes", "comparisons", "paths" }, folder.Record.Tables.ToHashSet());
         foreach (string table in folder.Record.Tables)
@@ -30,7 +30,7 @@ public sealed class FixtureTests
     public void A_half_finished_folder_of_format_1_resumes_from_its_checkpoints()
     {
         using var box = new Sandbox();
-        ResultFolder folder = Copy("half-finished", box);
+        ResultFolder folder = Release.Copy("half-finished", box);
         Job job = JobReader.Read(folder.JobPath);
         if (folder.Record.Versions.Numerics != Job.NumericsVersion)
         {
@@ -46,13 +46,5 @@ public sealed class FixtureTests
         // The part holds the first point, and the share two blocks of the second.
         Assert.Equal((2 * 20000) - (2 * 4096), device.EnsemblePaths);
         SameResults(box.Run(job), resumed);
-    }
-
-    private static ResultFolder Copy(string name, Sandbox box)
-    {
-        string source = Repository.PathOf("tests", "MalariaHpc.Tests", "Results", "Fixtures", "format-1", name);
-        foreach (string file in Directory.GetFiles(source, "*", SearchOption.AllDirectories))
-            File.Copy(file, box.Write(Path.Combine(name, Path.GetRelativePath(source, file)), ""), overwrite: true);
-        return ResultFolder.Open(box.PathOf(name));
     }
 }

@@ -4,8 +4,8 @@
 set -euo pipefail
 here=$(cd "$(dirname "$0")" && pwd)
 program=$(realpath "${1:-$here/../../../../run.sh}")
-rm -rf "$here/format-1"
-mkdir "$here/format-1"
+rm -rf "$here/format-1/finished" "$here/format-1/half-finished"
+mkdir -p "$here/format-1"
 cd "$here/format-1"
 
 cat >model.toml <<'TOML'
