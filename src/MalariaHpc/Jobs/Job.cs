@@ -8,11 +8,8 @@ namespace MalariaHpc.Jobs;
 /// <summary>A job file, read and checked.</summary>
 internal sealed class Job
 {
-    /// <summary>
-    /// Raised whenever the same job would give other bits: a changed generator, scheme, order of operations or statistic.
-    /// Work of one version is never mixed with work of another.
-    /// </summary>
-    public const int NumericsVersion = 1;
+    /// <summary>Rises with each release that corrects a result. <see cref="Corrections"/> says which jobs each one touches.</summary>
+    public const int NumericsVersion = 2;
 
     private readonly JobDraft draft;
 
