@@ -8,7 +8,7 @@ public sealed class ArchitectureTests
     private static readonly string[] Floors =
     [
         "Input", "Expressions", "Programs", "Models", "Random", "Schemes", "Statistics", "Devices", "Tables", "Cpu", "Gpu", "Data",
-        "Ensembles", "Uncertainty", "Analysis", "Control", "Accuracy", "Sensitivity", "Fitting", "Jobs", "Results", "Cli",
+        "Ensembles", "Switches", "Uncertainty", "Analysis", "Control", "Accuracy", "Sensitivity", "Fitting", "Jobs", "Results", "Cli",
     ];
 
     [Fact]

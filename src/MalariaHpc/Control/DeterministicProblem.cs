@@ -19,7 +19,8 @@ internal sealed class DeterministicProblem
         program = new(new() { Model = experiment.Model, Policy = policy, Time = time, Scheme = SchemeList.RungeKutta4, Inputs = experiment.Sweep.Inputs }, lanes: 1);
         var definitions = Definitions.Of(experiment.Model);
         IEnumerable<Expr> limits = policy.ScheduledControls(experiment.Model).SelectMany(control => (Expr[])[control.Min, control.Max]);
-        bounds = new([.. limits.Select(definitions.Expand)], [Expr.Time, .. experiment.Sweep.Inputs]);
+        Expr[] atStep = new Clock(time, Stage.Start).Read([.. limits.Select(definitions.Expand)]);
+        bounds = new(atStep, [TimeGrid.StepIndex, .. experiment.Sweep.Inputs]);
     }
 
     /// <summary>The plainest schedules: no effort, half and full. Where a bound is missing, they reach to 1 from the plainest value.</summary>
@@ -39,7 +40,7 @@ internal sealed class DeterministicProblem
         inputs.CopyTo(evaluator.Inputs[1..]);
         for (int n = 0, i = 0; n < time.Steps; n++)
         {
-            evaluator.Inputs[0] = time.TimeAt(n);
+            evaluator.Inputs[0] = n;
             evaluator.Run();
             for (int j = 0; j < controls; j++, i++) (box.Lower[i], box.Upper[i]) = (evaluator.Outputs[2 * j], evaluator.Outputs[(2 * j) + 1]);
         }

@@ -60,6 +60,25 @@ internal sealed record Experiment
         ScheduleStart = ScheduleOffset(policy) + (HasScheduleForEachLane ? PlaceInBatch * ScheduleLength : 0),
     };
 
+    /// <summary>All that a run computes from the users' expressions, written out under each policy.</summary>
+    /// <param name="model">The model, with whatever is to stand as an input.</param>
+    public IEnumerable<Expr> Expressions(Model model) => Policies.SelectMany(policy =>
+    {
+        var dynamics = new Dynamics(model, policy, Simulation.Noise);
+        Measure[] measures = [.. Simulation.Outcomes.SelectMany(outcome => outcome.Measures)];
+        ILookup<bool, Expr> isSummed = measures.ToLookup(measure => measure.Kind is MeasureKind.Total or MeasureKind.Count, measure => measure.Of);
+        Expr[] observed = [.. isSummed[false], .. Simulation.Series.Where(series => series is not Flow).Select(series => series.Symbol)];
+        return (Expr[])
+        [
+            .. dynamics.Initial,
+            .. dynamics.Rates,
+            .. policy.ScheduledControls(model).SelectMany(control => (Expr[])[control.Min, control.Max]).Select(dynamics.Expand),
+            .. dynamics.ParameterNoise.SelectMany(noise => noise.Loadings),
+            .. isSummed[true].Select(dynamics.Expand),
+            .. observed.Concat(Simulation.Outcomes.Select(outcome => outcome.Value)).Select(dynamics.ExpandWithSign),
+        ];
+    });
+
     public ProgramSet Programs() => new([.. Policies.Select((_, policy) => ProgramBuilder.Build(SimulationOf(policy)))]);
 
     /// <param name="points">One point, unless the experiment is exact.</param>

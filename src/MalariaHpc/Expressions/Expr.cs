@@ -12,14 +12,21 @@ internal sealed class Expr : IEquatable<Expr>
         if (kind == ExprKind.Constant) fingerprint = fingerprint.With(BitConverter.DoubleToUInt64Bits(value));
         if (kind == ExprKind.Symbol) fingerprint = fingerprint.With(name).With((ulong)variation);
         if (curve is not null) fingerprint = fingerprint.With(curve.Fingerprint);
+        Fingerprint sortKey = fingerprint;
+        ReadsState = variation == Variation.Both;
         foreach (Expr operand in operands)
         {
+            bool keysAgree = sortKey == fingerprint && operand.SortKey == operand.Fingerprint;
             fingerprint = fingerprint.With(operand.Fingerprint);
+            sortKey = keysAgree ? fingerprint : sortKey.With(operand.SortKey);
             variation |= operand.Variation;
+            ReadsState |= operand.ReadsState;
             Depth = Math.Max(Depth, operand.Depth + 1);
         }
 
-        (Fingerprint, Variation) = (fingerprint, variation);
+        Fingerprint = fingerprint;
+        SortKey = sortKey;
+        Variation = variation;
     }
 
     /// <summary>Model time, <c>t</c>.</summary>
@@ -39,9 +46,22 @@ internal sealed class Expr : IEquatable<Expr>
 
     public int Depth { get; }
 
-    public Fingerprint Fingerprint { get; }
+    public Fingerprint Fingerprint { get; private set; }
+
+    /// <summary>
+    /// Orders the operands of sums and products, and so decides how they round. It is the fingerprint of the expression as
+    /// written: making one part more exact moves no bit of the rest.
+    /// </summary>
+    public Fingerprint SortKey { get; private set; }
+
+    public Rounding Rounding { get; private set; }
+
+    /// <summary>Whether it needs more than the time and what is fixed along a path.</summary>
+    public bool ReadsState { get; }
 
     public bool IsConstant => Kind == ExprKind.Constant;
+
+    public bool IsComparison => Kind is ExprKind.Less or ExprKind.LessOrEqual or ExprKind.Equal;
 
     public bool IsCondition => Kind is >= ExprKind.Less and <= ExprKind.Not;
 
@@ -84,7 +104,7 @@ internal sealed class Expr : IEquatable<Expr>
     {
         if (Simplifier.Simplify(kind, operands) is { } simpler) return simpler;
         bool commutes = kind is ExprKind.Add or ExprKind.Multiply or ExprKind.Equal or ExprKind.And or ExprKind.Or;
-        return new(kind, commutes && operands[0].Fingerprint.CompareTo(operands[1].Fingerprint) > 0 ? [operands[1], operands[0]] : operands);
+        return new(kind, commutes && operands[0].SortKey.CompareTo(operands[1].SortKey) > 0 ? [operands[1], operands[0]] : operands);
     }
 
     public static Expr If(Expr condition, Expr then, Expr otherwise) => Apply(ExprKind.If, condition, then, otherwise);
@@ -126,8 +146,32 @@ internal sealed class Expr : IEquatable<Expr>
 
     public Expr Substitute(Expr symbol, Expr value) => Substitute(other => other.Equals(symbol) ? value : null);
 
-    public Expr WithOperands(Expr[] operands) =>
-        operands.SequenceEqual(Operands) ? this : Curve is not null ? Interpolate(Curve, operands[0]) : Apply(Kind, operands);
+    public Expr WithOperands(Expr[] operands)
+    {
+        if (operands.SequenceEqual(Operands)) return this;
+        if (Curve is not null) return Interpolate(Curve, operands[0]);
+        Expr rebuilt = Apply(Kind, operands);
+        return Rounding != Rounding.Fused && rebuilt.Kind == Kind ? rebuilt.With(Rounding) : rebuilt;
+    }
+
+    public Expr With(Rounding rounding)
+    {
+        if (rounding <= Rounding) return this;
+        var marked = (Expr)MemberwiseClone();
+        marked.Rounding = rounding;
+        marked.Fingerprint = Fingerprint.With((ulong)rounding);
+        return marked;
+    }
+
+    /// <summary>This expression, with the <see cref="SortKey"/> of the one that it replaces.</summary>
+    public Expr InPlaceOf(Expr written)
+    {
+        if (SortKey == written.SortKey) return this;
+        var replacement = (Expr)MemberwiseClone();
+        replacement.SortKey = written.SortKey;
+        replacement.Fingerprint = Fingerprint.With(written.SortKey);
+        return replacement;
+    }
 
     public IEnumerable<Expr> Symbols() => InOrder(this).Where(expr => expr.Kind == ExprKind.Symbol);
 

@@ -57,7 +57,7 @@ internal static class Products
         Gather(term);
 
         // Reciprocals first, which keeps the running product small; noise last, so that drift and noise share the rest.
-        Expr product = factors.OrderBy(Rank).ThenBy(factor => factor.Fingerprint).Aggregate((Expr)1, (a, b) => a * b);
+        Expr product = factors.OrderBy(Rank).ThenBy(factor => factor.SortKey).Aggregate((Expr)1, (a, b) => a * b);
         return (coefficient, product);
 
         void Gather(Expr e)

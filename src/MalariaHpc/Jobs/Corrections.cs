@@ -1,4 +1,6 @@
+using MalariaHpc.Expressions;
 using MalariaHpc.Schemes;
+using MalariaHpc.Switches;
 
 namespace MalariaHpc.Jobs;
 
@@ -11,11 +13,20 @@ internal static class Corrections
     private static readonly Correction[] All =
     [
         new(Version: 2, "the exits of tau-leap", job => job.Experiment.Simulation.Scheme is TauLeap),
+        new(Version: 2, "a switch within rounding of the grid", job => RoundedSwitches.AreIn(job.Experiment)),
+        new(Version: 2, "a product fused into a difference", job => PartsOf(job).Exists(e => e.Rounding != Rounding.Fused)),
+        new(Version: 2, "a swept power", HasSweptPower),
     ];
 
     /// <summary>What has been corrected in this job since a version of the numerics; nothing if that version gives today's bits.</summary>
     public static IReadOnlyList<string> Since(int version, Job job) =>
         [.. All.Where(correction => correction.Version > version && correction.Touches(job)).Select(correction => correction.Subject)];
+
+    private static List<Expr> PartsOf(Job job) => Expr.InOrder(job.Experiment.Expressions(job.Experiment.Simulation.DrawnModel));
+
+    private static bool HasSweptPower(Job job) => PartsOf(job)
+        .Where(e => e.Kind == ExprKind.Power && e[1].Variation == Variation.Path)
+        .Any(power => power[1].Symbols().Intersect(job.Experiment.Sweep.Inputs).Any());
 
     /// <param name="Version">The first version of the numerics that has it.</param>
     /// <param name="Subject">What was wrong, to be named in a sentence.</param>

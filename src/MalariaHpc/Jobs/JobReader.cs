@@ -12,12 +12,12 @@ namespace MalariaHpc.Jobs;
 internal static class JobReader
 {
     public static readonly string[] Keys = ["model", "seed", "time", "parameters", "initial", "noise", "ensemble", "policies", "sweep", "uncertainty", "outcomes", "sensitivity", "fit", "output"];
-    public static readonly string[] EnsembleKeys = ["paths", "scheme", "precision"];
+    public static readonly string[] EnsembleKeys = ["paths", "scheme", "exits", "precision"];
 
     private const int DefaultPaths = 10_000;
 
     private static readonly IJobSection[] Sections =
-        [new UncertaintySection(), new FitSection(), new OptimizationSection(), new SensitivitySection(), new TauLeapSection(), new AccuracySection()];
+        [new UncertaintySection(), new FitSection(), new OptimizationSection(), new SensitivitySection(), new TauLeapSection(), new SwitchSection(), new AccuracySection()];
 
     /// <param name="path">The job file.</param>
     /// <param name="overrides">Each <c>TABLE.KEY=VALUE</c>.</param>
@@ -106,17 +106,27 @@ internal static class JobReader
     private static Simulation ReadSimulation(JobDraft job, Policy firstPolicy, Noise noise)
     {
         TomlTable ensemble = job.Root.Table("ensemble").Allow(EnsembleKeys);
+        IScheme scheme = ReadScheme(ensemble, noise);
         return new()
         {
             Model = job.Model,
             Policy = firstPolicy,
             Time = job.Time,
             Noise = noise,
-            Scheme = ensemble["scheme"]?.AsChoice(SchemeList.All.Select(scheme => (scheme.Name, scheme))) ?? (noise.IsAny ? SchemeList.EulerMaruyama : SchemeList.RungeKutta4),
+            Scheme = scheme,
             Precision = ensemble["precision"]?.AsChoice(("double", Kind.Double), ("single", Kind.Single)) ?? Kind.Double,
             Seed = (ulong)(job.Root["seed"]?.AsWhole(0, long.MaxValue) ?? 1),
             Series = OutputReader.Series(job),
-            Outcomes = OutcomeReader.Read(job),
+            Outcomes = OutcomeReader.Read(job, hasNoise: noise.IsAny || scheme.IsRandom),
         };
+    }
+
+    private static IScheme ReadScheme(TomlTable ensemble, Noise noise)
+    {
+        IScheme? named = ensemble["scheme"]?.AsChoice(SchemeList.All.Select(scheme => (scheme.Name, scheme)));
+        IScheme scheme = named ?? (noise.IsAny ? SchemeList.EulerMaruyama : SchemeList.RungeKutta4);
+        if (ensemble["exits"] is not { } exits) return scheme;
+        ExitRule rule = exits.AsChoice(("linear", ExitRule.Linear), ("exponential", ExitRule.Exponential));
+        return scheme is TauLeap ? new TauLeap(rule) : throw exits.Error($"is a rule of tau-leap, but the scheme is {scheme.Name}");
     }
 }

@@ -7,37 +7,50 @@ namespace MalariaHpc.Jobs;
 internal static class OutcomeReader
 {
     /// <summary>The job's outcomes in their order, then <c>cost</c> if the model has one.</summary>
-    public static List<Outcome> Read(JobDraft job)
+    /// <param name="job">The job.</param>
+    /// <param name="hasNoise">Whether what a flow moves differs from the integral of its rate.</param>
+    public static List<Outcome> Read(JobDraft job, bool hasNoise)
     {
         TomlTable table = job.Root.Table("outcomes");
         Labels.Check(table);
-        if (job.Model.HasCost && table[Outcome.CostName] is { } clash) throw clash.KeyAt.Error("the model has a cost, so the outcome 'cost' exists already; choose another name");
+        if (job.Model.HasCost && table[Outcome.CostName] is { } clash)
+            throw clash.KeyAt.Error("the model has a cost, so the outcome 'cost' exists already; choose another name");
 
-        var measures = new Dictionary<Expr, Measure>();
-        Dictionary<string, ScopedFunction> functions = Enum.GetValues<MeasureKind>().ToDictionary(kind => kind.ToString().ToLowerInvariant(), Measuring);
-        functions["r0"] = ReproductionOutcome.Function(job);
-        Scope scope = job.Scopes.Parameters with
+        var measures = new MeasureReader(job);
+        Scope scope = ScopeOf(job, measures);
+        List<Outcome> outcomes = [];
+        foreach (TomlValue entry in table.Entries)
         {
-            HasTime = false,
-            Functions = functions,
-            Refusal = name => job.Model.Find(name) is not null || name == "t" ? $"'{name}' changes over time; write final({name}), total({name}) or peak({name})" : null,
-        };
+            Expr value = entry.AsExpr(scope);
+            outcomes.Add(new(entry.Key, value, measures.In(value)));
+            if (hasNoise) WarnOfIntegratedFlows(job, outcomes[^1]);
+        }
 
-        List<Outcome> outcomes = [.. table.Entries.Select(entry => ReadOutcome(entry.Key, entry.AsExpr(scope)))];
         return job.Model.HasCost ? [.. outcomes, Outcome.Cost(job.Model)] : outcomes;
+    }
 
-        Outcome ReadOutcome(string name, Expr value) => new(name, value, [.. value.Symbols().Where(measures.ContainsKey).Select(symbol => measures[symbol])]);
+    private static Scope ScopeOf(JobDraft job, MeasureReader measures)
+    {
+        Dictionary<string, ScopedFunction> functions = measures.Functions();
+        functions["r0"] = ReproductionOutcome.Function(job);
+        return job.Scopes.Parameters with { HasTime = false, Functions = functions, Refusal = Refusal };
 
-        ScopedFunction Measuring(MeasureKind kind) => new(job.Scopes.Everything, (arguments, at) =>
+        string? Refusal(string name) => job.Model.Find(name) is not null || name == "t"
+            ? $"'{name}' changes over time; write final({name}), total({name}) or peak({name})"
+            : null;
+    }
+
+    /// <summary><c>total(a + b)</c> has the mean of what the two flows moved, but too little spread and no whole numbers.</summary>
+    private static void WarnOfIntegratedFlows(JobDraft job, Outcome outcome)
+    {
+        foreach (Measure total in outcome.Measures.Where(measure => measure.Kind == MeasureKind.Total))
         {
-            if (arguments is not [{ Name: null } argument])
-                throw at.Error(arguments.Count == 1 ? "write == to compare" : $"{kind.ToString().ToLowerInvariant()} takes one argument, not {arguments.Count}");
-
-            // Beside final(x), first(x) is easily taken for the value at time 0.
-            if (kind == MeasureKind.First && job.Model.States.FirstOrDefault(state => state.Symbol.Equals(argument.Value)) is { } bare)
-                throw argument.At.Error($"first gives the time at which a condition holds, not a first value; write one such as first({bare.Name} > 0)");
-            var measure = new Measure(kind, argument.Value);
-            return (measures[measure.Symbol] = measure).Symbol;
-        });
+            if (job.Model.FlowIndex(total.Of) is not null || WeightedFlow.TermsOf(total.Of, job.Model) is not [var flow, ..]) continue;
+            job.Notices.Add(new(
+                $"integrated flow in {outcome.Name}",
+                $"In the outcome {outcome.Name}, total integrates the rate of {job.Model.Flows[flow.Index].Name}, so it leaves out "
+                + "the chance in what that flow really moved. Write count in place of total."));
+            return;
+        }
     }
 }

@@ -66,6 +66,10 @@ internal sealed record Model
 
     public Quantity? Find(string name) => Quantities.FirstOrDefault(quantity => quantity.Name == name);
 
+    /// <summary>The place of the flow that an expression names, if it is just that name.</summary>
+    public int? FlowIndex(Expr expr) =>
+        Flows.Index().Where(flow => flow.Item.Symbol.Equals(expr)).Select(flow => (int?)flow.Index).FirstOrDefault();
+
     /// <summary>The model with another value for a parameter, or another initial value for a state. Errors about it then point to <paramref name="at"/>.</summary>
     public Model With(string name, Expr value, Location? at = null) => this with
     {

@@ -13,6 +13,8 @@ internal static class Elementary
     private const double Ln2 = 0.6931471805599453, Ln2Rest = 2.3190468138462996e-17;
     private const double HalfPi = Math.PI / 2, HalfPiRest = 6.123233995736766e-17;
 
+    private const int MostWholePower = 64;
+
     /// <summary>Σ coefficients[i] · xⁱ by Horner's rule.</summary>
     public static Node Polynomial(Node x, params IEnumerable<double> coefficients) =>
         coefficients.Reverse().Select(x.Like).Aggregate((sum, coefficient) => Fma(sum, x, coefficient));
@@ -56,12 +58,31 @@ internal static class Elementary
         {
             double exponent = BitConverter.UInt64BitsToDouble(constant.Bits);
             if (exponent == 0.5) return Sqrt(x);
-            if (double.IsInteger(exponent) && Math.Abs(exponent) <= 64) return exponent < 0 ? 1 / WholePower(x, (int)-exponent) : WholePower(x, (int)exponent);
+            if (double.IsInteger(exponent) && Math.Abs(exponent) <= MostWholePower) return exponent < 0 ? 1 / WholePower(x, (int)-exponent) : WholePower(x, (int)exponent);
         }
 
         Node size = Select(Equal(y, y.Like(0)), x.Like(1), Exp(y * Log(Abs(x))));
         Node ofNegative = Select(Equal(Floor(y), y), Select(Equal(Floor(y * 0.5) * 2, y), size, -size), x.Like(double.NaN));
         return Select(x < 0, ofNegative, size);
+    }
+
+    /// <summary>The bits of <see cref="Power"/> at each value of an exponent that is not known until the path runs.</summary>
+    public static Node PowerAsIfConstant(Node x, Node y)
+    {
+        if (y.IsConstant) return Power(x, y);
+
+        // The squarings of WholePower, from the exponent's highest binary digit down.
+        Node product = x.Like(1), rest = Abs(y);
+        for (int digit = MostWholePower; digit >= 1; digit /= 2)
+        {
+            Node hasDigit = rest >= digit, square = product * product;
+            product = Select(hasDigit, square * x, square);
+            rest = Select(hasDigit, rest - digit, rest);
+        }
+
+        Node isWhole = Equal(Floor(y), y) & (Abs(y) <= MostWholePower);
+        Node whole = Select(y < 0, 1 / product, product);
+        return Select(isWhole, whole, Select(Equal(y, y.Like(0.5)), Sqrt(x), Power(x, y)));
     }
 
     /// <summary>x = 2^e · (1 + fraction) with √½ ≤ 1 + fraction &lt; √2, for a positive normal x. It gives e as a signed integer times 2²³ or 2⁵².</summary>

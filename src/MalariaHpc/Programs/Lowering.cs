@@ -14,6 +14,11 @@ internal sealed class Lowering
     private readonly Func<Expr, Node> symbolValue;
     private readonly Func<Node, Node>? keep;
     private readonly Lowering? slow;
+
+    /// <summary>A switch in time is judged in double precision, also where its time differs between paths.</summary>
+    private readonly Lowering? switches;
+
+    private readonly Dictionary<Expr, Node> unfused = [];
     private readonly Dictionary<Expr, Node> values = [];
     private readonly Dictionary<Expr, Node> flags = [];
 
@@ -23,8 +28,14 @@ internal sealed class Lowering
     /// <param name="precision">The working precision.</param>
     /// <param name="symbolValue">The value of a symbol, in any precision.</param>
     /// <param name="keep">Has a value that is fixed along a path computed once, and gives the slot that holds it.</param>
-    public Lowering(Kind precision, Func<Expr, Node> symbolValue, Func<Node, Node> keep) =>
-        (this.precision, this.symbolValue, this.keep, slow) = (precision, symbolValue, keep, new(symbolValue));
+    public Lowering(Kind precision, Func<Expr, Node> symbolValue, Func<Node, Node> keep)
+    {
+        this.precision = precision;
+        this.symbolValue = symbolValue;
+        this.keep = keep;
+        slow = new(symbolValue);
+        switches = precision == Kind.Single ? new(Kind.Double, symbolValue, keep) : null;
+    }
 
     public Node Value(Expr expr)
     {
@@ -38,6 +49,7 @@ internal sealed class Lowering
     {
         if (flags.TryGetValue(expr, out Node? known)) return known;
         if (slow is not null && !expr.Variation.HasFlag(Variation.Path)) return slow.Flag(expr);
+        if (switches is not null && expr is { IsComparison: true, Variation: Variation.Both, ReadsState: false }) return switches.Flag(expr);
         return flags[expr] = (slow is not null && expr.Variation == Variation.Path ? ExprKind.Symbol : expr.Kind) switch
         {
             ExprKind.Less => Value(expr[0]) < Value(expr[1]),
@@ -56,17 +68,13 @@ internal sealed class Lowering
     {
         ExprKind.Constant => Node.Number(precision, e.Value),
         ExprKind.Symbol => symbolValue(e).ConvertTo(precision),
-        ExprKind.Add when Fuses(e[1]) => Node.Fma(Value(e[1][0]), Value(e[1][1]), Value(e[0])),
-        ExprKind.Add when Fuses(e[0]) => Node.Fma(Value(e[0][0]), Value(e[0][1]), Value(e[1])),
-        ExprKind.Add => Value(e[0]) + Value(e[1]),
-
-        // Of two products one would be rounded and one not, and their difference would miss an exact zero.
-        ExprKind.Subtract when Fuses(e[1]) && !Fuses(e[0]) => Node.Fma(-Value(e[1][0]), Value(e[1][1]), Value(e[0])),
-        ExprKind.Subtract => Value(e[0]) - Value(e[1]),
+        ExprKind.Add or ExprKind.Subtract => Sum(e),
         ExprKind.Multiply => Value(e[0]) * Value(e[1]),
         ExprKind.Divide => Value(e[0]) / Value(e[1]),
         ExprKind.Negate => -Value(e[0]),
         ExprKind.Rounded => Value(e[0]),
+        ExprKind.Power when e.Rounding == Rounding.Plain || e[1].Variation == Variation.Path =>
+            Elementary.PowerAsIfConstant(Value(e[0]), Value(e[1])),
         ExprKind.Power => Elementary.Power(Value(e[0]), Value(e[1])),
         ExprKind.Min => KeepingNaN(Node.Min, Value(e[0]), Value(e[1])),
         ExprKind.Max => KeepingNaN(Node.Max, Value(e[0]), Value(e[1])),
@@ -81,6 +89,41 @@ internal sealed class Lowering
         _ when e.IsCondition => Flag(e).ConvertTo(precision),
         _ => throw new UnreachableException($"Cannot lower {e.Kind}."),
     };
+
+    private Node Sum(Expr e) => e.Rounding switch
+    {
+        _ when e.Variation != Variation.Both => Fused(e),
+        Rounding.Plain => Unfused(e),
+        Rounding.KeepsZero => Node.Select(Node.Equal(Unfused(e), Node.Number(precision, 0)), Unfused(e), Fused(e)),
+        _ => Fused(e),
+    };
+
+    private Node Fused(Expr e) => e.Kind switch
+    {
+        ExprKind.Add when Fuses(e[1]) => Node.Fma(Value(e[1][0]), Value(e[1][1]), Value(e[0])),
+        ExprKind.Add when Fuses(e[0]) => Node.Fma(Value(e[0][0]), Value(e[0][1]), Value(e[1])),
+        ExprKind.Add => Value(e[0]) + Value(e[1]),
+        // Of two products one would be rounded and one not, and their difference would miss an exact zero.
+        _ when Fuses(e[1]) && !Fuses(e[0]) => Node.Fma(-Value(e[1][0]), Value(e[1][1]), Value(e[0])),
+        _ => Value(e[0]) - Value(e[1]),
+    };
+
+    /// <summary>With a rounding after each operation, down to the sums that are not marked, such as a stage's states.</summary>
+    private Node Unfused(Expr e)
+    {
+        if (e.Variation != Variation.Both) return Value(e);
+        if (unfused.TryGetValue(e, out Node? known)) return known;
+        bool isMarked = e.Rounding != Rounding.Fused;
+        return unfused[e] = e.Kind switch
+        {
+            ExprKind.Add when isMarked => Unfused(e[0]) + Unfused(e[1]),
+            ExprKind.Subtract when isMarked => Unfused(e[0]) - Unfused(e[1]),
+            ExprKind.Multiply => Unfused(e[0]) * Unfused(e[1]),
+            ExprKind.Divide => Unfused(e[0]) / Unfused(e[1]),
+            ExprKind.Negate => -Unfused(e[0]),
+            _ => Value(e),
+        };
+    }
 
     private static bool Fuses(Expr e) => e is { Kind: ExprKind.Multiply, Variation: Variation.Both };
 

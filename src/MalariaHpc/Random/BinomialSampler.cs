@@ -22,6 +22,7 @@ internal sealed class BinomialSampler
     private const double Ln2 = 0.6931471805599453;
 
     private readonly Slot trials = Real("trials"), weight = Real("weight"), otherWeight = Real("other weight"), odds = Real("odds"), count = Real("count");
+    private readonly Slot mean = Real("mean");
 
     /// <summary>−log of the chance of a count of 0.</summary>
     private readonly Slot exposure = Real("exposure");
@@ -33,7 +34,7 @@ internal sealed class BinomialSampler
     private readonly BinomialInversion inversion;
     private readonly BinomialRejection rejection;
     private readonly Statement draw;
-    private readonly Statement[] exits, poisson, split;
+    private readonly Statement[] exitsByMean, exitsByHazard, poisson, split;
 
     public BinomialSampler(RandomStream stream)
     {
@@ -46,8 +47,9 @@ internal sealed class BinomialSampler
             (exposure > (Node)trials * Ln2) & ((Node)trials > 0),
             then: [new(exposure, -(trials * NearZero.LogOnePlus(-Elementary.Exp(-hazard)))), new(flipped, Uniform.Like(1))],
             otherwise: [new(flipped, Uniform.Like(0))]);
-        exits = [flip, .. ByExposure(NearZero.ExpMinusOne(hazard))];
-        poisson = ByExposure((Node)exposure * (1 / Countless));
+        exitsByHazard = [flip, .. BySize(exposure, NearZero.ExpMinusOne(hazard), exposure)];
+        exitsByMean = ByMean();
+        poisson = BySize(exposure, (Node)exposure * (1 / Countless), exposure);
         split = ByWeights();
     }
 
@@ -55,10 +57,15 @@ internal sealed class BinomialSampler
 
     private Node IsHeavier => (Node)weight > otherWeight;
 
-    /// <summary>How many of n leave, each with the chance 1 − exp(−total / n). The total must be 0 if n is.</summary>
-    public CountDraw Exits(Node n, Node total) => new([new(trials, n), new(exposure, total)], exits, Select((Node)flipped > 0, (Node)trials - count, count));
+    private Node Leavers => Select((Node)flipped > 0, (Node)trials - count, count);
 
-    public CountDraw Poisson(Node mean) => new([new(trials, mean.Like(Countless)), new(exposure, mean)], poisson, count);
+    /// <summary>How many of n leave, each with the chance min(1, total / n). The total must be 0 if n is.</summary>
+    public CountDraw ExitsByMean(Node n, Node total) => new([new(trials, n), new(mean, total)], exitsByMean, Leavers);
+
+    /// <summary>How many of n leave, each with the chance 1 − exp(−total / n). The total must be 0 if n is.</summary>
+    public CountDraw ExitsByHazard(Node n, Node total) => new([new(trials, n), new(exposure, total)], exitsByHazard, Leavers);
+
+    public CountDraw Poisson(Node expected) => new([new(trials, expected.Like(Countless)), new(exposure, expected)], poisson, count);
 
     /// <summary>How many of n go the first way, each with the chance first / (first + second).</summary>
     public CountDraw Split(Node n, Node first, Node second) =>
@@ -66,16 +73,30 @@ internal sealed class BinomialSampler
 
     private static Slot Real(string name) => new($"binomial {name}", Kind.Double);
 
-    /// <summary>For an exposure e, the chance of a count above 0 lies between e − e²/2 and e, and that of a count above 1 is below e²/2.</summary>
-    private Statement[] ByExposure(Node newOdds)
+    private Statement[] ByMean()
     {
-        Node e = exposure, halfSquare = e * e * 0.5;
+        Node stayers = (Node)trials - mean;
+        Statement flip = Statement.If(
+            mean > stayers,
+            then: [new(mean, Max(stayers, stayers.Like(0))), new(flipped, Uniform.Like(1))],
+            otherwise: [new(flipped, Uniform.Like(0))]);
+        Node newOdds = mean / stayers;
+        return [flip, .. BySize(mean, newOdds, trials * NearZero.LogOnePlus(newOdds))];
+    }
+
+    /// <summary>
+    /// For a mean or an exposure e, the chance of a count above 0 lies between e − e²/2 and e, and that of a count
+    /// above 1 is below e²/2.
+    /// </summary>
+    private Statement[] BySize(Node e, Node newOdds, Node newExposure)
+    {
+        Node halfSquare = e * e * 0.5;
         return Statements(
             isZero: (e >= 0) & (e <= Uniform),
             isOne: (halfSquare <= Uniform) & (Uniform < e - halfSquare),
             isLarge: (e >= BinomialRejection.LeastMean) & (e <= MostMean),
             newOdds,
-            e);
+            newExposure);
     }
 
     /// <summary>The lighter way is counted. The chance of a count above 0 is at most the mean, and equal to it for one trial.</summary>

@@ -18,11 +18,13 @@ internal sealed record ParameterNoise(string Parameter, IReadOnlyList<Expr> Load
 internal sealed class Dynamics
 {
     private readonly Definitions definitions;
+    private readonly Cancellations cancellations;
 
     public Dynamics(Model model, Policy policy, Noise noise)
     {
         Model = model;
         definitions = Definitions.Of(model, policy.FixedControls(model));
+        cancellations = new([.. model.States.Where(state => state.IsSigned).Select(state => state.Symbol)]);
         States = [.. model.States.Select(state => state.Symbol)];
         Initial = Definitions.InitialValues(model);
         Rates = [.. model.Flows.Select(flow => Expand(flow.Symbol))];
@@ -57,7 +59,11 @@ internal sealed class Dynamics
     /// <summary>The states that may not go below zero.</summary>
     public IEnumerable<int> Compartments => Enumerable.Range(0, States.Count).Where(state => !Model.States[state].IsSigned);
 
-    public Expr Expand(Expr expr) => definitions.Expand(expr);
+    /// <summary>A rate or an integrand, with its names written out.</summary>
+    public Expr Expand(Expr expr) => cancellations.Marked(definitions.Expand(expr), needsSign: false);
+
+    /// <summary>Like <see cref="Expand"/>, for a value whose sign matters, so that it is zero where plain arithmetic gives zero.</summary>
+    public Expr ExpandWithSign(Expr expr) => cancellations.Marked(definitions.Expand(expr), needsSign: true);
 
     /// <summary>What a state gains when each flow moves its amount.</summary>
     public Expr Net(int state, IReadOnlyList<Expr> amounts) => Products.Collect(Signed(state, amounts));

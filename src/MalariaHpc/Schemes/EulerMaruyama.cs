@@ -18,6 +18,8 @@ internal sealed class EulerMaruyama : ISmoothScheme
 
     public bool IsRandom => false;
 
+    public IReadOnlyList<Stage> Stages { get; } = [Stage.Start];
+
     public string? Refusal(Simulation simulation) => null;
 
     public StepFormula Formula(Dynamics dynamics, TimeGrid time, IReadOnlyList<Expr> integrands)
@@ -77,6 +79,5 @@ internal sealed class EulerMaruyama : ISmoothScheme
     private static Expr IsScarce(Dynamics dynamics) =>
         Expr.Any(dynamics.Compartments.Select(i => (dynamics.States[i] > 0) & (dynamics.States[i] < Handful)));
 
-    private static Expr[] AtStart(IReadOnlyList<Expr> exprs, TimeGrid time) =>
-        Expr.Substitute(exprs, symbol => symbol.Equals(Expr.Time) ? time.TimeAt(TimeGrid.StepIndex) : null);
+    private static Expr[] AtStart(IReadOnlyList<Expr> exprs, TimeGrid time) => new Clock(time, Stage.Start).Read(exprs);
 }

@@ -14,6 +14,9 @@ internal interface IScheme
     /// <summary>Whether paths differ even when the job names no noise.</summary>
     bool IsRandom { get; }
 
+    /// <summary>Where in a step it reads the rates.</summary>
+    IReadOnlyList<Stage> Stages { get; }
+
     /// <summary>Why the scheme cannot honour this simulation, or null if it can.</summary>
     string? Refusal(Simulation simulation);
 

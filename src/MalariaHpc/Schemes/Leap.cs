@@ -27,9 +27,11 @@ internal sealed class Leap(StepBuilder step, Slot[] expected)
 
     public void Births(int flow) => Draw(sampler.Poisson(expected[flow]), moved[flow]);
 
-    public void Exits(Slot compartment, int[] flows)
+    public void Exits(Slot compartment, int[] flows, ExitRule rule)
     {
-        Draw(sampler.Exits(compartment, Total(flows)), moved[flows[0]]);
+        Node total = Total(flows);
+        CountDraw leavers = rule == ExitRule.Linear ? sampler.ExitsByMean(compartment, total) : sampler.ExitsByHazard(compartment, total);
+        Draw(leavers, moved[flows[0]]);
         Divide(flows);
     }
 

@@ -3,12 +3,17 @@ using MalariaHpc.Models;
 
 namespace MalariaHpc.Schemes;
 
-internal enum MeasureKind { Final, Total, Peak, First }
+internal enum MeasureKind { Final, Total, Peak, First, Count, At }
 
-/// <summary>One number taken from a whole path, such as <c>peak(I_h)</c>. <paramref name="Of"/> still uses the model's names.</summary>
-internal sealed record Measure(MeasureKind Kind, Expr Of)
+/// <summary>One number taken from a path, such as <c>peak(I_h)</c>. Its expressions still use the model's names.</summary>
+/// <param name="Kind">How it is taken.</param>
+/// <param name="Of">What is measured.</param>
+/// <param name="Window">The part of the path, or null for all of it. That of <c>at</c> has no length.</param>
+internal sealed record Measure(MeasureKind Kind, Expr Of, Window? Window = null)
 {
-    public Expr Symbol { get; } = Expr.Symbol($"@{Kind} {Of.Fingerprint.High:x}{Of.Fingerprint.Low:x}");
+    public Expr Symbol { get; } = Expr.Symbol($"@{Kind} {NameOf(Of)}{(Window is null ? "" : $" {NameOf(Window.From)} {NameOf(Window.To)}")}");
+
+    private static string NameOf(Expr expr) => $"{expr.Fingerprint.High:x}{expr.Fingerprint.Low:x}";
 }
 
 /// <summary>A result of each path: an expression over parameters, inputs and the symbols of its measures.</summary>

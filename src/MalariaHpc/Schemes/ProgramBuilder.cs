@@ -14,9 +14,6 @@ internal sealed class ProgramBuilder
     /// <summary>Run before anything looks at the controls.</summary>
     private readonly List<Assignment> schedule = [];
 
-    /// <summary>Run on the state at every time, the first and the last included.</summary>
-    private readonly List<Assignment> watch = [];
-
     private ProgramBuilder(Simulation simulation)
     {
         this.simulation = simulation;
@@ -30,12 +27,13 @@ internal sealed class ProgramBuilder
     private StepProgram Build()
     {
         BindSchedule();
-        foreach (Measure measure in simulation.Outcomes.SelectMany(outcome => outcome.Measures).Distinct()) start.Bind(measure.Symbol, Track(measure));
+        var measures = new MeasureTracker(step);
+        foreach (Measure measure in simulation.Outcomes.SelectMany(outcome => outcome.Measures).Distinct()) start.Bind(measure.Symbol, measures.Track(measure));
         List<Assignment> record = [.. simulation.Series.SelectMany(Record)];
         simulation.Scheme.Advance(step);
         List<Assignment> finals = Finals();
 
-        Statement[] readSchedule = Unless0(schedule), look = [.. readSchedule, .. Unless0(watch)];
+        Statement[] readSchedule = Unless0(schedule), look = [.. readSchedule, .. Unless0(measures.Watch)];
         return new()
         {
             Inputs = [.. simulation.Inputs.Select(input => Slot.Column(input.Name))],
@@ -68,37 +66,16 @@ internal sealed class ProgramBuilder
         }
     }
 
-    /// <summary>The measure's value at the end of the path.</summary>
-    private Node Track(Measure measure)
-    {
-        Expr of = step.Dynamics.Expand(measure.Of);
-        if (measure.Kind == MeasureKind.Final) return step.Value(of);
-        if (measure.Kind == MeasureKind.Total) return (FlowIndex(measure.Of) is { } flow ? step.SumOfFlow(flow) : step.IntegralOf(of)).Value;
-        if (measure.Kind == MeasureKind.Peak)
-        {
-            Node value = step.Value(of);
-            Slot peak = start.Variable(measure.Symbol.Name, value.Like(double.NegativeInfinity));
-            watch.Add(new(peak, Node.Select(Node.Equal(value, value), Node.Max(value, peak), value)));
-            return peak;
-        }
-
-        // A Single counts steps exactly only up to 2²⁴.
-        Kind kind = simulation.Time.Steps < 1 << 24 ? simulation.Precision : Kind.Double;
-        Slot first = start.Variable(measure.Symbol.Name, Node.Number(kind, double.PositiveInfinity));
-        watch.Add(new(first, Node.Select(step.Flag(of), Node.Min(((Node)StepProgram.StepIndex).ConvertTo(kind), first), first)));
-        return ((Node)first).ConvertTo(Kind.Double) * simulation.Time.Numerator / simulation.Time.Denominator;
-    }
-
     private IEnumerable<Assignment> Record(Quantity quantity)
     {
         var column = Slot.Column($"@series {quantity.Name}");
-        if (FlowIndex(quantity.Symbol) is { } flow)
+        if (start.Model.FlowIndex(quantity.Symbol) is { } flow)
         {
-            RunningSum moved = step.SumOfFlow(flow);
+            RunningSum moved = step.SumOf(new WeightedFlow(flow, 1));
             return [new(column, FiniteOrNaN(moved.Value)), .. moved.Reset()];
         }
 
-        Node value = step.Value(step.Dynamics.Expand(quantity.Symbol));
+        Node value = step.Value(step.Observed(quantity.Symbol));
         return [new(column, (quantity is State ? value + Poison : FiniteOrNaN(value)).ConvertTo(Kind.Double))];
     }
 
@@ -114,7 +91,7 @@ internal sealed class ProgramBuilder
         // An event that never came is infinitely late. If the outcome is still finite, as in first(x) < 30, it has a value.
         Node ValueOf(Outcome outcome)
         {
-            Node value = start.Exact.Value(step.Dynamics.Expand(outcome.Value));
+            Node value = start.Exact.Value(step.Observed(outcome.Value));
             Expr anyNever = Expr.Any(outcome.Measures.Where(measure => measure.Kind == MeasureKind.First).Select(first => Expr.Equal(first.Symbol, double.PositiveInfinity)));
             return Node.Select(healthy & start.Exact.Flag(anyNever) & !value.IsFinite(), never, FiniteOrNaN(value));
         }
@@ -124,6 +101,4 @@ internal sealed class ProgramBuilder
     private Node Poison => field ??= step.States.Aggregate(Node.Number(simulation.Precision, 0), (sum, state) => Node.Fma(state, 0, sum));
 
     private Node FiniteOrNaN(Node value) => value + Node.Fma(value, 0, Poison.ConvertTo(value.Kind));
-
-    private int? FlowIndex(Expr symbol) => start.Model.Flows.Index().Where(flow => flow.Item.Symbol.Equals(symbol)).Select(flow => (int?)flow.Index).FirstOrDefault();
 }

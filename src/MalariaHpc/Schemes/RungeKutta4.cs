@@ -9,8 +9,10 @@ namespace MalariaHpc.Schemes;
 /// </summary>
 internal sealed class RungeKutta4 : ISmoothScheme
 {
-    /// <summary>A few units in the last place of a time.</summary>
-    private const double Nudge = 1.0 / (1L << 50);
+    // The outer stages lie just inside the step, so a switch at either end costs no order.
+    private static readonly Stage Opening = new(Offset: 0, Weight: 1.0 / 6, Side.After);
+    private static readonly Stage Middle = new(Offset: 0.5, Weight: 4.0 / 6, Side.At);
+    private static readonly Stage Closing = new(Offset: 1, Weight: 1.0 / 6, Side.Before);
 
     public string Name => "rk4";
 
@@ -18,27 +20,27 @@ internal sealed class RungeKutta4 : ISmoothScheme
 
     public bool IsRandom => false;
 
+    public IReadOnlyList<Stage> Stages { get; } = [Opening, Middle, Closing];
+
     public string? Refusal(Simulation simulation) => simulation.Noise.IsAny ? "rk4 cannot carry noise; use euler-maruyama, or remove [noise]" : null;
 
     public StepFormula Formula(Dynamics dynamics, TimeGrid time, IReadOnlyList<Expr> integrands)
     {
         double h = time.Step;
-        var (x, n) = (dynamics.States, TimeGrid.StepIndex);
+        IReadOnlyList<Expr> x = dynamics.States;
         Expr[] f = [.. dynamics.Drift(), .. dynamics.Rates.Select(rate => Products.Collect(rate)), .. integrands];
 
-        // The outer stages lie just inside the step, so a switch at either end costs no order.
-        Expr[] k1 = Stage(time.TimeAt(n + ((n + 1) * Nudge)), 0, f);
-        Expr[] k2 = Stage(time.TimeAt(n + 0.5), h / 2, k1);
-        Expr[] k3 = Stage(time.TimeAt(n + 0.5), h / 2, k2);
-        Expr[] k4 = Stage(time.TimeAt((n + 1) * (1 - Nudge)), h, k3);
+        Expr[] k1 = Slopes(Opening, 0, f);
+        Expr[] k2 = Slopes(Middle, h / 2, k1);
+        Expr[] k3 = Slopes(Middle, h / 2, k2);
+        Expr[] k4 = Slopes(Closing, h, k3);
         Expr[] change = [.. f.Select((_, i) => h / 6 * (k1[i] + (2 * (k2[i] + k3[i])) + k4[i]))];
         return new([.. x.Select((state, i) => state + change[i])], change[x.Count..^integrands.Count], change[^integrands.Count..]);
 
-        Expr[] Stage(Expr t, double reach, Expr[] slope)
+        Expr[] Slopes(Stage stage, double reach, Expr[] slope)
         {
             var values = x.Index().ToDictionary(state => state.Item, state => state.Item + (reach * slope[state.Index]));
-            values[Expr.Time] = t;
-            return Expr.Substitute(f, values.GetValueOrDefault);
+            return new Clock(time, stage).Read(f, values);
         }
     }
 

@@ -58,4 +58,9 @@ internal interface IPathSetup
     IReadOnlyList<string> Drawn { get; }
 
     void Emit(PathStart start);
+
+    /// <summary>Whether the distributions are known before the run, so that the checks of a job can take examples from them.</summary>
+    bool KnowsQuantiles => false;
+
+    double Quantile(string name, double probability) => double.NaN;
 }

@@ -7,7 +7,7 @@ namespace MalariaHpc.Schemes;
 internal sealed class StepBuilder
 {
     private readonly List<Statement> statements = [];
-    private readonly List<(int Flow, RunningSum Sum)> flowSums = [];
+    private readonly List<(IReadOnlyList<WeightedFlow> Flows, RunningSum Sum)> flowSums = [];
     private readonly OrderedDictionary<Expr, RunningSum> integrals = [];
     private readonly List<Slot> counters = [];
 
@@ -44,6 +44,12 @@ internal sealed class StepBuilder
 
     public Node Flag(Expr expr) => Start.Working.Flag(expr);
 
+    /// <summary>An expression as it reads at the current time of the grid.</summary>
+    public Expr Now(Expr expr) => Clock.OfPath(Time).Read([expr])[0];
+
+    /// <summary>What an outcome or a series sees of an expression over the model's names.</summary>
+    public Expr Observed(Expr expr) => Now(Dynamics.ExpandWithSign(expr));
+
     public void Add(Statement statement) => statements.Add(statement);
 
     /// <summary>A slot that starts at zero and is reported at the end. The names are in <see cref="Diagnostics"/>.</summary>
@@ -60,9 +66,10 @@ internal sealed class StepBuilder
         return new(counter, counter + condition.ConvertTo(Precision));
     }
 
-    public RunningSum SumOfFlow(int flow)
+    /// <summary>The sum of what flows move, each with its weight at the start of the step.</summary>
+    public RunningSum SumOf(params IReadOnlyList<WeightedFlow> flows)
     {
-        flowSums.Add((flow, new($"moved {flowSums.Count}", Start)));
+        flowSums.Add((flows, new($"moved {flowSums.Count}", Start)));
         return flowSums[^1].Sum;
     }
 
@@ -73,7 +80,7 @@ internal sealed class StepBuilder
     public List<Assignment> Commit(StepFormula step, bool mayBeTiny = true) =>
     [
         .. States.Select((slot, i) => new Assignment(slot, mayBeTiny ? Positivity.Flush(Value(step.Next[i]), Dynamics.Model.States[i].IsSigned) : Value(step.Next[i]))),
-        .. flowSums.Select(tracked => tracked.Sum.Add(Value(step.Moved[tracked.Flow]))),
+        .. flowSums.Select(tracked => tracked.Sum.Add(Value(Expr.Sum(tracked.Flows.Select(flow => flow.Weight * step.Moved[flow.Index]))))),
         .. integrals.Values.Zip(step.Integrals).Select(pair => pair.First.Add(Value(pair.Second))),
     ];
 }

@@ -8,6 +8,8 @@ namespace MalariaHpc.Schemes;
 /// </summary>
 internal sealed record TimeGrid(double Numerator, double Denominator, int Steps, int StepsPerRecord)
 {
+    private const double RelativeSlack = 1.0 / (1L << 40), AbsoluteSlack = 1.0 / (1L << 30);
+
     /// <summary>The number of steps taken so far.</summary>
     public static Expr StepIndex { get; } = Expr.Symbol("@step", Variation.Time);
 
@@ -16,7 +18,7 @@ internal sealed record TimeGrid(double Numerator, double Denominator, int Steps,
     public double End => TimeAt(Steps);
 
     /// <summary>The same span and record times in steps of half the length.</summary>
-    public TimeGrid Halved => new(Numerator, 2 * Denominator, 2 * Steps, 2 * StepsPerRecord);
+    public TimeGrid Halved => Divided(2);
 
     public static TimeGrid Of(double step, int steps, int stepsPerRecord)
     {
@@ -31,6 +33,21 @@ internal sealed record TimeGrid(double Numerator, double Denominator, int Steps,
 
         return new(step, 1, steps, stepsPerRecord);
     }
+
+    /// <summary>
+    /// How many steps a time may lie from this place on the grid and still be on it. The relative part covers the 13 digits
+    /// of a swept value, and the absolute part a time that is added to a calendar year.
+    /// </summary>
+    public static double Slack(double steps) => (steps * RelativeSlack) + AbsoluteSlack;
+
+    /// <inheritdoc cref="Slack(double)"/>
+    public static Expr Slack(Expr steps) => (steps * RelativeSlack) + AbsoluteSlack;
+
+    /// <summary>Whether a place, counted in steps, is a whole number but for rounding.</summary>
+    public static bool IsWhole(double steps) => Math.Abs(steps - Math.Round(steps)) <= Slack(steps);
+
+    /// <summary>The same span and record times, with each step divided into so many.</summary>
+    public TimeGrid Divided(int parts) => new(Numerator, parts * Denominator, parts * Steps, parts * StepsPerRecord);
 
     public double TimeAt(double steps) => steps * Numerator / Denominator;
 

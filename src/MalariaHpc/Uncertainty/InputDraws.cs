@@ -19,6 +19,15 @@ internal sealed record InputDraws(IReadOnlyList<UncertainInput> Inputs, IDesign 
 {
     public IReadOnlyList<string> Drawn => [.. Inputs.Select(input => input.Name)];
 
+    public bool KnowsQuantiles => true;
+
+    public double Quantile(string name, double probability)
+    {
+        Node below = Node.Number(Kind.Double, probability);
+        Node value = Inputs.First(input => input.Name == name).Distribution.Quantile(new(below, 1 - below));
+        return BitConverter.UInt64BitsToDouble(value.Bits);
+    }
+
     public void Emit(PathStart start)
     {
         var ranges = new InputRanges(start.Simulation, Inputs);

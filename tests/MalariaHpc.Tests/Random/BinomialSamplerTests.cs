@@ -12,7 +12,8 @@ public sealed class BinomialSamplerTests
 
     private static readonly Slot First = Slot.Column("first"), Second = Slot.Column("second"), Third = Slot.Column("third"), Count = Slot.Column("count");
     private static readonly CpuCode Poisson = Compile(sampler => sampler.Poisson(First));
-    private static readonly CpuCode Exits = Compile(sampler => sampler.Exits(First, Second));
+    private static readonly CpuCode Exits = Compile(sampler => sampler.ExitsByHazard(First, Second));
+    private static readonly CpuCode LinearExits = Compile(sampler => sampler.ExitsByMean(First, Second));
     private static readonly CpuCode Split = Compile(sampler => sampler.Split(First, Second, Third));
 
     [Theory]
@@ -46,6 +47,21 @@ public sealed class BinomialSamplerTests
         double odds = 2 * Math.Exp(hazard / 2) * Math.Sinh(hazard / 2);
         AssertFits(Draw(Exits, 256, n, n * hazard), n * odds / (1 + odds), n, k => odds * (n - k) / (k + 1));
     }
+
+    [Theory]
+    [InlineData(1, 0.02)]
+    [InlineData(1, 0.9)]
+    [InlineData(3, 0.5)]
+    [InlineData(3, 0.51)]
+    [InlineData(79, 0.5)]
+    [InlineData(81, 0.5)]
+    [InlineData(40, 0.002)]
+    [InlineData(500, 0.1)]
+    [InlineData(1000, 0.999)]
+    [InlineData(1e9, 1e-9)]
+    [InlineData(3e9, 0.7)]
+    public void Linear_exits_have_the_exact_distribution(double n, double chance) =>
+        AssertFits(Draw(LinearExits, 256, n, n * chance), n * chance, n, k => chance / (1 - chance) * (n - k) / (k + 1));
 
     [Theory]
     [InlineData(1, 1, 3)]
@@ -104,6 +120,9 @@ public sealed class BinomialSamplerTests
         Assert.Equal([0.0], Draw(Poisson, 4, 0).Keys);
         Assert.Equal([0.0], Draw(Exits, 4, 0, 0).Keys);
         Assert.Equal([1e6], Draw(Exits, 4, 1e6, 1e300).Keys);
+        Assert.Equal([0.0], Draw(LinearExits, 4, 0, 0).Keys);
+        Assert.Equal([7.0], Draw(LinearExits, 4, 7, 7).Keys);
+        Assert.Equal([1e6], Draw(LinearExits, 4, 1e6, 1e300).Keys);
         Assert.Equal([0.0], Draw(Split, 4, 0, 0, 0).Keys);
         Assert.Equal([0.0], Draw(Split, 4, 500, 0, 2).Keys);
         Assert.Equal([500.0], Draw(Split, 4, 500, 2, 0).Keys);

@@ -25,12 +25,11 @@ public sealed class TauLeapTests : IDisposable
     [Theory]
     [InlineData(0.1, 400_000, 0.243860)]
     [InlineData(0.01, 50_000, 0.253310)]
-    public void Extinction_has_the_exact_probability_of_the_scheme(double step, int paths, double expected)
+    public void Extinction_has_the_exact_probability_of_exponential_exits(double step, int paths, double expected)
     {
-        var results = sandbox.Run(Leaping + "time = { end = 20, record = 20 }\noutcomes.extinct = 'final(X == 0)'", BirthAndDeath, $"time.step={step}", $"ensemble.paths={paths}");
+        var results = sandbox.Run(Leaping + "time = { end = 20, record = 20 }\noutcomes.extinct = 'final(X == 0)'", BirthAndDeath, $"time.step={step}", $"ensemble.paths={paths}", "ensemble.exits=exponential");
 
         WithinSamplingError(expected, results.Outcome("extinct")["mean"], Math.Sqrt(expected * (1 - expected) / paths));
-        Assert.Empty(results.Record.Warnings);
     }
 
     [Fact]
@@ -51,18 +50,20 @@ public sealed class TauLeapTests : IDisposable
     }
 
     [Theory]
-    [InlineData(4)]
-    [InlineData(1e9)]
-    public void Competing_exits_are_multinomial_and_nobody_is_lost(double n)
+    [InlineData(4, "linear")]
+    [InlineData(1e9, "linear")]
+    [InlineData(4, "exponential")]
+    [InlineData(1e9, "exponential")]
+    public void Competing_exits_are_multinomial_and_nobody_is_lost(double n, string exits)
     {
         const int Paths = 40_000;
-        double[] rates = [0.5, 0.01, 0, 2, 0.3];
+        double[] rates = [0.5, 0.01, 0, 1, 0.3];
         string model = $"states.X = {n}\n" + string.Concat(rates.Select((rate, i) => $"states.Y{i} = 0\nflows.f{i} = {{ from = 'X', to = 'Y{i}', rate = '{rate} * X' }}\n"));
         var results = sandbox.Run(Leaping + $$"""
             time = { end = 0.5, step = 0.5 }
             ensemble.paths = {{Paths}}
             outcomes = { everyone = "final(X + Y0 + Y1 + Y2 + Y3 + Y4)", unrecorded = "total(f3) - final(Y3)", pair = "final(Y0 + Y4)" }
-            """, model);
+            """, model, $"ensemble.exits={exits}");
 
         foreach (var (i, rate) in rates.Index()) Check(results.Series($"Y{i}", 0.5), rate);
         Check(results.Outcome("pair"), rates[0] + rates[4]);
@@ -71,7 +72,8 @@ public sealed class TauLeapTests : IDisposable
 
         void Check(MalariaHpc.Tables.Row row, double rate)
         {
-            double p = (1 - Math.Exp(-0.5 * rates.Sum())) * rate / rates.Sum(), variance = n * p * (1 - p);
+            double leaving = exits == "linear" ? 0.5 * rates.Sum() : 1 - Math.Exp(-0.5 * rates.Sum());
+            double p = leaving * rate / rates.Sum(), variance = n * p * (1 - p);
             WithinSamplingError(n * p, row["mean"], Math.Sqrt(variance / Paths));
             WithinSamplingError(variance, row["sd"] * row["sd"], Math.Sqrt(((2 * variance * variance) + (variance * (1 - (6 * p * (1 - p))))) / Paths));
         }

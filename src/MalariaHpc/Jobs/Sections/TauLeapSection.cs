@@ -30,6 +30,7 @@ internal sealed class TauLeapSection : IJobSection
             job.Notices.Add(new("rounded start", $"tau-leap counts individuals, so each path rounds its drawn initial {string.Join(", ", isDrawn[true].Select(start => start.State.Name))} to the nearest whole number."));
         if (job.Preparations.Count > 0) job.Preparations.Add(NoteFitted);
         job.Studies.Add(prepared => new FailedRates(prepared));
+        if (simulation.Scheme is TauLeap { Exits: ExitRule.Exponential }) job.Studies.Add(prepared => new PopulationDrift(prepared));
         return experiment;
     }
 

@@ -1,0 +1,25 @@
+using MalariaHpc.Ensembles;
+using MalariaHpc.Switches;
+using MalariaHpc.Tables;
+
+namespace MalariaHpc.Jobs.Sections;
+
+/// <summary>Has no keys: every job is told of the switches and windows that its steps cut. It is read after draws and fits.</summary>
+internal sealed class SwitchSection : IJobSection
+{
+    public Experiment Read(JobDraft job, Experiment experiment)
+    {
+        job.Notices.AddRange(WarningsOf(experiment));
+        if (job.Preparations.Count > 0) job.Preparations.Add(NoteFitted);
+        return experiment;
+    }
+
+    private static IEnumerable<Notice> WarningsOf(Experiment experiment) => [.. new SwitchWarnings(experiment).All(), .. WindowWarnings.Of(experiment)];
+
+    /// <summary>A fit may have moved a switch.</summary>
+    private static Experiment NoteFitted(Experiment fitted, Worker worker, ResultBatch results)
+    {
+        results.Notices.AddRange(WarningsOf(fitted).Select(notice => notice with { Scenario = 0 }));
+        return fitted;
+    }
+}

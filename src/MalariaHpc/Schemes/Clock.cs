@@ -1,0 +1,66 @@
+using MalariaHpc.Expressions;
+
+namespace MalariaHpc.Schemes;
+
+/// <summary>
+/// Reads expressions at one stage of the step, so that a switch within rounding of that time is on it. Each comparison that
+/// moves with the time alone is looked at a little earlier and a little later, by <see cref="TimeGrid.Slack(double)"/>.
+/// So <c>t &lt; 1.1 + 0.1</c> is false at 1.2, as it is in exact arithmetic.
+/// </summary>
+internal sealed class Clock(TimeGrid grid, Stage stage)
+{
+    private readonly Expr earlier = grid.TimeAt(stage.Exact - TimeGrid.Slack(stage.Exact));
+    private readonly Expr later = grid.TimeAt(stage.Exact + TimeGrid.Slack(stage.Exact));
+
+    private Expr Time { get; init; } = grid.TimeAt(stage.Position);
+
+    /// <summary>At the start of the step, in a program that has bound <c>t</c> to that.</summary>
+    public static Clock OfPath(TimeGrid grid) => new(grid, Stage.Start) { Time = Expr.Time };
+
+    /// <summary>Whether this is a comparison, or a table of held values, that changes with the time and not with the state.</summary>
+    public static bool IsSwitch(Expr e) =>
+        (e.IsComparison || e.Curve is { IsLinear: false }) && e.Variation.HasFlag(Variation.Time) && !e.ReadsState;
+
+    /// <param name="exprs">Over <c>t</c>.</param>
+    /// <param name="values">What else to replace, such as the states at this stage.</param>
+    public Expr[] Read(IReadOnlyList<Expr> exprs, IReadOnlyDictionary<Expr, Expr>? values = null)
+    {
+        var read = new Dictionary<Expr, Expr>();
+        foreach (Expr e in Expr.InOrder(exprs))
+        {
+            Expr plain = e.Equals(Expr.Time) ? Time : values?.GetValueOrDefault(e) ?? e.WithOperands([.. e.Operands.Select(operand => read[operand])]);
+            read[e] = IsSwitch(e) ? OnGrid(e, plain, read).InPlaceOf(plain) : plain;
+        }
+
+        return [.. exprs.Select(e => read[e])];
+    }
+
+    /// <summary>The operands of a switch at another time, with the switches inside them as they have been read.</summary>
+    private static Expr[] OperandsAt(Expr time, Expr change, Dictionary<Expr, Expr> read)
+    {
+        var moved = new Dictionary<Expr, Expr> { [Expr.Time] = time };
+        foreach (Expr e in Graph.InOrder(change.Operands, e => IsSettled(e) ? [] : e.Operands))
+            moved.TryAdd(e, IsSettled(e) ? read[e] : e.WithOperands([.. e.Operands.Select(operand => moved[operand])]));
+        return [.. change.Operands.Select(operand => moved[operand])];
+
+        static bool IsSettled(Expr e) => IsSwitch(e) || !e.Variation.HasFlag(Variation.Time);
+    }
+
+    private Expr OnGrid(Expr change, Expr plain, Dictionary<Expr, Expr> read)
+    {
+        Expr[] before = OperandsAt(earlier, change, read), after = OperandsAt(later, change, read);
+        if (before.SequenceEqual(after)) return plain;
+        if (stage.Side == Side.Before) return change.WithOperands(before);
+
+        // A row of a table holds from its own time on.
+        if (stage.Side == Side.After || !change.IsComparison) return change.WithOperands(after);
+
+        // Where the two sides cross, they are equal.
+        return change.Kind switch
+        {
+            ExprKind.Less => (before[0] < before[1]) & plain & (after[0] < after[1]),
+            ExprKind.LessOrEqual => (before[0] <= before[1]) | plain | (after[0] <= after[1]),
+            _ => plain | ((before[0] <= before[1]) & (after[0] >= after[1])) | ((before[0] >= before[1]) & (after[0] <= after[1])),
+        };
+    }
+}
