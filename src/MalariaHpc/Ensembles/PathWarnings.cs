@@ -16,8 +16,16 @@ internal sealed class PathWarnings(Experiment experiment, ProgramSet programs)
     private readonly Dictionary<string, int>[] cells =
         [.. programs.Programs.Select(program => program.Finals.Index().ToDictionary(final => final.Item.Name, final => program.FirstFinalCell + final.Index))];
 
+    private readonly StepAdvice stepAdvice = new(experiment);
+    private readonly Lazy<string> useTauLeap = new(() => TauLeapAdvice.For(experiment));
+
     public static TableSchema Schema { get; } = TableSchema.Of(
         "diagnostics", Column.Count("failed_paths"), new("first_failed_path"), Column.Count("drift_limited_steps"), Column.Count("noise_limited_steps"));
+
+    /// <summary>A sentence on the paths that failed, from the summary of <see cref="Diagnostics.FailedPath"/>.</summary>
+    public static string Failures(Summary failed, long paths, string how) =>
+        $"{failed.Count.Show()} of {paths.Counted("path")} {how}, the first being path {((long)failed.Min).Show()}. "
+        + "Statistics leave them out from then on and count them as failed.";
 
     public void Add(PointRange points, IReadOnlyList<SummaryTable> summaries, ResultBatch results)
     {
@@ -34,23 +42,39 @@ internal sealed class PathWarnings(Experiment experiment, ProgramSet programs)
         double overdrawn = Total(Diagnostics.OverdrawnSteps), limited = Total(Diagnostics.LimitedSteps), steps = (double)experiment.Paths * time.Steps;
         results[Schema].Begin(scenario, experiment.Policies[policy].Name).Add(failed.Count).Add(failed.Min).Add(overdrawn).Add(limited);
 
-        if (Total(Diagnostics.NegativeSteps) is > 0 and var negative)
-            Warn("negative", $"The step {time.Step.Show()} is too long: a state went below zero on {((long)negative).Counted("path")}, which count as failed. Try time.step = {time.DivisorBelow(time.Step / 4).Show()}. If that does not help, a flow leaves a compartment that is empty.");
-        if (failed.Count > 0)
-            Warn("failed", $"{failed.Count.Show()} of {experiment.Paths.Counted("path")} turned non-finite, the first being path {((long)failed.Min).Show()}. Statistics leave them out from then on and count them as failed.");
-        else if (FirstUndefined(policy, table, place) is { } name)
+        double negative = Total(Diagnostics.NegativeSteps);
+        if (negative > 0)
+        {
+            string symptom = $"A state went below zero on {((long)negative).Counted("path")}, which count as failed.";
+            results.Notices.AddRange(Overdrafts("negative", symptom, overdraft: 0, scenario));
+        }
+
+        // Paths that failed for a named reason are not reported again.
+        bool isExplained = failed.Count == negative || Of(TauLeap.FailedFlow).Max > 0;
+        if (!isExplained)
+            Warn("failed", Failures(failed, experiment.Paths, negative > 0 ? "went below zero or turned non-finite" : "turned non-finite"));
+        if (failed.Count == 0 && FirstUndefined(policy, table, place) is { } name)
             Warn($"undefined {name}", $"{name} is not finite on some paths whose states are, as after a division by zero. Its statistics count those as failed.");
 
         if (overdrawn > 0)
         {
-            double overdraft = Math.Clamp(Of(Diagnostics.Overdraft).Max, 1, 1e3);
-            Warn("overdrawn", $"The step {time.Step.Show()} is too long for the model's rates: at {Percent(overdrawn)} of the steps the flows would have taken more from a compartment than it held, and were scaled down. Try time.step = {time.DivisorBelow(time.Step / (5 * overdraft)).Show()}.");
+            string symptom = $"At {Percent(overdrawn)} of the steps the flows would have taken more from a compartment "
+                + "than it held, and were scaled down.";
+            results.Notices.AddRange(Overdrafts("overdrawn", symptom, Of(Diagnostics.Overdraft).Max, scenario));
         }
 
         if (limited >= OftenLimited * steps)
-            Warn("limited", $"Noise was limited near zero at {Percent(limited)} of the steps. Means are kept, but the spread of small compartments is understated. A shorter step helps, and so does scheme = \"tau-leap\" for demographic noise.");
+        {
+            Warn("limited", $"Noise was limited near zero at {Percent(limited)} of the steps. "
+                + $"Means are kept, but the spread of small compartments is understated. {CureForLimits()}");
+        }
+
         if (Total(Diagnostics.ScarceSteps) is var scarce && scarce >= OftenScarce * steps)
-            Warn("scarce", $"At {Percent(scarce)} of the steps a compartment held fewer than {EulerMaruyama.Handful} individuals, where continuous noise describes whole numbers poorly. For questions about the last cases, such as elimination, use scheme = \"tau-leap\".");
+        {
+            Warn("scarce", $"At {Percent(scarce)} of the steps a compartment held fewer than {EulerMaruyama.Handful} "
+                + "individuals, where continuous noise describes whole numbers poorly at any step. "
+                + $"For its spread, and for questions about the last cases such as elimination, {useTauLeap.Value}");
+        }
 
         Summary Of(string name) => cells[policy].TryGetValue(name, out int cell) ? table[place, cell] : Summary.Empty;
 
@@ -59,6 +83,41 @@ internal sealed class PathWarnings(Experiment experiment, ProgramSet programs)
         string Percent(double count) => $"{(100 * count / steps).Show(2)}%";
 
         void Warn(string topic, string message) => results.Notices.Add(new(topic, message, scenario));
+    }
+
+    /// <summary>Why a scenario overdrew a compartment: by a drain, by too long a step, or by both.</summary>
+    /// <param name="topic">Of the notices.</param>
+    /// <param name="symptom">What the paths counted, as a sentence.</param>
+    /// <param name="overdraft">The largest ratio of outflow to content that the paths met, or 0 if they do not measure it.</param>
+    /// <param name="scenario">The scenario.</param>
+    private IEnumerable<Notice> Overdrafts(string topic, string symptom, double overdraft, int scenario)
+    {
+        Exits exits = stepAdvice.ExitsOf(scenario);
+        bool isTooLong = stepAdvice.IsTooLongFor(exits);
+
+        // Where the drift alone shows no cause, noise may have brought a compartment low enough for a drain to empty it.
+        IReadOnlyList<Drain> drains = exits.Drains.Count > 0 || isTooLong ? exits.Drains : exits.IdleDrains;
+        foreach (Drain drain in drains)
+            yield return new($"drain {drain.Flow}", $"{symptom} {drain.Explain(experiment.Model, experiment.Time)}", scenario);
+        if (drains.Count > 0 && !isTooLong) yield break;
+
+        // A drain's overdraft says nothing of the step. Any other overdraft is at least the whole compartment.
+        double step = experiment.Time.Step;
+        double metShare = drains.Count == 0 && overdraft > 1 ? overdraft : 1;
+        string suggestion = stepAdvice.Suggestion(metShare / step);
+        string message = $"The step {step.Show()} is too long for the model's rates. {symptom} {suggestion}";
+        if (suggestion == stepAdvice.Suggestion(0)) yield return new(topic, message, scenario);
+        else yield return new($"{topic} {suggestion}", $"{message} {StepSuggestion.TakeShortest}", scenario);
+    }
+
+    /// <summary>Noise that stays as a compartment empties outgrows it at any step, and demographic noise always does.</summary>
+    private string CureForLimits()
+    {
+        if (experiment.Simulation.Noise.IsDemographic)
+            return $"Where a compartment starts at or sits near zero, no step cures that: {useTauLeap.Value}";
+        return "Noise that shrinks with its compartment, as on a rate per head, is limited less at a shorter step. "
+            + "Where noise reaches a compartment that starts at or sits near zero, no step cures that: "
+            + "lower the noise, or replace it by a draw of the parameter under [uncertainty.inputs].";
     }
 
     private string? FirstUndefined(int policy, SummaryTable table, int place)

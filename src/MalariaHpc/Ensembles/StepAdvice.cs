@@ -6,24 +6,70 @@ using MalariaHpc.Tables;
 
 namespace MalariaHpc.Ensembles;
 
-/// <summary>Looks before the run for a step that is long beside the rate at which some compartment empties from its initial value.</summary>
-internal static class StepAdvice
+/// <summary>
+/// What to do about a step that is long beside the rate at which some compartment empties. The job has one step, so all
+/// its warnings name the one that suits its fastest scenario.
+/// </summary>
+internal sealed class StepAdvice
 {
+    /// <summary>The optimiser keeps about fifty copies of a schedule, which at this length take about a gigabyte.</summary>
+    public const int MostScheduleValues = 2_000_000;
+
     private const int PointsChecked = 64;
 
     /// <summary>A prime, so that the times do not keep to one phase of a season.</summary>
     private const int TimesChecked = 367;
 
-    public static Notice? Of(Experiment experiment)
+    /// <summary>A suggested step is so many times shorter than one that is just tolerated.</summary>
+    private const double Margin = 3;
+
+    private readonly Experiment experiment;
+    private readonly Lazy<ExitSurvey> survey;
+    private readonly Lazy<(double Rate, int State, int Scenario, double Time)> fastestFromStart;
+
+    /// <summary>Nothing is worked out until advice is wanted.</summary>
+    public StepAdvice(Experiment experiment)
     {
-        // Past this product of step and rate, a decay is wrong by several percent in each step.
-        double tolerated = experiment.Simulation.Scheme.Order > 1 ? 1.25 : 0.3;
-        var (rate, state, scenario, when) = Enumerable.Range(0, experiment.Policies.Count).SelectMany(policy => ExitRates(experiment, policy))
-            .Where(exit => double.IsFinite(exit.Rate)).DefaultIfEmpty().MaxBy(exit => exit.Rate);
-        TimeGrid time = experiment.Time;
-        if (!(rate * time.Step > tolerated)) return null;
-        return new("long step", $"The step {time.Step.Show()} is too long for the model's rates: at time {when.Show()}, {experiment.Model.States[state].Name} is left at the rate {rate.Show(3)}. Try time.step = {time.DivisorBelow(tolerated / 3 / rate).Show()}.", scenario);
+        this.experiment = experiment;
+        survey = new(() => new(experiment));
+        fastestFromStart = new(() => FastestFromStart(experiment));
     }
+
+    /// <summary>Past this product of step and rate, a decay is wrong by several percent in each step.</summary>
+    private double Tolerated => experiment.Simulation.Scheme.Order > 1 ? 1.25 : 0.3;
+
+    private double Step => experiment.Time.Step;
+
+    /// <summary>The warning before the run, from the rates at the initial state.</summary>
+    public Notice? BeforeRun()
+    {
+        var (rate, state, scenario, when) = fastestFromStart.Value;
+        if (!(rate * Step > Tolerated)) return null;
+        string cause = $"at time {when.Show()}, {experiment.Model.States[state].Name} is left at the rate {rate.Show(3)}";
+        return new("long step", $"The step {Step.Show()} is too long for the model's rates: {cause}. {Suggestion(0)}", scenario);
+    }
+
+    /// <summary>How the compartments of a scenario are left when there is no noise.</summary>
+    public Exits ExitsOf(int scenario) => survey.Value.Of(scenario);
+
+    /// <summary>Whether one step would take more than a compartment holds, by flows that a shorter one can follow.</summary>
+    public bool IsTooLongFor(Exits exits) => exits.FastestRate * Step > 1;
+
+    /// <summary>A sentence that names a step for the whole job, and for a rate per head that paths have met.</summary>
+    public string Suggestion(double metRate)
+    {
+        double rate = Math.Max(metRate, Math.Max(fastestFromStart.Value.Rate, survey.Value.FastestRate));
+        int controls = experiment.Policies.Max(policy => policy.ScheduledControls(experiment.Model).Count);
+        int mostSteps = controls == 0 ? Limits.Steps : MostScheduleValues / controls;
+        return StepSuggestion.Try(experiment.Time, Tolerated / Margin / rate, mostSteps);
+    }
+
+    private static (double Rate, int State, int Scenario, double Time) FastestFromStart(Experiment experiment) =>
+        Enumerable.Range(0, experiment.Policies.Count)
+            .SelectMany(policy => ExitRates(experiment, policy))
+            .Where(exit => double.IsFinite(exit.Rate))
+            .DefaultIfEmpty()
+            .MaxBy(exit => exit.Rate);
 
     private static IEnumerable<(double Rate, int State, int Scenario, double Time)> ExitRates(Experiment experiment, int policy)
     {

@@ -1,4 +1,6 @@
+using MalariaHpc.Ensembles;
 using MalariaHpc.Input;
+using MalariaHpc.Schemes;
 using MalariaHpc.Tables;
 
 namespace MalariaHpc.Fitting;
@@ -8,6 +10,14 @@ internal static class FitWarnings
 {
     /// <summary>Half the 95% point of χ² with one degree of freedom: the data do not prefer a fit that leads by less.</summary>
     private const double Tie = 1.92;
+
+    /// <summary>The square of the share of their size by which a shorter step may always move the fitted values.</summary>
+    private const double LeastShift = 1e-6;
+
+    /// <summary>A suggested step leaves this much room, since the estimates move when the fit is made again.</summary>
+    private const double ShiftMargin = 16;
+
+    private const int MostHalvings = 8;
 
     public static IEnumerable<Notice> Of(Fit fit, IEnumerable<FitErrors> errors, CancellationToken cancellation) =>
         Search(fit).Concat(Bounds(fit)).Concat(Identifiability(fit)).Concat(Scatter(fit)).Concat(Step(fit, cancellation)).Concat(errors.SelectMany(Adequacy))
@@ -42,7 +52,11 @@ internal static class FitWarnings
     {
         ILookup<Verdict, int> judged = fit.All.ToLookup(fit.VerdictOn);
         if (judged[Verdict.Confounded].Any())
-            yield return $"The data cannot tell {Apart(fit, judged[Verdict.Confounded])}: other values fit exactly as well, so no standard error is given. Fix one from other evidence.";
+        {
+            yield return $"The data cannot tell {Apart(fit, judged[Verdict.Confounded])}: other values fit exactly as well, "
+                + "so no standard error is given. Fix them from other evidence, one at a time, until the rest are determined.";
+        }
+
         if (judged[Verdict.Blurred].Any())
             yield return $"The data cannot tell {Apart(fit, judged[Verdict.Blurred])}: values all over the range fit about as well, so no standard error is given. Estimate fewer, or observe more.";
         if (judged[Verdict.Idle].Any()) yield return $"Near the fit no observation moves with {Names(fit, judged[Verdict.Idle])}, so the data cannot determine that.";
@@ -56,18 +70,39 @@ internal static class FitWarnings
         if (fit.Problem.Loss != Loss.Poisson) yield break;
         double ratio = fit.Problem.Observations.Zip(fit.Best.Prediction.Values, (seen, fitted) => seen.Value - fitted).Zip(fit.Best.Weights, (miss, weight) => miss * miss * weight).Sum() / fit.Freedom;
         if (ratio > Math.Max(1.5, 1 + (4 * Math.Sqrt(2.0 / fit.Freedom))))
-            yield return $"The counts scatter with {ratio.Show(3)} times the variance that the Poisson allows, so the intervals are too narrow. Try loss = \"negative-binomial\".";
+            yield return $"The counts scatter with {ratio.Show(3)} times the variance that the Poisson allows, so the intervals are too narrow. Try fit.loss = \"negative-binomial\".";
     }
 
     /// <summary>A search will gladly use the error of a long step to match the data.</summary>
     private static IEnumerable<string> Step(Fit fit, CancellationToken cancellation)
     {
-        FitProblem finer = fit.Problem with { Time = fit.Problem.Time.Halved };
         double[] values = fit.Best.Prediction.Values, weights = fit.Best.Weights;
-        double[]? halved = new Predictor(finer, new(finer, hasSlopes: false), cancellation).At(fit.Best.Values)?.Values;
-        double shift = halved?.Select((value, n) => weights[n] * (value - values[n]) * (value - values[n])).Sum() ?? double.PositiveInfinity;
-        if (shift > Math.Max(0.25, 1e-6 * values.Select((value, n) => weights[n] * value * value).Sum()))
-            yield return $"The fit depends on the step: halving it moves the fitted values by more than half a standard error. Try time.step = {finer.Time.Step.Show()}.";
+        double negligible = LeastShift * values.Select((value, n) => weights[n] * value * value).Sum();
+        TimeGrid time = fit.Problem.Time.Halved;
+        double[]? coarse = Predict(time);
+        if (!(Shift(values, coarse) > Math.Max(0.25, negligible))) yield break;
+
+        // The standard errors shrink as the fit improves, so only a shift that is small beside the values is sure to pass.
+        for (int i = 0; i < MostHalvings && time.Steps <= Limits.Steps / 2; i++)
+        {
+            double[]? fine = Predict(time.Halved);
+            if (Shift(coarse, fine) <= negligible / ShiftMargin) break;
+            time = time.Halved;
+            coarse = fine;
+        }
+
+        yield return "The fit depends on the step: halving it moves the fitted values by more than half a standard error. "
+            + StepSuggestion.Try(fit.Problem.Time, time.Step);
+
+        double[]? Predict(TimeGrid grid)
+        {
+            FitProblem problem = fit.Problem with { Time = grid };
+            return new Predictor(problem, new(problem, hasSlopes: false), cancellation).At(fit.Best.Values)?.Values;
+        }
+
+        double Shift(double[]? from, double[]? to) => from is null || to is null
+            ? double.PositiveInfinity
+            : to.Select((value, n) => weights[n] * (value - from[n]) * (value - from[n])).Sum();
     }
 
     private static IEnumerable<string> Adequacy(FitErrors errors) => !errors.IsWorseThanLine ? [] :

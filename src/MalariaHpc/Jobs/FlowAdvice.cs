@@ -7,48 +7,81 @@ using MalariaHpc.Tables;
 
 namespace MalariaHpc.Jobs;
 
-/// <summary>Looks at time 0 for two slips that leave a model valid: a rate written per head, and a loss written with a minus sign.</summary>
+/// <summary>
+/// Looks at the initial state for two slips that leave a model valid: a rate written per head, and a loss written with a minus sign.
+/// </summary>
 internal static class FlowAdvice
 {
-    private const int SourcesChecked = 200;
+    private const int SourcesChecked = 200, PointsChecked = 64;
 
-    /// <summary>For the first scenario of a job.</summary>
+    /// <summary>A prime, so that the times do not keep to one phase of a season.</summary>
+    private const int TimesChecked = 367;
+
     public static IEnumerable<Notice> Of(Experiment experiment) =>
-        Of(experiment.Model, experiment.Policies[0] with { Optimization = Optimization.None }, experiment.Sweep);
+        Of(experiment.Model, experiment.Policies, experiment.Sweep, experiment.Time);
 
-    /// <summary>For a model that no job has changed.</summary>
-    public static IEnumerable<Notice> Of(Model model) => Of(model, Policy.Default(model.At), new([]));
+    /// <summary>For a model that no job has changed, at time 0 and for the default step.</summary>
+    public static IEnumerable<Notice> Of(Model model) =>
+        Of(model, [Policy.Default(model.At)], new([]), TimeGrid.Of(TimeReader.DefaultStep, steps: 1, stepsPerRecord: 1));
 
-    private static IEnumerable<Notice> Of(Model model, Policy policy, Sweep sweep)
+    private static IEnumerable<Notice> Of(Model model, IReadOnlyList<Policy> policies, Sweep sweep, TimeGrid time)
     {
-        var dynamics = new Dynamics(model, policy, Noise.None);
-        double[] swept = sweep.ValuesAt(0), start = [.. new Formula([.. dynamics.Initial], sweep.Inputs).Evaluate(swept), 0, .. swept];
-        var rates = new Formula([.. dynamics.Rates], [.. dynamics.States, Expr.Time, .. sweep.Inputs]);
-        double[] atStart = rates.Evaluate(start);
-        Flow? perHead = null, backwards = null;
-        foreach (int source in dynamics.Compartments.Where(dynamics.Leaving.Contains).Take(SourcesChecked))
-        {
-            double[] whenEmpty = rates.Evaluate([.. start[..source], 0, .. start[(source + 1)..]]);
-            foreach (int flow in dynamics.Leaving[source])
-            {
-                if (whenEmpty[flow] > 0) perHead ??= model.Flows[flow];
-
-                // A net flow, such as m * (A - B), may well be negative, but it does not vanish with its source.
-                if (whenEmpty[flow] == 0 && atStart[flow] < 0) backwards ??= model.Flows[flow];
-            }
-        }
-
-        if (perHead is { From: { } empty })
+        Dynamics[] all = [.. policies.SelectMany(policy => ExitSurvey.Written(policy, model))
+            .Select(policy => new Dynamics(model, policy, Noise.None))];
+        if (all.SelectMany(dynamics => TakingFromEmpty(dynamics, sweep, time)).FirstOrDefault() is { From: { } empty } perHead)
         {
             string name = model.States[empty].Name;
-            yield return new("rate per head", $"The flow {perHead.Name} would still take from {name} when {name} is empty. A rate is the total per unit time: "
-                + $"if this one is per head, multiply it by {name}. If it is meant, write if({name} > 0, ..., 0).");
+            yield return new("rate per head", $"The flow {perHead.Name} would still take from {name} when {name} is empty. "
+                + $"A rate is the total per unit time: if this one is per head, multiply it by {name}. "
+                + $"If it is meant, write it as {Drain.Capped(name, time)}.");
         }
 
-        if (backwards is { From: { } filled })
+        if (Backwards(all[0], sweep).FirstOrDefault() is { From: { } filled } backwards)
         {
             yield return new("negative rate", $"The flow {backwards.Name} has a negative rate at time 0, so it adds to {model.States[filled].Name}. "
                 + "'from' gives the direction already: a loss has a positive rate.");
         }
+    }
+
+    /// <summary>The flows with a positive rate when their source is empty, at some time and point of the sweep.</summary>
+    private static IEnumerable<Flow> TakingFromEmpty(Dynamics dynamics, Sweep sweep, TimeGrid time)
+    {
+        var (flows, rates) = RatesWhenEmpty(dynamics);
+        var formula = new Formula(rates, [Expr.Time, .. sweep.Inputs]);
+        int times = rates.Any(rate => rate.Variation.HasFlag(Variation.Time)) ? Math.Min(time.Steps, TimesChecked) : 1;
+        foreach (int point in sweep.Spread(PointsChecked))
+        {
+            for (long i = 0; i < times; i++)
+            {
+                double[] values = formula.Evaluate([time.TimeAt(i * time.Steps / times), .. sweep.ValuesAt(point)]);
+                if (Array.FindIndex(values, value => value > 0) is >= 0 and var taking) yield return dynamics.Model.Flows[flows[taking]];
+            }
+        }
+    }
+
+    /// <summary>The flows with a negative rate at time 0 of the first point.</summary>
+    private static IEnumerable<Flow> Backwards(Dynamics dynamics, Sweep sweep)
+    {
+        var (flows, rates) = RatesWhenEmpty(dynamics);
+        var atStart = dynamics.States.Zip(dynamics.Initial).ToDictionary();
+        double[] whenEmpty = Evaluate(rates);
+        double[] whenFull = Evaluate(Expr.Substitute(dynamics.Rates, atStart.GetValueOrDefault));
+
+        // A net flow, such as m * (A - B), may well be negative, but it does not vanish with its source.
+        return flows.Where((flow, i) => whenEmpty[i] == 0 && whenFull[flow] < 0).Select(flow => dynamics.Model.Flows[flow]);
+
+        double[] Evaluate(Expr[] some) => new Formula(some, [Expr.Time, .. sweep.Inputs]).Evaluate([0, .. sweep.ValuesAt(0)]);
+    }
+
+    /// <summary>The flows that leave a compartment, and their rates with it empty and all other states as at the start.</summary>
+    private static (int[] Flows, Expr[] Rates) RatesWhenEmpty(Dynamics dynamics)
+    {
+        var atStart = dynamics.States.Zip(dynamics.Initial).ToDictionary();
+        int[] sources = [.. dynamics.Compartments.Where(dynamics.Leaving.Contains).Take(SourcesChecked)];
+        return ([.. sources.SelectMany(source => dynamics.Leaving[source])], [.. sources.SelectMany(Emptied)]);
+
+        Expr[] Emptied(int source) => Expr.Substitute(
+            [.. dynamics.Leaving[source].Select(flow => dynamics.Rates[flow])],
+            symbol => symbol.Equals(dynamics.States[source]) ? (Expr)0 : atStart.GetValueOrDefault(symbol));
     }
 }

@@ -60,7 +60,22 @@ internal static class TableInputs
         string reach = $"{table.FileName} covers t = {curve.From.Show()} to {curve.To.Show()}, but the run lasts from 0 to {end.Show()}";
         if (curve.From >= end || to < 0)
             throw entry.At.Error($"{reach}; {(table.Query.Calendar is null ? $"if its times are years or months, set {entry.FullKey}.origin" : $"check {entry.FullKey}.origin")}");
-        if (curve.From > slack || to < end - slack)
-            job.Notices.Add(new($"outside {entry.FullKey}", $"{reach}. Outside the table {entry.Key} keeps its nearest value; choose with outside = \"hold\" or \"repeat\"."));
+        if (curve.From <= slack && to >= end - slack) return;
+        string advice = CanRepeat(curve, end, entry.At) ? "choose with outside = \"hold\" or \"repeat\"" : "confirm with outside = \"hold\"";
+        job.Notices.Add(new($"outside {entry.FullKey}", $"{reach}. Outside the table {entry.Key} keeps its nearest value; {advice}."));
+    }
+
+    /// <summary>One row shows no cycle, and a short cycle may take too many points.</summary>
+    private static bool CanRepeat(TableCurve curve, double end, Location at)
+    {
+        try
+        {
+            curve.Repeated(end, at);
+            return true;
+        }
+        catch (InputException)
+        {
+            return false;
+        }
     }
 }

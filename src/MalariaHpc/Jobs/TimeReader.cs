@@ -1,3 +1,4 @@
+using MalariaHpc.Ensembles;
 using MalariaHpc.Input;
 using MalariaHpc.Programs;
 using MalariaHpc.Schemes;
@@ -6,6 +7,8 @@ namespace MalariaHpc.Jobs;
 
 internal static class TimeReader
 {
+    public const double DefaultStep = 0.1;
+
     public static readonly string[] Keys = ["end", "step", "record"];
 
     /// <summary>Covers the rounding of decimal fractions, such as 0.3 against three steps of 0.1, and nothing more.</summary>
@@ -14,20 +17,40 @@ internal static class TimeReader
     public static TimeGrid Read(TomlTable time)
     {
         time.Allow(Keys);
-        double end = Positive(time.Require("end")), step = time["step"] is { } given ? Positive(given) : 0.1;
+        double end = Positive(time.Require("end"));
+        double step = time["step"] is { } given ? Positive(given) : DefaultStep;
         if (end / step > Limits.Steps) throw time.Require("end").Error($"takes {(end / step).Show(3)} steps, more than the limit of {Limits.Steps.Show()}");
-        int steps = Steps("end", end);
-        double record = time["record"] is { } interval ? Positive(interval) : 1;
-        return TimeGrid.Of(step, steps, record >= end ? steps : Steps("record", record));
+        double record = Math.Min(end, time["record"] is { } interval ? Positive(interval) : 1);
+        return TimeGrid.Of(step, Steps("end", end), Steps("record", record));
 
         int Steps(string key, double length)
         {
-            double count = Math.Round(length / step);
-            if (Math.Abs((count * step) - length) <= Rounding * length) return (int)count;
-            throw (time[key] ?? time.Require("step")).At.Error(
+            if (IsMultiple(length, step)) return (int)Math.Round(length / step);
+            throw (time[key] ?? time["step"] ?? time.Require("end")).At.Error(
                 $"time.{key} = {length.Show(15)}{(time[key] is null ? " (the default)" : "")} is not a multiple of the step {step.Show(15)}; "
-                + $"set time.{key} = {(Math.Max(1, count) * step).Show(15)}, or time.step = \"{length.Show(15)} / {Math.Ceiling(length / step).Show(15)}\"");
+                + Remedies(end, record, step));
         }
+    }
+
+    private static bool IsMultiple(double length, double step) =>
+        Math.Abs((Math.Round(length / step) * step) - length) <= Rounding * length;
+
+    /// <summary>Each remedy mends the end and the record interval at once.</summary>
+    private static string Remedies(double end, double record, double step)
+    {
+        List<string> lengths = [];
+        if (!IsMultiple(end, step)) lengths.Add($"time.end = {NearestMultiple(end)}");
+        if (!IsMultiple(record, step)) lengths.Add($"time.record = {NearestMultiple(record)}");
+        string keepingStep = $"set {string.Join(" and ", lengths)}";
+
+        // The longest time that divides both, in parts no longer than the step.
+        double measure = record / TimeGrid.Of(end / record, steps: 1, stepsPerRecord: 1).Denominator;
+        double divisor = measure / Math.Ceiling(measure / step);
+        bool isUsable = IsMultiple(end, divisor) && end / divisor <= Limits.Steps;
+        return isUsable ? $"{keepingStep}, or time.step = {StepSuggestion.Text(divisor)}" : keepingStep;
+
+        string NearestMultiple(double length) =>
+            StepSuggestion.Text(TimeGrid.Of(step, steps: 1, stepsPerRecord: 1).TimeAt(Math.Max(1, Math.Round(length / step))));
     }
 
     private static double Positive(TomlValue value) => value.AsNumber() is > 0 and var number ? number : throw value.Error($"must be above zero, not {value.AsNumber().Show()}");

@@ -5,7 +5,10 @@ using MalariaHpc.Tables;
 
 namespace MalariaHpc.Sensitivity;
 
-internal sealed record SensitivitySettings(bool HasSobol, bool HasPrcc, long Samples);
+internal sealed record SensitivitySettings(bool HasSobol, bool HasPrcc, long Samples)
+{
+    public const int MostSamples = 100_000_000;
+}
 
 /// <summary>Runs the design for each scenario, a batch of rows at a time, and writes the indices of every outcome.</summary>
 internal sealed class SensitivityStudy(Experiment experiment, SensitivitySettings settings) : IDividedStudy
@@ -140,7 +143,9 @@ internal sealed class SensitivityStudy(Experiment experiment, SensitivitySetting
             }
 
             if (settings.HasPrcc) Add("prcc", design.Values, correlations[o].Coefficients);
-            results.Notices.AddRange(SensitivityNotices.Of(outcome.Name, scenario, sums.ElementAtOrDefault(o), correlations.ElementAtOrDefault(o).Coverage));
+            SobolSums? sobol = sums.ElementAtOrDefault(o);
+            Coverage? ranked = correlations.ElementAtOrDefault(o).Coverage;
+            results.Notices.AddRange(SensitivityNotices.Of(outcome.Name, scenario, sobol, ranked, settings.Samples, experiment.Time.End));
 
             void Add(string index, IReadOnlyList<string> inputs, Estimate[] estimates)
             {

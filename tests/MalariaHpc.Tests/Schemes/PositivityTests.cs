@@ -37,7 +37,7 @@ public sealed class PositivityTests : IDisposable
         var results = sandbox.Run("time = { end = 1, step = 1 }\nensemble.scheme = 'euler-maruyama'", Exchange);
         Assert.Equal([0, 2.5, 7.5], ((string[])["A", "B", "C"]).Select(state => results.Series(state, 1)["mean"]));
         Assert.Equal(1, results.Read("diagnostics").Single()["drift_limited_steps"]);
-        Assert.Contains(results.Record.Warnings, warning => warning.Contains("scaled down. Try time.step = 0.05."));
+        Assert.Contains(results.Record.Warnings, warning => warning.Contains("scaled down. Try time.step = 0.02."));
     }
 
     [Fact]

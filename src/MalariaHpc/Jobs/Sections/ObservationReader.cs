@@ -37,7 +37,11 @@ internal static class ObservationReader
             if (!observations.Exists(observation => observation.Observable == column)) throw table.At(rows[0], column).Error($"no value of {observable.Name} has a whole period");
             if (table.Missing(column, "observation") is { } missing) job.Notices.Add(new($"missing observations {column}", $"{missing} The fit uses the rest."));
             if (loss != Loss.LeastSquares && rows.Find(row => !double.IsInteger(row.Values[column])) is { } broken)
-                job.Notices.Add(new($"fractional counts {column}", $"The loss is for counts, but {observable.Name} is {broken.Values[column].Show()} in row {broken.Line}. For rates and shares use least squares."));
+            {
+                string fraction = $"{observable.Name} is {broken.Values[column].Show()} in row {broken.Line}";
+                job.Notices.Add(new($"fractional counts {column}",
+                    $"The loss is for counts, but {fraction}. For rates and shares use fit.loss = \"least-squares\"."));
+            }
         }
 
         return (observables, observations);

@@ -11,8 +11,8 @@ namespace MalariaHpc.Jobs.Sections;
 /// <summary>The policies that have an <c>optimize</c> key.</summary>
 internal sealed class OptimizationSection : IJobSection
 {
-    /// <summary>The optimiser keeps about fifty copies of a schedule, and each thread the history of its paths. Either limit is about a gigabyte.</summary>
-    private const int MostValues = 2_000_000, MostHistory = 128_000_000;
+    /// <summary>Each thread keeps the history of its paths, which at this length takes about a gigabyte.</summary>
+    private const int MostHistory = 128_000_000;
 
     public Experiment Read(JobDraft job, Experiment experiment)
     {
@@ -34,8 +34,8 @@ internal sealed class OptimizationSection : IJobSection
         long values = (long)policy.ScheduledControls(model).Count * experiment.Time.Steps;
         if (values == 0)
             throw policy.At.Error("there is nothing to optimise: the policy or the sweep sets every control; leave out those that should be optimised");
-        if (values > MostValues)
-            throw policy.At.Error($"the schedule would have {values.Show()} values, more than the limit of {MostValues.Show()}; take longer steps");
+        if (values > StepAdvice.MostScheduleValues)
+            throw policy.At.Error($"the schedule would have {values.Show()} values, more than the limit of {StepAdvice.MostScheduleValues.Show()}; take longer steps");
 
         bool trains = policy.Optimization == Optimization.Expected && ExpectedProblem.HasSpread(experiment.Simulation);
         int perStep = trains ? ExpectedProblem.Lanes * (model.States.Count + experiment.Simulation.Noise.Sigmas.Count) : model.States.Count;
@@ -50,7 +50,7 @@ internal sealed class OptimizationSection : IJobSection
         {
             yield return new("optimiser and jumps", "The cost, a flow or a feedback rule has a condition on a state or on an optimised control. "
                 + "The optimiser follows slopes and does not see a jump, so if there is one, a cheaper plan may exist. "
-                + "A smooth switch such as 1 / (1 + exp(-x)) avoids this.");
+                + "In place of x > 0, write the smooth switch (1 + x / sqrt(x^2 + w^2)) / 2, with w the width of the change.");
         }
 
         if (policy.Optimization != Optimization.Expected) yield break;

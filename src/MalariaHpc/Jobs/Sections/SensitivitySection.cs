@@ -9,7 +9,7 @@ internal sealed class SensitivitySection : IJobSection
 {
     public static readonly string[] Keys = ["methods", "samples"];
 
-    private const int DefaultSamples = 4096, FewestSamples = 64, MostSamples = 100_000_000;
+    private const int DefaultSamples = 4096, FewestSamples = 64;
 
     private static readonly string[] Methods = ["sobol", "prcc"];
 
@@ -18,7 +18,7 @@ internal sealed class SensitivitySection : IJobSection
         if (job.Root["sensitivity"] is not { } section) return experiment;
         TomlTable table = section.AsTable().Allow(Keys);
         string[] methods = table["methods"] is { } list ? ReadMethods(list) : Methods;
-        var settings = new SensitivitySettings(methods.Contains("sobol"), methods.Contains("prcc"), table["samples"]?.AsWhole(FewestSamples, MostSamples) ?? DefaultSamples);
+        var settings = new SensitivitySettings(methods.Contains("sobol"), methods.Contains("prcc"), table["samples"]?.AsWhole(FewestSamples, SensitivitySettings.MostSamples) ?? DefaultSamples);
 
         int inputs = experiment.Simulation.Setups.Sum(setup => setup.Drawn.Count);
         if (inputs == 0) throw section.KeyAt.Error("[sensitivity] needs inputs to vary; name them in [uncertainty.inputs]");
