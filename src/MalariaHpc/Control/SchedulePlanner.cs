@@ -59,24 +59,29 @@ internal sealed class SchedulePlanner : IPlanner
     }
 
     private static string NoConvergence(Optimum optimum, Stopping stopping) =>
-        $"The optimiser did not converge: after {optimum.Iterations.Counted("iteration")} the residual is {optimum.Residual.Show(2)}, "
-        + $"above {stopping.Tolerance.Show()}. The results use the best plan so far, marked {NotConverged} in optimizations.parquet. "
-        + "Usual causes are a kink or jump in the cost or the flows (abs, min, max, if: round abs(x) off as sqrt(x^2 + 1e-4)), "
+        $"The optimiser did not converge: after {optimum.Iterations.Counted("iteration")} "
+        + $"the residual is {optimum.Residual.Show(2)}, above {stopping.Tolerance.Show()}. "
+        + $"The results use the best plan so far, marked {NotConverged} in optimizations.parquet. "
+        + "Usual causes are a kink or jump in the cost or the flows "
+        + "(abs, min, max, if: round abs(x) off as sqrt(x^2 + 1e-4)), "
         + "a control that needs a min and a max, and a time.step too long for strong control.";
 
-    private Notice Failure(Optimum optimum, Stopping stopping, int scenario) => optimum is { Iterations: 0, Residual: double.NaN }
-        ? new("optimiser could not start", NoStart(scenario), scenario, IsFailure: true)
-        : new("optimiser did not converge", NoConvergence(optimum, stopping), scenario, IsFailure: true);
+    private Notice Failure(Optimum optimum, Stopping stopping, int scenario) =>
+        optimum is { Iterations: 0, Residual: double.NaN }
+            ? new("optimiser could not start", NoStart(scenario), scenario, IsFailure: true)
+            : new("optimiser did not converge", NoConvergence(optimum, stopping), scenario, IsFailure: true);
 
     private string NoStart(int scenario)
     {
         Exits exits = stepAdvice.ExitsOf(scenario);
         List<string> cures = [.. exits.Drains.Select(drain => drain.Explain(experiment.Model, experiment.Time))];
-        if (stepAdvice.IsTooLongFor(exits)) cures.Add($"The step is too long for the model's rates. {stepAdvice.Suggestion(0)}");
+        if (stepAdvice.IsTooLongFor(exits))
+            cures.Add($"The step is too long for the model's rates. {stepAdvice.Suggestion(0)}");
         if (cures.Count == 0)
             cures.Add("Keep each divisor, log and root in the cost and the flows away from zero, as in log(x + 1e-6).");
-        return "The optimiser could not start: with no, half and full effort alike, a state went negative or the cost or its slope was not finite. "
-            + $"{string.Join(" ", cures)} The schedule is not optimised, and is marked {NotConverged} in optimizations.parquet.";
+        return "The optimiser could not start: with no, half and full effort alike, "
+            + $"a state went negative or the cost or its slope was not finite. {string.Join(" ", cures)} "
+            + $"The schedule is not optimised, and is marked {NotConverged} in optimizations.parquet.";
     }
 
     private void Record(int point, Problem problem, Optimum optimum, ResultBatch results)

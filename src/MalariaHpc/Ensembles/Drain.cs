@@ -4,15 +4,21 @@ using MalariaHpc.Schemes;
 
 namespace MalariaHpc.Ensembles;
 
-/// <summary>A flow that does not slow down as the compartment that it draws on empties, such as a fixed number of doses a day.</summary>
+/// <summary>
+/// A flow that does not slow down as the compartment that it draws on empties, such as a fixed number of doses a day.
+/// </summary>
 /// <param name="Flow">The flow's index.</param>
 /// <param name="Source">The index of that compartment: the flow's far end if its rate is negative.</param>
 internal readonly record struct Drain(int Flow, int Source)
 {
-    /// <summary>A fifth of the compartment a step is slow enough for every scheme, and for <see cref="StepAdvice"/>.</summary>
+    /// <summary>
+    /// A fifth of the compartment a step is slow enough for every scheme, and for <see cref="StepAdvice"/>.
+    /// </summary>
     private const int StepsToEmpty = 5;
 
-    /// <summary>The rate of a flow from this compartment, in a form that every scheme can follow down to zero.</summary>
+    /// <summary>
+    /// The rate of a flow from this compartment, in a form that every scheme can follow down to zero.
+    /// </summary>
     public static string Capped(string source, TimeGrid time) => $"min(rate, {Cap(source, time)})";
 
     /// <summary>The cause and its cure, in whole sentences.</summary>

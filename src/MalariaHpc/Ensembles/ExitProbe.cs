@@ -5,7 +5,7 @@ using MalariaHpc.Schemes;
 namespace MalariaHpc.Ensembles;
 
 /// <summary>How the compartments of a model are left, along one or more paths without noise.</summary>
-/// <param name="FastestRate">The largest rate per head at which a compartment is left, by flows other than drains.</param>
+/// <param name="FastestRate">The largest rate per head at which a compartment is left, apart from drains.</param>
 /// <param name="Drains">The drains that emptied their compartment.</param>
 /// <param name="IdleDrains">The flows that would be drains if their compartment ran low.</param>
 internal sealed record Exits(double FastestRate, IReadOnlyList<Drain> Drains, IReadOnlyList<Drain> IdleDrains)
@@ -25,17 +25,29 @@ internal sealed class ExitProbe(Dynamics dynamics, TimeGrid time, IReadOnlyList<
     /// <summary>A compartment runs low when a step takes more than this share of it.</summary>
     private const double LowShare = 0.3;
 
-    /// <summary>The rate per head of a drain soars when its compartment shrinks. That of any other flow levels off.</summary>
-    private const double Shrinkage = 1e-12, Soaring = 100;
+    /// <summary>The shares of a compartment that are left when it is nearly empty, and all but empty.</summary>
+    private const double Little = 1e-2, Trace = 1e-12;
+
+    /// <summary>Between those two, the rate per head of a drain soars. That of any other flow levels off.</summary>
+    private const double Soaring = 100;
+
+    /// <summary>
+    /// Compartments take turns to be tried alone: in each round if they are low, else in one of so many.
+    /// </summary>
+    private const int RoundsBetweenTrials = 7;
 
     private readonly Formula initial = new(dynamics.Initial, inputs);
     private readonly Formula rates = new(dynamics.Rates, [.. dynamics.States, Expr.Time, .. inputs]);
     private readonly int[] compartments = [.. dynamics.Compartments];
 
-    /// <summary>How many steps a probe takes, if it may take so many. It keeps to the job's grid where it can.</summary>
+    /// <summary>
+    /// How many steps a probe takes, if it may take so many. It keeps to the job's grid where it can.
+    /// </summary>
     public int StepsWithin(int most) => time.Steps > most ? most : most / time.Steps * time.Steps;
 
-    /// <summary>Follows the path that has these values of the inputs, to its end or until a rate is not finite.</summary>
+    /// <summary>
+    /// Follows the path that has these values of the inputs, to its end or until a rate is not finite.
+    /// </summary>
     public Exits Follow(double[] values, int steps)
     {
         double[] arguments = [.. initial.Evaluate(values), 0, .. values];
@@ -52,10 +64,11 @@ internal sealed class ExitProbe(Dynamics dynamics, TimeGrid time, IReadOnlyList<
             int[] low = Array.FindAll(compartments, i => outflows[i] * reach > LowShare * arguments[i]);
             NoteRates(arguments, now, seen);
 
-            // Compartments that share a flow's total, as in doses * S / (S + R), show it only when they shrink together.
-            if (low.Length > 0) Shrink(low, isLow: true, arguments, now, seen);
+            // Flows that share a total, as in doses * S / (S + R), show it only when their sources empty together.
+            if (low.Length > 0) TryEmptying(low, isLow: true, arguments, now, seen);
             int inTurn = compartments[n % compartments.Length];
-            Shrink([inTurn], isLow: low.Contains(inTurn), arguments, now, seen);
+            bool isDue = n / compartments.Length % RoundsBetweenTrials == 0;
+            if (isDue || low.Contains(inTurn)) TryEmptying([inTurn], low.Contains(inTurn), arguments, now, seen);
             Advance(arguments, now, outflows, step);
         }
 
@@ -91,20 +104,37 @@ internal sealed class ExitProbe(Dynamics dynamics, TimeGrid time, IReadOnlyList<
     }
 
     /// <summary>Looks at the flows out of some compartments with next to nothing left in them.</summary>
-    private void Shrink(int[] sources, bool isLow, double[] arguments, double[] now, Findings seen)
+    private void TryEmptying(int[] sources, bool isLow, double[] arguments, double[] now, Findings seen)
     {
-        double[] shrunk = [.. arguments];
-        foreach (int source in sources) shrunk[source] *= Shrinkage;
-        double[] then = rates.Evaluate(shrunk);
-        for (int flow = 0; flow < then.Length; flow++)
+        double[] little = Emptied(sources, Little, arguments, now), trace = Emptied(sources, Trace, arguments, now);
+        double[] withLittle = rates.Evaluate(little), withTrace = rates.Evaluate(trace);
+        for (int flow = 0; flow < now.Length; flow++)
         {
-            if (SourceOf(flow, then[flow]) is not { } source || shrunk[source] == arguments[source]) continue;
-            double perHead = Math.Abs(then[flow]) / shrunk[source];
-            double perHeadNow = Math.Abs(now[flow]) / arguments[source];
-            bool isDrain = perHead > Soaring * perHeadNow && perHead * time.Step > 1;
+            if (SourceOf(flow, withTrace[flow]) is not { } source || !(trace[source] < little[source])) continue;
+            double perHead = Math.Abs(withTrace[flow]) / trace[source];
+            double perHeadBefore = Math.Abs(withLittle[flow]) / little[source];
+            bool isDrain = perHead > Soaring * perHeadBefore && perHead * time.Step > 1;
             if (isDrain) (isLow ? seen.Drains : seen.IdleDrains).Add(new(flow, source));
-            else if (isLow) seen.NoteRate(new(flow, source), perHead);
+            else if (isLow && double.IsFinite(perHead)) seen.NoteRate(new(flow, source), perHead);
         }
+    }
+
+    /// <summary>
+    /// What leaves goes where the flows lead. Otherwise a force of infection over N would seem to soar.
+    /// </summary>
+    private double[] Emptied(int[] sources, double shareLeft, double[] arguments, double[] now)
+    {
+        double[] emptied = [.. arguments], outflows = Outflows(now);
+        foreach (int source in sources) emptied[source] *= shareLeft;
+        for (int flow = 0; flow < now.Length; flow++)
+        {
+            if (SourceOf(flow, now[flow]) is not { } source || !sources.Contains(source)) continue;
+            int? farEnd = now[flow] > 0 ? dynamics.Model.Flows[flow].To : dynamics.Model.Flows[flow].From;
+            double shareOfFlow = Math.Abs(now[flow]) / outflows[source];
+            if (farEnd is { } target) emptied[target] += shareOfFlow * (1 - shareLeft) * arguments[source];
+        }
+
+        return emptied;
     }
 
     private void Advance(double[] states, double[] now, double[] outflows, double step)

@@ -13,7 +13,7 @@ internal sealed class ExitSurvey
     private const int MostPoints = 64, MostPointsWithDraws = 8, MostDraws = 32;
 
     /// <summary>Steps times flows, shared among all the probes.</summary>
-    private const double Work = 2e6;
+    private const double Work = 5e5;
 
     private const int FewestSteps = 50, MostSteps = 5_000;
 
@@ -57,11 +57,14 @@ internal sealed class ExitSurvey
     {
         if (policy.Optimization == Optimization.None) return [policy];
         IEnumerable<Term> fullEffort = policy.ScheduledControls(model)
-            .Select(control => new Term(control.Name, control.Max.Is(double.PositiveInfinity) ? 1 : control.Max, control.At));
+            .Select(control => new Term(control.Name, FullEffort(control), control.At));
         Policy idle = policy with { Optimization = Optimization.None };
         return [idle, idle with { Rules = [.. policy.Rules, .. fullEffort] }];
     }
 
     /// <summary>For a scenario that was not probed, those of its policy stand in.</summary>
     public Exits Of(int scenario) => byScenario.GetValueOrDefault(scenario) ?? byPolicy[scenario % byPolicy.Count];
+
+    private static Expr FullEffort(ControlVariable control) =>
+        control.Max.Is(double.PositiveInfinity) ? 1 : control.Max;
 }

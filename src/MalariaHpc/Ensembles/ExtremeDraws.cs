@@ -13,7 +13,9 @@ internal static class ExtremeDraws
     public static Expr[] Inputs(Simulation simulation) =>
         [.. simulation.Setups.SelectMany(setup => setup.Drawn).Select(Expr.Input)];
 
-    /// <summary>For each point, the values of <see cref="Inputs"/> on each such path. With no draws, one empty row.</summary>
+    /// <summary>
+    /// For each point, the values of <see cref="Inputs"/> on each such path. With no draws, one empty row.
+    /// </summary>
     public static double[][][] At(Experiment experiment, int[] points)
     {
         Expr[] inputs = Inputs(experiment.Simulation);
@@ -38,9 +40,12 @@ internal static class ExtremeDraws
         }
     }
 
-    private static int[] Ends(double[] values) => [Array.IndexOf(values, values.Max()), Array.IndexOf(values, values.Min())];
+    private static int[] Ends(double[] values) =>
+        [Array.IndexOf(values, values.Max()), Array.IndexOf(values, values.Min())];
 
-    /// <summary>One step of the model without its flows, in which no path can fail, with the draws as its outcomes.</summary>
+    /// <summary>
+    /// One step of the model without its flows, in which no path can fail, with the draws as its outcomes.
+    /// </summary>
     private static Experiment OnlyDrawing(Experiment experiment, Expr[] inputs)
     {
         var policy = Policy.Default(experiment.Model.At);

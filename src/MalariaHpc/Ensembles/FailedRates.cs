@@ -8,10 +8,13 @@ namespace MalariaHpc.Ensembles;
 /// <summary>Names a flow whose rate failed paths under tau-leap, from <see cref="TauLeap.FailedFlow"/>.</summary>
 internal sealed class FailedRates(Experiment experiment) : IPointStudy
 {
-    private const string Cure = "Under tau-leap a flow cannot run backwards: write it as two flows, or as max(0, rate). "
+    private const string Cure =
+        "Under tau-leap a flow cannot run backwards: write it as two flows, or as max(0, rate). "
         + "Guard a division that can meet zero, as in if(N > 0, I / N, 0).";
 
-    /// <summary>For each policy, the cell of <see cref="Diagnostics.FailedPath"/>. Only a failure builds the programs.</summary>
+    /// <summary>
+    /// For each policy, the cell of <see cref="Diagnostics.FailedPath"/>. Only a failure builds the programs.
+    /// </summary>
     private readonly Lazy<int[]> failedCells = new(() => [.. experiment.Programs().Programs.Select(FailedCell)]);
 
     public void Run(PointRange points, double[] schedules, Worker worker, ResultBatch results)
@@ -29,7 +32,8 @@ internal sealed class FailedRates(Experiment experiment) : IPointStudy
                 Summary failed = table[place, failedCells.Value[policy]];
                 string cause = $"The rate of {flow} was negative or not finite on some paths.";
                 string message = $"{cause} {Cure} {PathWarnings.Failures(failed, experiment.Paths, "failed")}";
-                results.Notices.Add(new($"failed rate {flow}", message, experiment.ScenarioOf(points.First + place, policy)));
+                int scenario = experiment.ScenarioOf(points.First + place, policy);
+                results.Notices.Add(new($"failed rate {flow}", message, scenario));
             }
         }
     }

@@ -22,7 +22,9 @@ internal sealed class PathWarnings(Experiment experiment, ProgramSet programs)
     public static TableSchema Schema { get; } = TableSchema.Of(
         "diagnostics", Column.Count("failed_paths"), new("first_failed_path"), Column.Count("drift_limited_steps"), Column.Count("noise_limited_steps"));
 
-    /// <summary>A sentence on the paths that failed, from the summary of <see cref="Diagnostics.FailedPath"/>.</summary>
+    /// <summary>
+    /// A sentence on the paths that failed, from the summary of <see cref="Diagnostics.FailedPath"/>.
+    /// </summary>
     public static string Failures(Summary failed, long paths, string how) =>
         $"{failed.Count.Show()} of {paths.Counted("path")} {how}, the first being path {((long)failed.Min).Show()}. "
         + "Statistics leave them out from then on and count them as failed.";
@@ -51,8 +53,8 @@ internal sealed class PathWarnings(Experiment experiment, ProgramSet programs)
 
         // Paths that failed for a named reason are not reported again.
         bool isExplained = failed.Count == negative || Of(TauLeap.FailedFlow).Max > 0;
-        if (!isExplained)
-            Warn("failed", Failures(failed, experiment.Paths, negative > 0 ? "went below zero or turned non-finite" : "turned non-finite"));
+        string how = negative > 0 ? "went below zero or turned non-finite" : "turned non-finite";
+        if (!isExplained) Warn("failed", Failures(failed, experiment.Paths, how));
         if (failed.Count == 0 && FirstUndefined(policy, table, place) is { } name)
             Warn($"undefined {name}", $"{name} is not finite on some paths whose states are, as after a division by zero. Its statistics count those as failed.");
 
@@ -88,17 +90,21 @@ internal sealed class PathWarnings(Experiment experiment, ProgramSet programs)
     /// <summary>Why a scenario overdrew a compartment: by a drain, by too long a step, or by both.</summary>
     /// <param name="topic">Of the notices.</param>
     /// <param name="symptom">What the paths counted, as a sentence.</param>
-    /// <param name="overdraft">The largest ratio of outflow to content that the paths met, or 0 if they do not measure it.</param>
+    /// <param name="overdraft">The largest ratio of outflow to content that the paths met, or 0 if unknown.</param>
     /// <param name="scenario">The scenario.</param>
     private IEnumerable<Notice> Overdrafts(string topic, string symptom, double overdraft, int scenario)
     {
         Exits exits = stepAdvice.ExitsOf(scenario);
         bool isTooLong = stepAdvice.IsTooLongFor(exits);
 
-        // Where the drift alone shows no cause, noise may have brought a compartment low enough for a drain to empty it.
+        // Where the drift alone shows no cause, noise may have let a drain empty its compartment.
         IReadOnlyList<Drain> drains = exits.Drains.Count > 0 || isTooLong ? exits.Drains : exits.IdleDrains;
         foreach (Drain drain in drains)
-            yield return new($"drain {drain.Flow}", $"{symptom} {drain.Explain(experiment.Model, experiment.Time)}", scenario);
+        {
+            string cause = drain.Explain(experiment.Model, experiment.Time);
+            yield return new($"drain {drain.Flow}", $"{symptom} {cause}", scenario);
+        }
+
         if (drains.Count > 0 && !isTooLong) yield break;
 
         // A drain's overdraft says nothing of the step. Any other overdraft is at least the whole compartment.
@@ -110,7 +116,9 @@ internal sealed class PathWarnings(Experiment experiment, ProgramSet programs)
         else yield return new($"{topic} {suggestion}", $"{message} {StepSuggestion.TakeShortest}", scenario);
     }
 
-    /// <summary>Noise that stays as a compartment empties outgrows it at any step, and demographic noise always does.</summary>
+    /// <summary>
+    /// Noise that stays as a compartment empties outgrows it at any step, and demographic noise always does.
+    /// </summary>
     private string CureForLimits()
     {
         if (experiment.Simulation.Noise.IsDemographic)

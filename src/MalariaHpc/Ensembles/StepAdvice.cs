@@ -12,7 +12,9 @@ namespace MalariaHpc.Ensembles;
 /// </summary>
 internal sealed class StepAdvice
 {
-    /// <summary>The optimiser keeps about fifty copies of a schedule, which at this length take about a gigabyte.</summary>
+    /// <summary>
+    /// The optimiser keeps about fifty copies of a schedule, which at this length take about a gigabyte.
+    /// </summary>
     public const int MostScheduleValues = 2_000_000;
 
     private const int PointsChecked = 64;
@@ -45,14 +47,18 @@ internal sealed class StepAdvice
     {
         var (rate, state, scenario, when) = fastestFromStart.Value;
         if (!(rate * Step > Tolerated)) return null;
-        string cause = $"at time {when.Show()}, {experiment.Model.States[state].Name} is left at the rate {rate.Show(3)}";
-        return new("long step", $"The step {Step.Show()} is too long for the model's rates: {cause}. {Suggestion(0)}", scenario);
+        string name = experiment.Model.States[state].Name;
+        string cause = $"at time {when.Show()}, {name} is left at the rate {rate.Show(3)}";
+        string message = $"The step {Step.Show()} is too long for the model's rates: {cause}. {Suggestion(0)}";
+        return new("long step", message, scenario);
     }
 
     /// <summary>How the compartments of a scenario are left when there is no noise.</summary>
     public Exits ExitsOf(int scenario) => survey.Value.Of(scenario);
 
-    /// <summary>Whether one step would take more than a compartment holds, by flows that a shorter one can follow.</summary>
+    /// <summary>
+    /// Whether one step would take more than a compartment holds, by flows that a shorter one can follow.
+    /// </summary>
     public bool IsTooLongFor(Exits exits) => exits.FastestRate * Step > 1;
 
     /// <summary>A sentence that names a step for the whole job, and for a rate per head that paths have met.</summary>

@@ -13,7 +13,10 @@ internal static class StepSuggestion
     /// <summary>Keeps a rate of 4.000000000000001 from costing a whole further division.</summary>
     private const double Rounding = 1e-9;
 
-    /// <summary>A sentence that names the longest round divisor of the step, up to a length, or says that it takes too many steps.</summary>
+    /// <summary>
+    /// A sentence that names the longest round divisor of the step, up to a length, or says that it takes too many
+    /// steps.
+    /// </summary>
     public static string Try(TimeGrid time, double longest, int mostSteps = Limits.Steps)
     {
         double step = time.DivisorBelow(longest * (1 + Rounding));

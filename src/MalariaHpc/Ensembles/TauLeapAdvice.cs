@@ -10,7 +10,9 @@ internal static class TauLeapAdvice
 {
     private const int PointsChecked = 4096;
 
-    /// <summary>As tau-leap's own check of a start: the rounding of a few operations, relative to the population.</summary>
+    /// <summary>
+    /// As tau-leap's own check of a start: the rounding of a few operations, relative to the population.
+    /// </summary>
     private const double Rounding = 1e-14;
 
     /// <summary>The end of a sentence, from its verb on.</summary>
@@ -37,7 +39,8 @@ internal static class TauLeapAdvice
     {
         Sweep sweep = experiment.Sweep;
         Expr[] initial = Definitions.InitialValues(experiment.Simulation.DrawnModel);
-        int[] given = [.. Enumerable.Range(0, initial.Length).Where(i => !initial[i].Symbols().Except(sweep.Inputs).Any())];
+        bool[] isDrawn = Array.ConvertAll(initial, value => value.Symbols().Except(sweep.Inputs).Any());
+        int[] given = [.. Enumerable.Range(0, initial.Length).Where(i => !isDrawn[i])];
         var formula = new Formula([.. given.Select(i => initial[i])], sweep.Inputs);
         var fractional = new SortedSet<int>();
         foreach (int point in sweep.Spread(PointsChecked))

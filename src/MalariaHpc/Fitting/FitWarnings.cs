@@ -11,7 +11,9 @@ internal static class FitWarnings
     /// <summary>Half the 95% point of χ² with one degree of freedom: the data do not prefer a fit that leads by less.</summary>
     private const double Tie = 1.92;
 
-    /// <summary>The square of the share of their size by which a shorter step may always move the fitted values.</summary>
+    /// <summary>
+    /// The square of the share of their size by which a shorter step may always move the fitted values.
+    /// </summary>
     private const double LeastShift = 1e-6;
 
     /// <summary>A suggested step leaves this much room, since the estimates move when the fit is made again.</summary>
@@ -53,8 +55,9 @@ internal static class FitWarnings
         ILookup<Verdict, int> judged = fit.All.ToLookup(fit.VerdictOn);
         if (judged[Verdict.Confounded].Any())
         {
-            yield return $"The data cannot tell {Apart(fit, judged[Verdict.Confounded])}: other values fit exactly as well, "
-                + "so no standard error is given. Fix them from other evidence, one at a time, until the rest are determined.";
+            yield return $"The data cannot tell {Apart(fit, judged[Verdict.Confounded])}: "
+                + "other values fit exactly as well, so no standard error is given. "
+                + "Fix them from other evidence, one at a time, until the rest are determined.";
         }
 
         if (judged[Verdict.Blurred].Any())
@@ -82,7 +85,7 @@ internal static class FitWarnings
         double[]? coarse = Predict(time);
         if (!(Shift(values, coarse) > Math.Max(0.25, negligible))) yield break;
 
-        // The standard errors shrink as the fit improves, so only a shift that is small beside the values is sure to pass.
+        // The standard errors shrink as the fit improves, so only a negligible shift is sure to pass.
         for (int i = 0; i < MostHalvings && time.Steps <= Limits.Steps / 2; i++)
         {
             double[]? fine = Predict(time.Halved);
@@ -91,7 +94,8 @@ internal static class FitWarnings
             coarse = fine;
         }
 
-        yield return "The fit depends on the step: halving it moves the fitted values by more than half a standard error. "
+        yield return "The fit depends on the step: "
+            + "halving it moves the fitted values by more than half a standard error. "
             + StepSuggestion.Try(fit.Problem.Time, time.Step);
 
         double[]? Predict(TimeGrid grid)

@@ -8,7 +8,8 @@ using MalariaHpc.Tables;
 namespace MalariaHpc.Jobs;
 
 /// <summary>
-/// Looks at the initial state for two slips that leave a model valid: a rate written per head, and a loss written with a minus sign.
+/// Looks at the initial state for two slips that leave a model valid: a rate written per head,
+/// and a loss written with a minus sign.
 /// </summary>
 internal static class FlowAdvice
 {
@@ -21,17 +22,22 @@ internal static class FlowAdvice
         Of(experiment.Model, experiment.Policies, experiment.Sweep, experiment.Time);
 
     /// <summary>For a model that no job has changed, at time 0 and for the default step.</summary>
-    public static IEnumerable<Notice> Of(Model model) =>
-        Of(model, [Policy.Default(model.At)], new([]), TimeGrid.Of(TimeReader.DefaultStep, steps: 1, stepsPerRecord: 1));
+    public static IEnumerable<Notice> Of(Model model)
+    {
+        var oneStep = TimeGrid.Of(TimeReader.DefaultStep, steps: 1, stepsPerRecord: 1);
+        return Of(model, [Policy.Default(model.At)], new([]), oneStep);
+    }
 
     private static IEnumerable<Notice> Of(Model model, IReadOnlyList<Policy> policies, Sweep sweep, TimeGrid time)
     {
         Dynamics[] all = [.. policies.SelectMany(policy => ExitSurvey.Written(policy, model))
             .Select(policy => new Dynamics(model, policy, Noise.None))];
-        if (all.SelectMany(dynamics => TakingFromEmpty(dynamics, sweep, time)).FirstOrDefault() is { From: { } empty } perHead)
+        Flow? perHead = all.SelectMany(dynamics => TakingFromEmpty(dynamics, sweep, time)).FirstOrDefault();
+        if (perHead is { From: { } empty })
         {
             string name = model.States[empty].Name;
-            yield return new("rate per head", $"The flow {perHead.Name} would still take from {name} when {name} is empty. "
+            yield return new("rate per head",
+                $"The flow {perHead.Name} would still take from {name} when {name} is empty. "
                 + $"A rate is the total per unit time: if this one is per head, multiply it by {name}. "
                 + $"If it is meant, write it as {Drain.Capped(name, time)}.");
         }
@@ -43,7 +49,9 @@ internal static class FlowAdvice
         }
     }
 
-    /// <summary>The flows with a positive rate when their source is empty, at some time and point of the sweep.</summary>
+    /// <summary>
+    /// The flows with a positive rate when their source is empty, at some time and point of the sweep.
+    /// </summary>
     private static IEnumerable<Flow> TakingFromEmpty(Dynamics dynamics, Sweep sweep, TimeGrid time)
     {
         var (flows, rates) = RatesWhenEmpty(dynamics);
@@ -54,7 +62,8 @@ internal static class FlowAdvice
             for (long i = 0; i < times; i++)
             {
                 double[] values = formula.Evaluate([time.TimeAt(i * time.Steps / times), .. sweep.ValuesAt(point)]);
-                if (Array.FindIndex(values, value => value > 0) is >= 0 and var taking) yield return dynamics.Model.Flows[flows[taking]];
+                int taking = Array.FindIndex(values, value => value > 0);
+                if (taking >= 0) yield return dynamics.Model.Flows[flows[taking]];
             }
         }
     }
@@ -68,12 +77,16 @@ internal static class FlowAdvice
         double[] whenFull = Evaluate(Expr.Substitute(dynamics.Rates, atStart.GetValueOrDefault));
 
         // A net flow, such as m * (A - B), may well be negative, but it does not vanish with its source.
-        return flows.Where((flow, i) => whenEmpty[i] == 0 && whenFull[flow] < 0).Select(flow => dynamics.Model.Flows[flow]);
+        IEnumerable<int> negative = flows.Where((flow, i) => whenEmpty[i] == 0 && whenFull[flow] < 0);
+        return negative.Select(flow => dynamics.Model.Flows[flow]);
 
-        double[] Evaluate(Expr[] some) => new Formula(some, [Expr.Time, .. sweep.Inputs]).Evaluate([0, .. sweep.ValuesAt(0)]);
+        double[] Evaluate(Expr[] some) =>
+            new Formula(some, [Expr.Time, .. sweep.Inputs]).Evaluate([0, .. sweep.ValuesAt(0)]);
     }
 
-    /// <summary>The flows that leave a compartment, and their rates with it empty and all other states as at the start.</summary>
+    /// <summary>
+    /// The flows that leave a compartment, and their rates with it empty and all other states as at the start.
+    /// </summary>
     private static (int[] Flows, Expr[] Rates) RatesWhenEmpty(Dynamics dynamics)
     {
         var atStart = dynamics.States.Zip(dynamics.Initial).ToDictionary();

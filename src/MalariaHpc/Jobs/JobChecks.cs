@@ -33,7 +33,8 @@ internal static class JobChecks
     {
         if (new StepAdvice(experiment).BeforeRun() is not { } advice) return;
         bool isProvisional = (job.Root["uncertainty"] ?? job.Root["fit"]) is not null;
-        job.Notices.Add(isProvisional ? advice with { Message = $"{advice.Message} {StepSuggestion.TakeShortest}" } : advice);
+        if (isProvisional) advice = advice with { Message = $"{advice.Message} {StepSuggestion.TakeShortest}" };
+        job.Notices.Add(advice);
     }
 
     /// <summary>The operands through which noise passes. A condition has no slope.</summary>

@@ -61,8 +61,11 @@ internal static class TableInputs
         if (curve.From >= end || to < 0)
             throw entry.At.Error($"{reach}; {(table.Query.Calendar is null ? $"if its times are years or months, set {entry.FullKey}.origin" : $"check {entry.FullKey}.origin")}");
         if (curve.From <= slack && to >= end - slack) return;
-        string advice = CanRepeat(curve, end, entry.At) ? "choose with outside = \"hold\" or \"repeat\"" : "confirm with outside = \"hold\"";
-        job.Notices.Add(new($"outside {entry.FullKey}", $"{reach}. Outside the table {entry.Key} keeps its nearest value; {advice}."));
+        string advice = CanRepeat(curve, end, entry.At)
+            ? "choose with outside = \"hold\" or \"repeat\""
+            : "confirm with outside = \"hold\"";
+        string message = $"{reach}. Outside the table {entry.Key} keeps its nearest value; {advice}.";
+        job.Notices.Add(new($"outside {entry.FullKey}", message));
     }
 
     /// <summary>One row shows no cycle, and a short cycle may take too many points.</summary>

@@ -49,8 +49,11 @@ internal static class TimeReader
         bool isUsable = IsMultiple(end, divisor) && end / divisor <= Limits.Steps;
         return isUsable ? $"{keepingStep}, or time.step = {StepSuggestion.Text(divisor)}" : keepingStep;
 
-        string NearestMultiple(double length) =>
-            StepSuggestion.Text(TimeGrid.Of(step, steps: 1, stepsPerRecord: 1).TimeAt(Math.Max(1, Math.Round(length / step))));
+        string NearestMultiple(double length)
+        {
+            double count = Math.Max(1, Math.Round(length / step));
+            return StepSuggestion.Text(TimeGrid.Of(step, steps: 1, stepsPerRecord: 1).TimeAt(count));
+        }
     }
 
     private static double Positive(TomlValue value) => value.AsNumber() is > 0 and var number ? number : throw value.Error($"must be above zero, not {value.AsNumber().Show()}");

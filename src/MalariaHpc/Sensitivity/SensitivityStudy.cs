@@ -145,7 +145,8 @@ internal sealed class SensitivityStudy(Experiment experiment, SensitivitySetting
             if (settings.HasPrcc) Add("prcc", design.Values, correlations[o].Coefficients);
             SobolSums? sobol = sums.ElementAtOrDefault(o);
             Coverage? ranked = correlations.ElementAtOrDefault(o).Coverage;
-            results.Notices.AddRange(SensitivityNotices.Of(outcome.Name, scenario, sobol, ranked, settings.Samples, experiment.Time.End));
+            results.Notices.AddRange(
+                SensitivityNotices.Of(outcome.Name, scenario, sobol, ranked, settings.Samples, experiment.Time.End));
 
             void Add(string index, IReadOnlyList<string> inputs, Estimate[] estimates)
             {

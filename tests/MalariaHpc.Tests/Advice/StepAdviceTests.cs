@@ -56,6 +56,18 @@ public sealed class StepAdviceTests : AdviceBench
         Near(1000, followed.Series("I", 1)["mean"], 1e-9);
     }
 
+    [Theory]
+    [InlineData("bednets")]
+    [InlineData("ghana")]
+    [InlineData("seirs-sei")]
+    public void A_force_of_infection_at_a_long_step_is_blamed_on_the_step_alone(string model)
+    {
+        string job = $"model = '{model}'\ntime = {{ end = 200, step = 50, record = 50 }}";
+        var results = Sandbox.Run(job, null, "ensemble.scheme=euler-maruyama");
+        NoWarning(results, "does not slow down");
+        NoWarning(Sandbox.Run(job, null, Setting(Warning(results, "scaled down"), "time.step")), "too long");
+    }
+
     [Fact]
     public void A_rate_that_noise_raises_gets_the_step_that_the_paths_need()
     {

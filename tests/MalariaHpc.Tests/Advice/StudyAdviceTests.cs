@@ -69,12 +69,12 @@ public sealed class StudyAdviceTests : AdviceBench
     }
 
     [Fact]
-    public void The_smooth_switch_finds_the_plan_that_a_jump_hides_even_among_large_numbers()
+    public void The_smooth_switch_finds_the_plan_that_a_jump_hides()
     {
         // Covering more than 3,000 of 10,000 people saves 1 and costs 0.09, so the best plan is just past u = 0.3.
         var results = Sandbox.Run(Optimising, Controlled("X", "u^2 - (10000 * u > 3000)"));
         string form = Find(Warning(results, "does not see a jump"), @"switch (.*), with w");
-        string smooth = form.Replace("x", "(10000 * u - 3000)").Replace("w", "10");
+        string smooth = form.Replace("-x", "-(10000 * u - 3000)").Replace("w", "10");
 
         var followed = Sandbox.Run(Optimising, Controlled("X", $"u^2 - {smooth}"));
         NoWarning(followed);

@@ -50,7 +50,7 @@ internal sealed class OptimizationSection : IJobSection
         {
             yield return new("optimiser and jumps", "The cost, a flow or a feedback rule has a condition on a state or on an optimised control. "
                 + "The optimiser follows slopes and does not see a jump, so if there is one, a cheaper plan may exist. "
-                + "In place of x > 0, write the smooth switch (1 + x / sqrt(x^2 + w^2)) / 2, with w the width of the change.");
+                + "In place of x > 0, write the smooth switch 1 / (1 + exp(-x / w)), with w its width.");
         }
 
         if (policy.Optimization != Optimization.Expected) yield break;
