@@ -1,3 +1,4 @@
+using MalariaHpc.Ensembles;
 using MalariaHpc.Input;
 using MalariaHpc.Schemes;
 
@@ -18,10 +19,7 @@ internal static class StepDivision
     public static string Advice(TimeGrid grid, int? parts)
     {
         if (parts is not { } count) return $"No step within the limit of {Limits.Steps.Show()} steps resolves it.";
-        TimeGrid divided = grid.Divided(count);
-        string brief = divided.Step.Show();
-        bool isRound = brief == divided.Step.Show(15);
-        return $"Try time.step = {(isRound ? brief : $"\"{divided.Numerator.Show(17)} / {divided.Denominator.Show(17)}\"")}.";
+        return $"Try time.step = {StepSuggestion.Text(grid.Divided(count).Step)}.";
     }
 
     private static int? First(TimeGrid grid, IEnumerable<int> candidates, Func<TimeGrid, bool> suits) => candidates
