@@ -83,9 +83,14 @@ internal sealed class EnsembleTables
         {
             ref Summary summary = ref Table[Place, cell];
             rows.Add(summary, Table.Quantiles(Place, cell));
-            if (summary.IsCoarse)
-                Notify("coarse quantile", $"A quantile of {subject} may be off by more than {CellTally.RankTolerance} in rank: the first {Pilot.Paths} paths, which place the histogram's bins, showed too little of that part of the distribution. Means and standard errors are not affected.");
+            if (summary.IsCoarse) Notify("coarse quantile", CoarseQuantile(subject));
         }
+
+        private static string CoarseQuantile(string subject) =>
+            $"A quantile of {subject} may be off in rank by more than {RankBound.Central}, or than a tenth of its tail: "
+            + "the first paths, which place the histogram's bins, showed too little of that part of the distribution. "
+            + $"Means and standard errors are not affected. Quantiles are exact with ensemble.paths = {Pilot.Paths}, "
+            + "and with any number of paths an outcome such as \"final(x) > 100\" gives the chance of passing a level.";
 
         private void Notify(string topic, string message)
         {

@@ -55,13 +55,15 @@ internal sealed class Plan
     /// <summary>An upper estimate of the memory that so many workers need on the processor, beside the runtime's own.</summary>
     public long MemoryBytes(int workers)
     {
-        const int RowBytes = 3 * 128, TallyCellBytes = 8 << 10;
+        const int RowBytes = 3 * 128, TallyCellBytes = 8 << 10, TailBytes = 4 << 10;
+        int tails = Experiment.Rules.Quantiles.Count(RankBound.IsInTail);
+        long cellBytes = TallyCellBytes + (tails == 0 ? 0 : TailPilot.Bytes + (tails * TailBytes));
         int points = IsStreamed ? 1 : PointsPerBatch(Tally.BlockPaths);
         long atOnce = Math.Min(workers, (Units + points - 1) / points), batches = Math.Min(2 * atOnce, (Experiment.Sweep.Points + points - 1) / points);
         long slotBytes = Programs.Programs.Max(program => 8L * program.Start.Concat(program.Step).Concat(program.Record)
             .SelectMany(statement => statement.Targets).Distinct().Count());
         long lanes = Experiment.IsExact ? points * Experiment.Paths : Pilot.Paths;
-        long tallies = Experiment.IsExact ? 0 : (atOnce + Math.Min(atOnce, batches)) * Programs.Programs.Sum(program => (long)program.Cells) * TallyCellBytes;
+        long tallies = Experiment.IsExact ? 0 : (atOnce + Math.Min(atOnce, batches)) * Programs.Programs.Sum(program => (long)program.Cells) * cellBytes;
         return (atOnce * lanes * slotBytes) + (batches * points * RowsPerPoint * RowBytes) + tallies;
     }
 
@@ -91,9 +93,17 @@ internal sealed class Plan
         var pilot = new Pilot(Experiment.Rules);
         bool[][] singles = [.. Programs.Programs.Select(program => program.SingleSeries())];
         CellPlan[][] plans = [.. Programs.Programs.Select(program => new CellPlan[program.Cells])];
-        worker.Runner(Programs).Observe(Experiment.Batch(new(point, 1), 0, Pilot.Paths, schedules), (policy, cell, values) =>
-            plans[policy][cell] = pilot.Plan(values, cell < Programs.Programs[policy].FirstFinalCell && singles[policy][cell % singles[policy].Length]), worker.Aside);
+        TailPilot[][]? tails = TailSearch.IsNeeded(Experiment) ? TailSearch.Run(this, point, schedules, worker) : null;
+        PathBatch firstPaths = Experiment.Batch(new(point, 1), 0, Pilot.Paths, schedules);
+        worker.Runner(Programs).Observe(firstPaths, PlanCell, worker.Aside);
         return [.. plans.Select(cells => new Tally(cells, Experiment.Rules.IsReplicated))];
+
+        void PlanCell(int policy, int cell, ReadOnlySpan<double> values)
+        {
+            bool isSeries = cell < Programs.Programs[policy].FirstFinalCell;
+            bool areSingles = isSeries && singles[policy][cell % singles[policy].Length];
+            plans[policy][cell] = pilot.Plan(values, areSingles, tails?[policy][cell].Windows);
+        }
     }
 
     /// <summary>Runs later units of a streamed point: adds their blocks to the tallies, and gives the notes of their pieces.</summary>

@@ -6,8 +6,8 @@ namespace MalariaHpc.Statistics;
 /// <summary>All that is kept of one cell's values: counts, extremes, reproducible sums and a histogram. Merging is exact.</summary>
 internal sealed class CellTally(CellPlan plan, bool isReplicated)
 {
-    /// <summary>The promised bound on a quantile's error in rank.</summary>
-    public const double RankTolerance = 0.002;
+    /// <summary>The loosest bound on a quantile's error in rank.</summary>
+    public const double RankTolerance = RankBound.Central;
 
     public CellPlan Plan => plan;
 
@@ -60,11 +60,18 @@ internal sealed class CellTally(CellPlan plan, bool isReplicated)
         var summary = Summary.FromSums(Extent, plan.Shift, Sums[0].Value, Sums[1].Value);
         if (isReplicated) summary = summary.AcrossReplicates([.. Sums.Skip(2).Select(sum => sum.Value)], ReplicateCounts);
         quantiles.Fill(double.NaN);
-        bool isCoarse = false;
+        bool isCoarse = false, hasTail = false;
         for (int q = 0; q < quantiles.Length && summary.Count > 0; q++)
         {
             var (rank, fraction) = Summariser.Position(probabilities[q], summary.Count);
-            quantiles[q] = Summariser.Between(ValueAt(rank, ref isCoarse), ValueAt(Math.Min(rank + 1, summary.Count - 1), ref isCoarse), fraction);
+            double bound = RankBound.At(probabilities[q]);
+            double below = ValueAt(rank, bound, ref isCoarse);
+            double above = ValueAt(Math.Min(rank + 1, summary.Count - 1), bound, ref isCoarse);
+            quantiles[q] = Summariser.Between(below, above, fraction);
+
+            // Under different bounds, neighbours in one bin can cross. The earlier is then within the later's bound too.
+            hasTail |= RankBound.IsInTail(probabilities[q]);
+            if (hasTail && q > 0) quantiles[q] = Math.Max(quantiles[q], quantiles[q - 1]);
         }
 
         return summary with { IsCoarse = isCoarse };
@@ -75,7 +82,7 @@ internal sealed class CellTally(CellPlan plan, bool isReplicated)
     /// edge is known exactly. Failing both, the estimate is coarse.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private double ValueAt(long rank, ref bool isCoarse)
+    private double ValueAt(long rank, double bound, ref bool isCoarse)
     {
         if (rank == 0 || rank == Extent.Count - 1) return rank == 0 ? Extent.Min : Extent.Max;
         int bin = 0;
@@ -86,7 +93,7 @@ internal sealed class CellTally(CellPlan plan, bool isReplicated)
         double low = bin == 0 ? Extent.Min : Math.Max(Extent.Min, plan.Binning.LowerEdge(bin));
         double high = bin == Histogram.Length - 1 ? Extent.Max : Math.Min(Extent.Max, Math.BitDecrement(plan.Binning.LowerEdge(bin + 1)));
         if (plan.Binning.HoldsOnlyEdges && bin > 0 && bin < Histogram.Length - 1) return low;
-        double tolerance = Math.Max(0, (RankTolerance * Extent.Count) - 2);
+        double tolerance = Math.Max(0, (bound * Extent.Count) - 2);
         if (low == high || (below <= tolerance && above > tolerance)) return low;
         if (above <= tolerance && below > tolerance) return high;
         isCoarse |= below > tolerance;

@@ -20,6 +20,9 @@ public sealed class TallyTests
         ["atom at zero"] = random => random.NextDouble() < 0.3 ? 0 : Exponential.Sample(random, 1),
         ["atom at the top"] = random => Math.Min(1.2, Normal.Sample(random, 1, 0.2)),
         ["whole numbers"] = random => Poisson.Sample(random, 12),
+        ["large whole numbers"] = random => Math.Floor(LogNormal.Sample(random, 0, 2)),
+        ["shares of a hundred"] = random => Poisson.Sample(random, 20) / 100.0,
+        ["rare disaster"] = random => random.Next(2000) == 0 ? LogNormal.Sample(random, 20, 1) : random.NextDouble(),
         ["constant"] = _ => 0.1,
         ["seldom missing"] = random => random.Next(500) switch { 0 => double.NaN, 1 => double.PositiveInfinity, _ => Normal.Sample(random, 50, 1) },
         ["often missing"] = random => random.Next(10) switch { < 3 => Normal.Sample(random, 5, 1), 3 => double.NaN, _ => double.PositiveInfinity },
@@ -50,6 +53,42 @@ public sealed class TallyTests
 
     [Theory]
     [MemberData(nameof(ShapeNames))]
+    public void The_error_in_rank_shrinks_with_the_tail(string shape)
+    {
+        double[] values = Sample(shape, 400_000), sorted = [.. values.Where(double.IsFinite)];
+        Array.Sort(sorted);
+        double[][] lists = [[1e-7, 1e-4, 5e-4, 0.0199, 0.02, 0.5, 0.98, 0.9801, 0.9995, 0.9999], [0.001, 0.5, 0.999], [0.995]];
+        foreach (SummaryRules rules in lists.Select(list => new SummaryRules(list)))
+        {
+            SummaryTable table = Streamed(values, rules).Summarise(rules);
+            double[] quantiles = table.Quantiles(0, 0).ToArray();
+            Assert.False(table[0, 0].IsCoarse);
+            Assert.Equal(quantiles.Order(), quantiles);
+            foreach (var (p, quantile) in rules.Quantiles.Zip(quantiles))
+            {
+                double bound = Math.Min(0.002, Math.Min(p, 1 - p) / 10);
+                double lowest = sorted[(int)Math.Floor((p - bound) * (sorted.Length - 1))];
+                double highest = sorted[(int)Math.Ceiling((p + bound) * (sorted.Length - 1))];
+                Assert.InRange(quantile, lowest, highest);
+            }
+        }
+    }
+
+    [Fact]
+    public void A_smooth_distribution_keeps_the_fast_grid_with_quantiles_in_its_tails() =>
+        Assert.IsType<GridBinning>(Planned(Sample("normal", 100_000), new([0.001, 0.01, 0.5, 0.99, 0.999])).Binning);
+
+    [Fact]
+    public void A_tail_that_misses_its_own_bound_is_admitted()
+    {
+        // Off by less than 0.002, but by more than a tenth of the tail.
+        double[] values = [.. Sample("normal", 100_000), .. Enumerable.Range(0, 190).Select(i => 1000.0 + i)];
+        var rules = new SummaryRules([0.999]);
+        Assert.True(Streamed(values, rules).Summarise(rules)[0, 0].IsCoarse);
+    }
+
+    [Theory]
+    [MemberData(nameof(ShapeNames))]
     public void Small_samples_have_exact_type_7_quantiles(string shape)
     {
         var summariser = new Summariser();
@@ -71,13 +110,19 @@ public sealed class TallyTests
     {
         float[] floats = [.. Sample(shape, 40_000).Select(value => (float)value)];
         double[] doubles = [.. floats.Select(value => (double)value)];
-        CellPlan plan = new Pilot(Rules).Plan(doubles.AsSpan(0, Pilot.Paths), areSingles: true);
+        CellPlan plan = Planned(doubles, Rules, areSingles: true);
         Tally narrow = new([plan], isReplicated: false), wide = new([plan], isReplicated: false);
         foreach (float[] block in floats.Chunk(Tally.BlockPaths)) narrow.AddBlock(0, block);
         foreach (double[] block in doubles.Chunk(Tally.BlockPaths)) wide.AddBlock(0, block);
 
         uint[] counts = new uint[plan.Binning.Bins];
-        foreach (double value in doubles.Where(double.IsFinite)) counts[Enumerable.Range(1, counts.Length - 1).Count(bin => plan.Binning.LowerEdge(bin) <= value)]++;
+        int bin = 0;
+        foreach (double value in doubles.Where(double.IsFinite).Order())
+        {
+            while (bin + 1 < counts.Length && plan.Binning.LowerEdge(bin + 1) <= value) bin++;
+            counts[bin]++;
+        }
+
         Assert.Equal(counts, narrow.Cells[0].Histogram);
         Assert.Equal(counts, wide.Cells[0].Histogram);
         Assert.Equal(wide.Summarise(Rules)[0, 0], narrow.Summarise(Rules)[0, 0]);
@@ -135,9 +180,16 @@ public sealed class TallyTests
         return [.. Enumerable.Range(0, count).Select(_ => Shapes[shape](random))];
     }
 
+    private static CellPlan Planned(double[] values, SummaryRules rules, bool areSingles = false)
+    {
+        var tails = new TailPilot(rules, values.Length);
+        tails.Add(values);
+        return new Pilot(rules).Plan(values.AsSpan(0, Pilot.Paths), areSingles, tails.Windows);
+    }
+
     private static Tally Streamed(double[] values, SummaryRules rules)
     {
-        var tally = new Tally([new Pilot(rules).Plan(values.AsSpan(0, Pilot.Paths))], rules.IsReplicated);
+        var tally = new Tally([Planned(values, rules)], rules.IsReplicated);
         foreach (double[] block in values.Chunk(Tally.BlockPaths)) tally.AddBlock(0, block);
         return tally;
     }
