@@ -28,6 +28,10 @@ internal static class SurveyJson
             ["disease_free"] = findings.DiseaseFree is { } free ? Of(free, findings.States) : null,
             ["endemic"] = new JsonArray([.. findings.Endemic.Select(equilibrium => Of(equilibrium, findings.States))]),
             ["notes"] = Texts(findings.Notes),
+            ["generations"] = findings.Cycle?.Generations,
+            ["cases_per_case"] = Number(findings.CasesPerCase),
+            ["cycle_states"] = Texts(findings.Cycle?.States ?? []),
+            ["type_reproduction"] = Numbers(findings.Cycle?.States.Zip(findings.Cycle.TypeNumbers, KeyValuePair.Create) ?? []),
         };
     }
 

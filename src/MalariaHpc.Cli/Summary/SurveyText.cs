@@ -37,6 +37,7 @@ internal static class SurveyText
         output.WriteLine(Printable.Lines(string.Join(", ", [model, .. scenario.Policy == "default" ? [] : (string[])[$"policy {scenario.Policy}"], .. values])));
         output.WriteLine();
         output.WriteLine(double.IsNaN(findings.R0) ? "R0 does not exist" : $"R0 = {Show(findings.R0)}");
+        if (findings.Cycle is { } cycle) output.WriteLine(Printable.Lines(cycle.Description));
         WriteNotes(findings.Notes, output);
 
         List<(string Name, Equilibrium Is)> columns =
@@ -60,13 +61,16 @@ internal static class SurveyText
     private static void WriteOverview(Survey survey, TextWriter output)
     {
         List<string> notes = [.. survey.Scenarios.SelectMany(scenario => scenario.Findings.Notes).Distinct()];
-        var table = new TextTable(2, ["scenario", "policy", .. survey.Scenarios[0].Swept.Keys, "R0", "disease-free", "endemic", notes.Count > 0 ? "notes" : ""]);
+        string[] headings = ["R0", "disease-free", "endemic", "generations", "cases from a case", notes.Count > 0 ? "notes" : ""];
+        var table = new TextTable(2, ["scenario", "policy", .. survey.Scenarios[0].Swept.Keys, .. headings]);
         foreach (var (number, policy, swept, findings) in survey.Scenarios)
         {
             table.Add([
                 number?.Show() ?? Absent, policy, .. swept.Values.Select(value => value.Show()), Show(findings.R0),
                 Word(findings.DiseaseFree?.Stability ?? Stability.Unknown) ?? Absent,
                 findings.Endemic.Count == 0 ? "none found" : string.Join(", ", findings.Endemic.Select(endemic => Word(endemic.Stability) ?? "unknown")),
+                findings.Cycle is null ? Absent : findings.Cycle.Generations?.Show() ?? "mixed",
+                Show(findings.CasesPerCase),
                 string.Join(" ", findings.Notes.Select(note => $"[{notes.IndexOf(note) + 1}]"))]);
         }
 

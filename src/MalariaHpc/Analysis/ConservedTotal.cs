@@ -18,6 +18,7 @@ internal sealed record ConservedTotal(int State, double[] Weights)
     {
         var totals = new List<ConservedTotal>();
         var basis = new List<(Vector<double> Drift, Vector<double> Weights)>();
+        double[] turnover = [.. order.Order().Select(state => samples.Max(sample => sample.Turnover[state]))];
         foreach (int state in order)
         {
             Vector<double> drift = CreateVector.Dense(samples.Count, i => samples[i].Drift[state]);
@@ -31,13 +32,20 @@ internal sealed record ConservedTotal(int State, double[] Weights)
             }
 
             double rest = drift.L2Norm();
-            if (rest <= Dependent * samples.Max(sample => sample.Turnover[state])) totals.Add(new(state, [.. weights.Select(Tidy)]));
+            IEnumerable<double> tidied = weights.Select((weight, place) => Tidy(weight, place, state));
+            if (rest <= Dependent * turnover[state]) totals.Add(new(state, [.. tidied]));
             else basis.Add((drift / rest, weights / rest));
         }
 
         return totals;
 
-        static double Tidy(double weight) => Math.Abs(weight - Math.Round(weight)) < 1e-8 ? Math.Round(weight) : weight;
+        // A weight is noise by what it adds to the total, which a tiny weight on a huge state need not be.
+        double Tidy(double weight, int place, int state)
+        {
+            double whole = Math.Round(weight);
+            if (Math.Abs(whole) is >= 1 and <= 1000 && Math.Abs(weight - whole) < 1e-8) return whole;
+            return Math.Abs(weight) * turnover[place] <= 1e-8 * turnover[state] ? 0 : weight;
+        }
     }
 
     public double Of(double[] states) => Weights.Select((weight, i) => weight * states[i]).Sum();

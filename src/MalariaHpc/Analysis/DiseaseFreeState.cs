@@ -11,7 +11,12 @@ namespace MalariaHpc.Analysis;
 /// </summary>
 internal sealed class DiseaseFreeState
 {
-    private const int MostSteps = 500;
+    /// <summary>
+    /// A state that rests far below its peak is taken for dead, and so never settles. After the first steps the search
+    /// therefore starts afresh from where it is, with the peaks forgotten.
+    /// </summary>
+    private const int FirstSteps = 500, MostSteps = 600;
+
     private const double Growth = 4;
 
     /// <summary>Shares of the turnover of a state: the imbalance that counts as settled, that is mere rounding, and that a step may fail to foresee.</summary>
@@ -78,13 +83,15 @@ internal sealed class DiseaseFreeState
         }
 
         Expr moves = isSound & !settled;
+        Expr restarts = Equal(count, FirstSteps);
+        var highest = Each(state => If(moves & (peak[state] < Abs(next[state])), Abs(next[state]), peak[state]));
         Expr[] population = Routes.UninfectedPopulation(system);
         return new(
             [
                 .. system.Free.Select(state => new LoopVariable(values[state], population[state], If(moves, next[state], values[state]))),
                 .. system.Free.Select(state =>
-                    new LoopVariable(peak[state], Abs(population[state]), If(moves & (peak[state] < Abs(next[state])), Abs(next[state]), peak[state]))),
-                new(pace, 1, If(isSound, pace / Growth, pace * Growth)),
+                    new LoopVariable(peak[state], Abs(population[state]), If(restarts, Abs(values[state]), highest[state]))),
+                new(pace, 1, If(restarts, 1, If(isSound, pace / Growth, pace * Growth))),
                 new(count, 0, count + 1),
                 new(HasSettled, 0, settled),
             ],

@@ -9,7 +9,7 @@ namespace MalariaHpc.Analysis;
 /// </summary>
 internal sealed class EndemicSearch
 {
-    private const int MostBranches = 8, Starts = 16, MostSteps = 3000;
+    private const int MostBranches = 8, Starts = 16, MostSteps = 3000, MostAttempts = 8;
 
     /// <summary>
     /// Steps along a curve, in natural logarithms: the longest, the longest across the factor 1, the one that may turn a corner, and the
@@ -49,6 +49,7 @@ internal sealed class EndemicSearch
     private IEnumerable<double[]> Bifurcations(double[] diseaseFree)
     {
         int[] infected = equations.Infected;
+        double[] sizes = equations.Sizes;
         double[] near = Seeded(CreateVector.Dense(infected.Length, 1.0));
         Matrix<double> v = -Block(equations.At(near, transmission: 0)), f = Block(equations.At(near)) + v;
         if (Spectrum.Of(v.Solve(f)) is not { } spectrum) return [];
@@ -59,18 +60,44 @@ internal sealed class EndemicSearch
                 let largest = vector.AbsoluteMaximumIndex()
                 let shares = vector / vector[largest]
                 where shares.Minimum() > -1e-4
-                select equations.Correct([.. Seeded(shares), -Math.Log(eigen.Item.Real)], equations.Axis(infected[largest]), iterations: 40, tolerance: 1e-6))
-            .Take(MostBranches).OfType<double[]>().Where(equations.IsFeasible);
+                select BranchStart(() => Seeded(shares), -Math.Log(eigen.Item.Real), infected[largest]))
+            .Take(MostBranches).OfType<double[]>();
 
-        Matrix<double> Block(Linearisation at) => CreateMatrix.Dense(infected.Length, infected.Length, (i, j) => at.Jacobian[infected[i], infected[j]]);
+        // With each state in units of its size.
+        Matrix<double> Block(Linearisation at) => CreateMatrix.Dense(infected.Length, infected.Length,
+            (i, j) => at.Jacobian[infected[i], infected[j]] * sizes[infected[j]] / sizes[infected[i]]);
 
         double[] Seeded(Vector<double> shares) =>
-            [.. diseaseFree.Select((value, i) => Array.IndexOf(infected, i) is >= 0 and var place ? equations.Rare * Math.Max(0, shares[place]) : value)];
+            [.. diseaseFree.Select((value, i) => Array.IndexOf(infected, i) is >= 0 and var place ? equations.Rare * sizes[i] * Math.Max(0, shares[place]) : value)];
+    }
+
+    /// <summary>
+    /// A point on the curve so near the disease-free state that its factor is still that of the threshold. Infection that
+    /// the population cannot sustain is made rarer. With imported cases no point is that near, and the first is taken.
+    /// </summary>
+    private double[]? BranchStart(Func<double[]> seeded, double threshold, int held)
+    {
+        double usual = equations.Rare, lastGap = double.PositiveInfinity;
+        double[]? first = null;
+        for (int attempt = 0; attempt < MostAttempts; attempt++, equations.Rare *= 1e-6)
+        {
+            double[] guess = [.. seeded(), threshold];
+            double[]? point = equations.Correct(guess, equations.Axis(held), iterations: 40, tolerance: 1e-6);
+            if (point is null || !equations.IsFeasible(point)) continue;
+            double gap = Math.Abs(point[n] - threshold);
+            if (gap < 0.01) return point;
+            first ??= point;
+            if (gap >= lastGap) break;
+            lastGap = gap;
+        }
+
+        equations.Rare = usual;
+        return first;
     }
 
     private void FollowBothWays(double[] point)
     {
-        Vector<double>? tangent = equations.Tangent(point, equations.Axis(equations.Infected.MaxBy(i => point[i]))) ?? equations.Tangent(point, equations.Axis(n));
+        Vector<double>? tangent = equations.Tangent(point, equations.Axis(equations.Infected.MaxBy(i => point[i] / equations.Sizes[i]))) ?? equations.Tangent(point, equations.Axis(n));
         if (tangent is null || !(Follow(point, tangent) & Follow(point, -tangent))) LostTrack = true;
     }
 
@@ -93,13 +120,15 @@ internal sealed class EndemicSearch
             }
 
             (point, tangent, step) = (next, turned, Math.Min(Longest, 1.5 * step));
-            bool isVast = equations.Sizes.Index().Any(size => Math.Abs(point[size.Index]) > 1e12 * size.Item);
-            if (isVast || point[n] < lowest || point[n] > highest || !equations.IsFeasible(point) || equations.Infection(point) < 1e-3 * equations.Rare) return true;
+            if (IsBeyond(point, 1e40) || point[n] < lowest || point[n] > highest || !equations.IsFeasible(point) || equations.Infection(point) < 1e-3 * equations.Rare) return true;
         }
 
-        // So near the disease-free state, rounding in the rates may be all that is left.
-        return equations.Infection(point) <= equations.Rare;
+        // So near the disease-free state, or so far from it, rounding in the rates may be all that is left.
+        return equations.Infection(point) <= equations.Rare || IsBeyond(point, 1e9);
     }
+
+    private bool IsBeyond(double[] point, double multiple) =>
+        equations.Sizes.Index().Any(size => Math.Abs(point[size.Index]) > multiple * size.Item);
 
     /// <summary>The next point and its tangent, or null if the step is too long to trust.</summary>
     private (double[] Point, Vector<double> Tangent)? Step(double[] point, Vector<double> tangent, double step)

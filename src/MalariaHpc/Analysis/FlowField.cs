@@ -8,7 +8,8 @@ namespace MalariaHpc.Analysis;
 /// <param name="Incidence">The part of the drift that new infections make.</param>
 /// <param name="Turnover">The size of the terms of the drift, against which a balance is judged.</param>
 /// <param name="Jacobian">The slopes of the drift.</param>
-internal sealed record Linearisation(double[] Drift, double[] Incidence, double[] Turnover, double[,] Jacobian);
+/// <param name="Speed">The size of the terms of each diagonal entry, against which an eigenvalue is judged.</param>
+internal sealed record Linearisation(double[] Drift, double[] Incidence, double[] Turnover, double[,] Jacobian, double[] Speed);
 
 /// <summary>A model's equations in numbers, with all new infections multiplied by a common factor. Not for two threads.</summary>
 internal sealed class FlowField
@@ -39,11 +40,29 @@ internal sealed class FlowField
 
     public double[] Initial(double[] inputs) => initial.Evaluate(inputs);
 
+    /// <summary>The live states that flow into one, and whether by a new infection.</summary>
+    public IEnumerable<(int From, bool IsInfection)> SourcesOf(int place) =>
+        from flow in Enumerable.Range(0, ends.Length)
+        where ends[flow] is [_, var to] && to.Place == place
+        select (ends[flow][0].Place, isInfection[flow]);
+
+    public double DriftOf(int place, double[] states, double[] inputs)
+    {
+        double[] rates = formula.Evaluate([.. states, .. inputs]);
+        double drift = 0;
+        for (int flow = 0; flow < ends.Length; flow++)
+        {
+            foreach (var (row, sign) in ends[flow]) drift += row == place ? sign * rates[flow] : 0;
+        }
+
+        return drift;
+    }
+
     public Linearisation At(ReadOnlySpan<double> states, double[] inputs, double transmission = 1)
     {
         int n = states.Length;
         double[] values = formula.Evaluate([.. states, .. inputs]);
-        var result = new Linearisation(new double[n], new double[n], new double[n], new double[n, n]);
+        var result = new Linearisation(new double[n], new double[n], new double[n], new double[n, n], new double[n]);
         for (int flow = 0; flow < ends.Length; flow++)
         {
             double rate = values[flow] * (isInfection[flow] ? transmission : 1);
@@ -62,6 +81,7 @@ internal sealed class FlowField
             foreach (var (row, sign) in ends[flow])
             {
                 result.Jacobian[row, column] += sign * slope;
+                if (row == column) result.Speed[row] += Math.Abs(slope);
                 result.Turnover[row] += Math.Abs(slope * states[column]);
             }
         }

@@ -4,12 +4,25 @@ using MalariaHpc.Programs;
 
 namespace MalariaHpc.Analysis;
 
+/// <param name="States">The names of the states that new infections enter on the cycle of transmission.</param>
+/// <param name="Generations">How many it has, or null if routes of different lengths mix.</param>
+/// <param name="CasesPerCase">R0 to that power, or NaN.</param>
+/// <param name="TypeNumbers">If routes mix, the type reproduction number of each of the states.</param>
+/// <param name="Description">The same in words.</param>
+internal sealed record CycleFindings(
+    IReadOnlyList<string> States, int? Generations, double CasesPerCase, IReadOnlyList<double> TypeNumbers, string Description);
+
 /// <summary>All that is found for one set of values. A number that does not exist is NaN.</summary>
 internal sealed record Findings
 {
     public required IReadOnlyDictionary<string, double> Controls { get; init; }
 
     public required double R0 { get; init; }
+
+    /// <summary>Null unless R0 is above zero.</summary>
+    public required CycleFindings? Cycle { get; init; }
+
+    public double CasesPerCase => R0 == 0 ? 0 : Cycle?.CasesPerCase ?? double.NaN;
 
     /// <summary>Empty unless R0 is above zero.</summary>
     public required IReadOnlyDictionary<string, double> Elasticities { get; init; }
@@ -68,6 +81,7 @@ internal sealed class ModelAnalysis
             Controls = new OrderedDictionary<string, double>(
                 system.Model.Controls.Zip(controlValues.Evaluate(inputs), (control, value) => KeyValuePair.Create(control.Name, value))),
             R0 = r0,
+            Cycle = CycleOf(reproduction, r0),
             Elasticities = r0 > 0 ? perturbed.Elasticities(inputs) : [],
             States = [.. system.Live.Select(state => system.Model.States[state].Name)],
             DiseaseFree = reproduction.DiseaseFree is not { } free ? null : isImported ? new(free, Stability.Unknown, []) : equations.Classify(free),
@@ -75,5 +89,13 @@ internal sealed class ModelAnalysis
             Endemic = endemic,
             Notes = notes,
         };
+    }
+
+    private CycleFindings? CycleOf(Reproduction reproduction, double r0)
+    {
+        Model model = system.Model;
+        if (TransmissionCycle.Of(reproduction, model.Infected) is not { } cycle) return null;
+        string[] names = [.. cycle.States.Select(state => model.States[state].Name)];
+        return new(names, cycle.Generations, cycle.CasesPerCase(r0), cycle.Returns, CycleRemarks.Describe(cycle, model, r0));
     }
 }

@@ -21,16 +21,28 @@ internal sealed class PathReproduction(Expr symbol, IReadOnlyList<Term> controls
     }
 
     /// <summary>Warns of what the number rests on, as judged at the plain values of the first point.</summary>
-    public IPointStudy RemarksFor(Experiment experiment) => new RemarkStudy(experiment, controls);
+    public IPointStudy RemarksFor(Experiment experiment) => new RemarkStudy(experiment, symbol, controls);
 
-    private sealed class RemarkStudy(Experiment experiment, IReadOnlyList<Term> controls) : IPointStudy
+    private sealed class RemarkStudy(Experiment experiment, Expr symbol, IReadOnlyList<Term> controls) : IPointStudy
     {
         public void Run(PointRange points, double[] schedules, Worker worker, ResultBatch results)
         {
             if (points.First > 0) return;
             var model = new PerturbedModel(experiment.Model, controls, experiment.Sweep.Inputs);
             double[] inputs = experiment.Sweep.ValuesAt(0);
-            foreach (string remark in Remarks.On(model.Undisturbed(inputs), model.DependsOnStart(inputs))) results.Notices.Add(new(remark, remark, 0));
+            Reproduction reproduction = model.Undisturbed(inputs);
+            List<string> remarks = [.. Remarks.On(reproduction, model.DependsOnStart(inputs))];
+            if (CycleWarning(reproduction) is { } warning) remarks.Add(warning);
+            foreach (string remark in remarks) results.Notices.Add(new(remark, remark, 0));
         }
+
+        private string? CycleWarning(Reproduction reproduction)
+        {
+            if (TransmissionCycle.Of(reproduction, experiment.Model.Infected) is not { } cycle) return null;
+            return CycleRemarks.Warning(cycle, new(experiment.Model, controls), TakesPower);
+        }
+
+        private bool TakesPower(int power) =>
+            Expr.InOrder(experiment.Simulation.Outcomes.Select(outcome => outcome.Value)).Contains(Expr.Power(symbol, power));
     }
 }

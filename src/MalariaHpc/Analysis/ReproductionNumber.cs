@@ -29,6 +29,8 @@ internal sealed class ReproductionNumber
     /// <summary>A pivot of V below this share of its diagonal entry is the rounding of a zero.</summary>
     private const double LeastPivot = 1e-13;
 
+    private const string SplitAdvice = "if a rate holds both a gain and a loss, write each as a flow of its own";
+
     private readonly Transmission system;
     private readonly DiseaseFreeState state;
     private readonly List<Entry> infections, transitions;
@@ -61,9 +63,9 @@ internal sealed class ReproductionNumber
             (All(infections.Concat(transitions).Select(entry => IsFinite(entry.Value))),
                 "a rate has no finite slope at the disease-free state, as when it divides by a population that has died out"),
             (All([.. infections.Select(f => f.Value >= 0), .. transitions.Where(v => v.Row != v.Column).Select(v => v.Value <= 0)]),
-                "a flow of the infected runs backwards at the disease-free state; write each gain and each loss as a flow of its own"),
+                $"a flow of the infected runs backwards at the disease-free state; {SplitAdvice}, with a positive rate"),
             (All(infected.Select(index => exits.Pivot(index) > LeastPivot * Abs(diagonal.GetValueOrDefault(index, 0)))) & (high < Widest),
-                "some of the infected never recover or die, so they infect without end"),
+                $"some of the infected never recover or die, so they infect without end; give them a way out, or {SplitAdvice}"),
         ];
         value = If(All(needs.Select(need => need.Holds)), If(low > 1 / Widest, low, 0), double.NaN);
 

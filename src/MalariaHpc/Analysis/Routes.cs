@@ -14,7 +14,7 @@ internal static class Routes
     /// <param name="model">The model.</param>
     /// <param name="controls">A definition of every control.</param>
     /// <param name="asked">Where R0 was asked for.</param>
-    public static Transmission Checked(Model model, IEnumerable<Term> controls, Location asked)
+    public static Transmission Checked(Model model, IReadOnlyList<Term> controls, Location asked)
     {
         if (model.Infected.Count == 0)
             throw asked.Error($"R0 needs to know which compartments carry infection, and the model '{model.Name}' does not say; "
@@ -23,16 +23,24 @@ internal static class Routes
             throw asked.Error($"R0 and equilibria are found for at most {MostStates} states, and the model has {model.States.Count.Show()}");
 
         var system = new Transmission(model, controls);
-        if (!Enumerable.Range(0, model.Flows.Count).Any(system.IsInfection))
-            throw asked.Error("no flow enters the compartments of 'infected' from outside them, so the model has no new infections and no R0");
-        if (HiddenCarrier(system) is var (flow, state))
+        if (!HasInfections(system))
         {
-            throw asked.Error($"the flow '{model.Flows[flow].Name}' goes on infecting through {model.States[state].Name} when all of 'infected' is empty, "
-                + $"so R0 would miss that route; add \"{model.States[state].Name}\" to 'infected' in the model");
+            throw asked.Error("no flow enters the compartments of 'infected' from outside them, so the model has no new infections and no R0; "
+                + "list only the states that carry infection, not those that catch it");
+        }
+
+        if (HiddenCarriers.Find(system, controls) is var (flow, states))
+        {
+            string[] names = [.. states.Select(state => model.States[state].Name)];
+            string quoted = string.Join(", ", names.Select(name => $"\"{name}\""));
+            throw asked.Error($"the flow '{model.Flows[flow].Name}' goes on infecting through {names[0]} when all of 'infected' is empty, "
+                + $"so R0 would miss that route; add {quoted} to 'infected' in the model");
         }
 
         return system;
     }
+
+    public static bool HasInfections(Transmission system) => Enumerable.Range(0, system.Rates.Count).Any(system.IsInfection);
 
     /// <summary>Infections that may go on with nobody infected, such as imported cases.</summary>
     public static List<int> Imports(Transmission system) => Running(system, [.. system.ActiveFlows.Where(system.IsInfection)], _ => true);
@@ -65,52 +73,8 @@ internal static class Routes
         }
     }
 
-    /// <summary>An infection driven by a state that only infection fills, yet is not listed as infected: a relapse, or a carrier.</summary>
-    private static (int Flow, int State)? HiddenCarrier(Transmission system)
-    {
-        List<int> imports = Imports(system);
-        if (imports.Count == 0) return null;
-        HashSet<int> naive = NaiveStates(system);
-        foreach (int flow in imports.Except(Running(system, imports, naive.Contains)))
-        {
-            List<int> suspects = [.. system.StatesIn(system.Rates[flow]).Where(state => !naive.Contains(state) && !system.IsInfected(state)).Order()];
-            if (suspects.Count > 0)
-                return (flow, suspects.FirstOrDefault(suspect => Running(system, [flow], state => state == suspect || naive.Contains(state)).Count > 0, suspects[0]));
-        }
-
-        return null;
-    }
-
-    /// <summary>The states that can be occupied in a population that has never met the infection.</summary>
-    private static HashSet<int> NaiveStates(Transmission system)
-    {
-        IReadOnlyList<Flow> flows = system.Model.Flows;
-        List<int> active = [.. system.ActiveFlows];
-        HashSet<int> naive = [.. system.Free.Except(active.Select(flow => flows[flow].To).OfType<int>())];
-
-        // A closed population has no births to start from, so take the first compartment in it that catches the infection.
-        ILookup<int, int> neighbours = active.SelectMany(flow => from a in system.Ends(flow) from b in system.Ends(flow) select (a, b))
-            .ToLookup(pair => pair.a.State, pair => pair.b.State);
-        HashSet<int> seen = [];
-        IEnumerable<int> contagions = active.Where(flow => system.IsInfection(flow) && system.StatesIn(system.Rates[flow]).Any(state => system.IsInfected(state)));
-        foreach (int source in contagions.Select(flow => flows[flow].From).OfType<int>().Order().Where(source => !seen.Contains(source)))
-        {
-            naive.Add(source);
-            seen.UnionWith(Graph.InOrder([source], state => [.. neighbours[state]]));
-        }
-
-        for (int known = -1; known < naive.Count;)
-        {
-            known = naive.Count;
-            List<int> outward = active.FindAll(flow => flows[flow].To is { } to && !system.IsInfected(to) && !naive.Contains(to));
-            naive.UnionWith(Running(system, outward, naive.Contains).Select(flow => flows[flow].To).OfType<int>());
-        }
-
-        return naive;
-    }
-
     /// <summary>Those of the flows that do not plainly stop when the infected states, and all that are not occupied, are empty.</summary>
-    private static List<int> Running(Transmission system, List<int> flows, Func<int, bool> isOccupied)
+    public static List<int> Running(Transmission system, List<int> flows, Func<int, bool> isOccupied)
     {
         Expr[] rates = system.WithoutInfection([.. flows.Select(flow => system.Rates[flow])], state => isOccupied(state) ? system.Model.States[state].Symbol : 0);
         return [.. flows.Where((_, i) => rates[i] is not { IsConstant: true, Value: 0 or double.NaN })];

@@ -45,7 +45,11 @@ internal sealed record Survey(string Model, IReadOnlyList<AnalysedScenario> Scen
 
         int points = Math.Max(2, Math.Min(MostScenarios, MostStatesInAll / model.States.Count) / steady.Count);
         if (sweep.Points > points)
-            notes.Add($"The sweep has {sweep.Points.Show()} points, of which {points.Show()}, evenly spread, are analysed. The outcome r0() gives R0 at all of them.");
+        {
+            string proviso = model.Controls.Count == 0 ? "" : ", but without the controls of a policy or a sweep";
+            notes.Add($"The sweep has {sweep.Points.Show()} points, of which {points.Show()}, evenly spread, are analysed. "
+                + $"Narrow it with --set to see others. The outcome r0() gives R0 at all of them{proviso}.");
+        }
 
         List<ModelAnalysis> analyses = [.. steady.Select(entry => new ModelAnalysis(model, [.. entry.Policy.FixedControls(model)], sweep.Inputs))];
         return new(model.Name,

@@ -1,3 +1,4 @@
+using System.Globalization;
 using MalariaHpc.Analysis;
 using MalariaHpc.Expressions;
 using MalariaHpc.Models;
@@ -32,7 +33,7 @@ internal static class ReproductionOutcome
         foreach (var (name, value, at) in arguments)
         {
             if (name is null)
-                throw at.Error(job.Model.Controls is [var first, ..] ? $"r0 takes controls by name, as in r0({first.Name} = 0.5)" : "the model has no controls, so write r0()");
+                throw at.Error(job.Model.Controls is [var first, ..] ? $"r0 takes controls by name, as in r0({first.Name} = {Example(first)})" : "the model has no controls, so write r0()");
             var control = (ControlVariable)job.Find(name, at, "control");
             if (held.Exists(rule => rule.Name == name)) throw at.Error($"r0 is given {name} twice");
             held.Add(new(name, value, at));
@@ -40,6 +41,14 @@ internal static class ReproductionOutcome
         }
 
         return held;
+
+        string Example(ControlVariable control)
+        {
+            Expr[] bounds = Folding.Substitute([AtStart(control.Min), AtStart(control.Max)], _ => null);
+            double least = bounds[0].IsConstant ? bounds[0].Value : double.NegativeInfinity;
+            double most = bounds[1].IsConstant ? bounds[1].Value : double.PositiveInfinity;
+            return Math.Max(least, Math.Min(0.5, most)).ToString(CultureInfo.InvariantCulture);
+        }
 
         Expr AtStart(Expr expr) => Definitions.Of(job.Model).Expand(expr).Substitute(Expr.Time, 0);
     }

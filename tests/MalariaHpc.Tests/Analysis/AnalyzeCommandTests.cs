@@ -57,8 +57,8 @@ public sealed class AnalyzeCommandTests : IDisposable
         sandbox.Write("model.toml", Model("I", "I = 0.1", "b = 1", "> I: b * I * (1 - I)", "I >: I"));
         string output = sandbox.Cli("analyze", "model.toml", "--set", "sweep.b={ from = 0.5, to = 2, count = 100000 }").Expect(0).Output;
 
-        Assert.Matches(@"\n +0 +default +0\.5 +0\.5 +stable +none found\r?\n", output);
-        Assert.Matches(@"\n +99,999 +default +2 +2 +unstable +stable\r?\n", output);
+        Assert.Matches(@"\n +0 +default +0\.5 +0\.5 +stable +none found +1 +0\.5\r?\n", output);
+        Assert.Matches(@"\n +99,999 +default +2 +2 +unstable +stable +1 +2\r?\n", output);
         Assert.Contains("100,000 points, of which 200", output);
     }
 
