@@ -33,7 +33,7 @@ internal static class CheckCommand
             Experiment experiment = job.Experiment;
             var record = RunRecord.Starting(job);
             table.Add("scenarios", $"{experiment.Scenarios.Show()} ({experiment.Sweep.Points.Counted("point")} x {experiment.Policies.Count.Counted("policy", "policies")})");
-            table.Add("paths", $"{experiment.Paths.Show()} a scenario, with {(experiment.IsExact ? "exact quantiles" : $"quantiles within {CellTally.RankTolerance} in rank")}");
+            table.Add("paths", $"{experiment.Paths.Show()} a scenario, with {(experiment.IsExact ? "exact quantiles" : $"quantiles within {CellTally.RankTolerance} in rank, or a tenth of the tail")}");
             table.Add("steps", $"{experiment.Time.Steps.Show()} of {experiment.Time.Step.Show()}, by {record.Scheme} in {record.Precision} precision");
             table.Add("path-steps", $"{record.PathSteps:N0}");
             table.Add("series rows", ((long)experiment.Scenarios * job.Outline.Programs.Programs[0].FirstFinalCell).Show());

@@ -26,6 +26,7 @@ internal sealed class DiseaseFreeState
     private const double Gone = 1e-15;
 
     private readonly Transmission system;
+    private readonly Expr count;
     private readonly ILookup<int, (int Flow, double Sign)> touching;
     private readonly Dictionary<int, Expr> values;
 
@@ -40,6 +41,7 @@ internal sealed class DiseaseFreeState
         touching = system.ActiveFlows.Where(flow => system.Ends(flow).All(end => !system.IsInfected(end.State)))
             .SelectMany(system.Ends, (flow, end) => (flow, end)).ToLookup(touch => touch.end.State, touch => (touch.flow, touch.end.Sign));
         HasSettled = Expr.Input($"{label} settled");
+        count = Expr.Input($"{label} steps");
         Search = Steps(label);
     }
 
@@ -48,12 +50,15 @@ internal sealed class DiseaseFreeState
     /// <summary>After the search, 1 or 0.</summary>
     public Expr HasSettled { get; }
 
+    /// <summary>After the search, whether it settled only once it had started afresh.</summary>
+    public Expr SettledLate => HasSettled & (count > FirstSteps);
+
     /// <summary>After the search, the value of a state that is not infected.</summary>
     public Expr ValueOf(int state) => values[state];
 
     private Loop Steps(string label)
     {
-        Expr pace = Expr.Input($"{label} pace"), count = Expr.Input($"{label} steps");
+        Expr pace = Expr.Input($"{label} pace");
         var peak = Each(state => Expr.Input($"{label} peak {state}"));
         Expr[] rates = system.WithoutInfection(system.Rates, ValueOf);
         List<Entry> jacobian = Jacobian();

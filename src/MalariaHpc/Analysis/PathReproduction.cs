@@ -20,6 +20,15 @@ internal sealed class PathReproduction(Expr symbol, IReadOnlyList<Term> controls
         else start.Define(symbol, value);
     }
 
+    /// <summary>Whether the disease-free state needs the second start of its search, at the plain values of some points.</summary>
+    public bool SettlesLate(Experiment experiment)
+    {
+        const int PointsChecked = 64;
+        var state = new DiseaseFreeState(new(experiment.Model, controls), symbol.Name);
+        Func<double[], double[]> search = new Calculation(state.Search).OnHost([state.SettledLate], experiment.Sweep.Inputs);
+        return experiment.Sweep.Spread(PointsChecked).Any(point => search(experiment.Sweep.ValuesAt(point))[0] != 0);
+    }
+
     /// <summary>Warns of what the number rests on, as judged at the plain values of the first point.</summary>
     public IPointStudy RemarksFor(Experiment experiment) => new RemarkStudy(experiment, symbol, controls);
 

@@ -1,3 +1,5 @@
+using MalariaHpc.Analysis;
+using MalariaHpc.Ensembles;
 using MalariaHpc.Expressions;
 using MalariaHpc.Schemes;
 using MalariaHpc.Switches;
@@ -16,6 +18,8 @@ internal static class Corrections
         new(Version: 2, "a switch within rounding of the grid", job => RoundedSwitches.AreIn(job.Experiment)),
         new(Version: 2, "a product fused into a difference", job => PartsOf(job).Exists(e => e.Rounding != Rounding.Fused)),
         new(Version: 2, "a swept power", HasSweptPower),
+        new(Version: 2, "the quantiles in the tails", job => TailSearch.IsNeeded(job.Experiment)),
+        new(Version: 2, "the disease-free state of r0()", HasLateDiseaseFreeState),
     ];
 
     /// <summary>What has been corrected in this job since a version of the numerics; nothing if that version gives today's bits.</summary>
@@ -23,6 +27,9 @@ internal static class Corrections
         [.. All.Where(correction => correction.Version > version && correction.Touches(job)).Select(correction => correction.Subject)];
 
     private static List<Expr> PartsOf(Job job) => Expr.InOrder(job.Experiment.Expressions(job.Experiment.Simulation.DrawnModel));
+
+    private static bool HasLateDiseaseFreeState(Job job) =>
+        job.Experiment.Simulation.Setups.OfType<PathReproduction>().Any(r0 => r0.SettlesLate(job.Experiment));
 
     private static bool HasSweptPower(Job job) => PartsOf(job)
         .Where(e => e.Kind == ExprKind.Power && e[1].Variation == Variation.Path)
