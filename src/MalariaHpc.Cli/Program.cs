@@ -11,6 +11,8 @@ internal static class Program
     private static int Main(string[] arguments)
     {
         if (arguments is ["run", ..]) StartProfile.Play();
+        Console.SetError(ForgivingWriter.Around(() => Console.Error));
+        if (OnlyTellsOfFiles(arguments)) Console.SetOut(ForgivingWriter.Around(() => Console.Out));
         CultureInfo.DefaultThreadCurrentCulture = CultureInfo.CurrentCulture = CultureInfo.InvariantCulture;
         return DeepStack.Run(() => Run(arguments)).GetAwaiter().GetResult();
     }
@@ -59,6 +61,13 @@ internal static class Program
             return Fail(ExitCode.Failed, $"this is a fault in malariahpc; please report it with the job file.\n{e}");
         }
     }
+
+    /// <summary>
+    /// Whether the command's result is in files. Where it is the output itself, losing that is a failure.
+    /// </summary>
+    private static bool OnlyTellsOfFiles(string[] arguments) =>
+        arguments is ["run" or "merge" or "submit" or "report" or "export" or "new", ..]
+        && !arguments.Contains("--dry-run");
 
     private static IEnumerable<string> Words(Command command) => command.Subcommands.Select(other => other.Name).Concat(command.Options.Select(option => option.Name));
 

@@ -36,7 +36,9 @@ public sealed class Study
     /// <param name="folder">The folder for the results.</param>
     /// <param name="options">How to run; nothing there changes the results.</param>
     /// <param name="cancellationToken">Stops the run after writing a checkpoint.</param>
-    /// <exception cref="InputException">The folder holds another job, or the job is too large for memory.</exception>
+    /// <exception cref="InputException">
+    /// Another job has the folder, a file in it is in the way, or the job is too large for memory.
+    /// </exception>
     /// <exception cref="IOException">The folder cannot be written.</exception>
     /// <exception cref="OperationCanceledException">The run was stopped. Running it again goes on from there.</exception>
     public Task<StudyResults> RunAsync(string folder, RunOptions? options = null, CancellationToken cancellationToken = default)
@@ -50,7 +52,9 @@ public sealed class Study
             JobRunner.CheckMemory(job, threads);
             using var device = new CpuDevice(threads);
             var settings = new RunSettings { OnProgress = progress => options.Progress?.Report(progress) };
-            return new StudyResults(JobRunner.Run(job, ResultFolder.Claim(folder, job, options.Overwrite), [device], settings, cancellationToken));
+            var claimed = ResultFolder.Claim(folder, job, options.Overwrite);
+            ResultFolder finished = JobRunner.Run(job, claimed, [device], settings, cancellationToken);
+            return new StudyResults(finished, claimed.Messages);
         });
     }
 }

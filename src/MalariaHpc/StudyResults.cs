@@ -1,3 +1,4 @@
+using MalariaHpc.Expressions;
 using MalariaHpc.Results;
 using MalariaHpc.Tables;
 
@@ -8,7 +9,11 @@ public sealed class StudyResults
 {
     private readonly ResultFolder folder;
 
-    internal StudyResults(ResultFolder folder) => this.folder = folder;
+    internal StudyResults(ResultFolder folder, IEnumerable<string> messages)
+    {
+        this.folder = folder;
+        Warnings = [.. folder.Record.Warnings, .. messages];
+    }
 
     /// <summary>The folder's path.</summary>
     public string Folder => folder.Path;
@@ -16,8 +21,11 @@ public sealed class StudyResults
     /// <summary>False if a result, such as an optimum, did not converge. The first warning then says which.</summary>
     public bool Succeeded => folder.Record.Status == RunRecord.Complete;
 
-    /// <summary>What a reader of these results must know.</summary>
-    public IReadOnlyList<string> Warnings => folder.Record.Warnings;
+    /// <summary>
+    /// What a reader of these results must know. After the run's own comes any of a correction since an earlier
+    /// version.
+    /// </summary>
+    public IReadOnlyList<string> Warnings { get; }
 
     /// <summary>The names of the tables, such as <c>series</c> and <c>outcomes</c>. Each is also the file NAME.parquet.</summary>
     public IReadOnlyList<string> Tables => folder.Record.Tables;
@@ -28,7 +36,8 @@ public sealed class StudyResults
     public static StudyResults Open(string folder)
     {
         ArgumentException.ThrowIfNullOrWhiteSpace(folder);
-        return new(ResultFolder.OpenFinished(folder));
+        var finished = ResultFolder.OpenFinished(folder);
+        return new(finished, DeepStack.Run(() => CorrectionMessages.OfFinished(finished)).GetAwaiter().GetResult());
     }
 
     /// <summary>Reads a table row by row, in bounded memory.</summary>

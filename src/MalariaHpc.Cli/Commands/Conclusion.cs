@@ -1,3 +1,4 @@
+using System.Globalization;
 using MalariaHpc.Cli.Report;
 using MalariaHpc.Cli.Summary;
 using MalariaHpc.Cli.Terminal;
@@ -8,24 +9,39 @@ namespace MalariaHpc.Cli.Commands;
 /// <summary>How <c>run</c> and <c>merge</c> end: the report, the warnings, the summary and the exit code.</summary>
 internal static class Conclusion
 {
+    /// <summary>What <see cref="Settings"/> will add to the tables.</summary>
+    public static string[] Files(bool noReport) => noReport ? [] : [ResultFolder.ReportName];
+
     public static RunSettings Settings(RunLog log, bool noReport, CancellationToken cancellation) => new()
     {
-        OnWarning = message => log.Log.Warning("warning: {Warning}", Printable.Lines(message)),
+        OnWarning = message => log.Warn([message]),
         OnCheckpoint = time => log.Log.Debug("Checkpoint written in {Seconds} s", Math.Round(time.TotalSeconds, 4)),
-        Decorate = noReport ? null : folder =>
+        Decorate = noReport ? null : (folder, writer) =>
         {
             try
             {
-                ReportWriter.Write(folder, cancellation);
+                ReportWriter.Write(folder, writer, cancellation);
             }
             catch (Exception e) when (e is not (OutOfMemoryException or OperationCanceledException))
             {
+                writer.Check();
+
                 // The tables are whole, and a figure that cannot be drawn must not cost the user them.
                 log.Log.Debug(e, "The report failed");
                 log.Log.Warning("warning: the report could not be written ({Cause}); 'malariahpc report' tries again", e.Message);
             }
         },
     };
+
+    /// <summary>
+    /// Tells what taking the folder found, and what it means to go on with an earlier version's work.
+    /// </summary>
+    public static void TellOfFolder(ResultFolder folder, RunLog log)
+    {
+        log.Warn(folder.Messages);
+        if (folder.Record.Versions.Numerics == Jobs.Job.NumericsVersion) return;
+        log.Log.Information("An earlier version began this run. Its checkpoints are used, without checks added since.");
+    }
 
     /// <summary>Leaves the cause of an early end in the log. The console hears of it from the program's last handler.</summary>
     public static ResultFolder Logged(RunLog log, Func<ResultFolder> work)
@@ -48,17 +64,21 @@ internal static class Conclusion
 
     public static int OfFinished(ResultFolder folder, RunLog log, bool quiet)
     {
-        // Checkpoints are left only if the process that finished the run was killed before it cleared up.
-        if (Directory.Exists(folder.WorkPath)) folder.RemoveWork();
+        // There are any only if a process was killed before it cleared up.
+        Leftovers.RemoveFromFinished(folder);
         Console.Error.WriteLine(Printable.Lines($"This job is already finished in {folder.Path}; nothing was changed. To run it anew, pass --overwrite to 'run' or 'submit'."));
+        log.Warn(folder.Messages.Count > 0 ? folder.Messages : CorrectionMessages.OfFinished(folder));
         return Of(folder, log, quiet);
     }
 
     public static int Of(ResultFolder folder, RunLog log, bool quiet)
     {
         log.Log.Debug("Finished with status {Status}: {PathSteps} path-steps in {Seconds} s", folder.Record.Status, folder.Record.PathSteps, folder.Record.Seconds);
-        if (!quiet) RunSummary.Write(folder, Console.Out);
-        foreach (string warning in folder.Record.Warnings) log.Log.Warning("warning: {Warning}", Printable.Lines(warning));
+        using var summary = new StringWriter(CultureInfo.InvariantCulture);
+        if (!quiet) RunSummary.Write(folder, summary);
+        folder.CheckStillHeld();
+        Console.Out.Write(summary.ToString());
+        log.Warn(folder.Record.Warnings);
         if (folder.Record.Status != RunRecord.Failed) return ExitCode.Done;
         throw new FailureException("the run failed, as the first warning says. Its results are written, and marked.");
     }

@@ -13,7 +13,9 @@ internal static class ExportCommand
         command.SetAction(parsed =>
         {
             using var signals = new StopSignals();
-            CsvExport.Write(ResultFolder.OpenFinished(JobOptions.FolderOf(parsed)), line => Console.WriteLine(Printable.Lines(line)), signals.Token);
+            var folder = ResultFolder.OpenFinished(JobOptions.FolderOf(parsed));
+            CsvExport.Write(folder, line => Console.WriteLine(Printable.Lines(line)), signals.Token);
+            Leftovers.RemoveFromFinished(folder);
         });
         return command;
     }

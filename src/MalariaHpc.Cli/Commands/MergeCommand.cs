@@ -1,5 +1,6 @@
 using System.CommandLine;
 using MalariaHpc.Cli.Terminal;
+using MalariaHpc.Cpu;
 using MalariaHpc.Input;
 using MalariaHpc.Results;
 using static MalariaHpc.Cli.Commands.JobOptions;
@@ -30,15 +31,35 @@ internal static class MergeCommand
         if (folder.Record.IsFinished) return Conclusion.OfFinished(folder, log, quiet);
 
         Jobs.Job job = folder.ReadJob();
-        log.Attach(folder.PathOf(ResultFolder.LogName));
+        bool noReport = parsed.GetValue(NoReport);
+        bool isCorrected = Jobs.Corrections.Since(folder.Record.Versions.Numerics, job).Count > 0;
+        if (isCorrected) JobRunner.CheckMemory(job, CpuDevice.AvailableThreads);
+        folder = new FolderClaim(folder.Path, job, overwrite: false) { AlsoWrites = Conclusion.Files(noReport) }.Take();
+        if (folder.Record.IsFinished) return Conclusion.OfFinished(folder, log, quiet);
+
+        Conclusion.TellOfFolder(folder, log);
         log.Log.Information("Merging {Folder}", Printable.Lines(folder.Path));
-        return Conclusion.Of(Conclusion.Logged(log, MergeOrExplain), log, quiet);
+        log.Attach(folder);
+        RunSettings settings = Conclusion.Settings(log, noReport, signals.Token);
+        return Conclusion.Of(Conclusion.Logged(log, isCorrected ? Recompute : MergeOrExplain), log, quiet);
+
+        ResultFolder Recompute()
+        {
+            using var device = new CpuDevice(CpuDevice.AvailableThreads);
+            return ProgressDisplay.Around(Run, log.Log, quiet);
+
+            ResultFolder Run(Action<RunProgress> onProgress)
+            {
+                RunSettings running = settings with { OnProgress = onProgress, OnUnsavedWork = signals.SetUnsavedWork };
+                return JobRunner.Run(job, folder, [device], running, signals.Token);
+            }
+        }
 
         ResultFolder MergeOrExplain()
         {
             try
             {
-                return Merger.Merge(folder, job, Conclusion.Settings(log, parsed.GetValue(NoReport), signals.Token), signals.Token);
+                return Merger.Merge(folder, job, settings, signals.Token);
             }
             catch (MissingShardsException e)
             {

@@ -1,7 +1,6 @@
 using System.CommandLine;
 using MalariaHpc.Cli.Report;
 using MalariaHpc.Cli.Terminal;
-using MalariaHpc.Input;
 using MalariaHpc.Results;
 
 namespace MalariaHpc.Cli.Commands;
@@ -15,8 +14,9 @@ internal static class ReportCommand
         {
             var folder = ResultFolder.OpenFinished(JobOptions.FolderOf(parsed));
             string path = folder.PathOf(ResultFolder.ReportName);
-            if (File.Exists(path) && !ReportWriter.IsReport(path)) throw new Location(path).Error("malariahpc did not write this file and will not replace it; rename it first");
+            if (folder.IsForeign(ResultFolder.ReportName)) throw OwnFiles.Refusal(path);
             ReportWriter.Write(folder);
+            Leftovers.RemoveFromFinished(folder);
             Console.WriteLine(Printable.Lines($"Report: {path}"));
         });
         return command;

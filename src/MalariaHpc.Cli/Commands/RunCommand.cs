@@ -31,14 +31,16 @@ internal static class RunCommand
         IReadOnlyList<IDevice> devices = BackendChoice.Open(parsed.GetRequiredValue(Backend), job.Outline, threads, log.Log, shard?.Count ?? 1);
         try
         {
-            var folder = ResultFolder.Claim(OutOf(parsed, job), job, parsed.GetValue(Overwrite));
+            string[] files = Conclusion.Files(noReport: parsed.GetValue(NoReport) || shard is not null);
+            var claim = new FolderClaim(OutOf(parsed, job), job, parsed.GetValue(Overwrite)) { AlsoWrites = files };
+            ResultFolder folder = claim.Take();
             if (folder.Record.IsFinished) return Conclusion.OfFinished(folder, log, quiet);
 
-            // Appending to one file from several nodes is not safe on NFS.
-            log.Attach(shard is { } own ? folder.PathOf(ResultFolder.LogsName, $"{own.Label}.log") : folder.PathOf(ResultFolder.LogName));
+            Conclusion.TellOfFolder(folder, log);
             log.Log.Information(
                 "Running {Job}{Part}: {Size} on {Device}, {Workers}", Printable.Lines(job.Path), shard is null ? "" : $", shard {shard}",
                 Summary.RunSummary.Size(folder.Record), string.Join("; ", devices.Select(device => device.Name)), devices.Sum(device => device.Workers).Counted("thread"));
+            log.Attach(folder, shard);
             foreach (var notice in job.Notices) log.Log.Debug("{Notice}", notice.Message);
 
             RunSettings settings = Conclusion.Settings(log, parsed.GetValue(NoReport), signals.Token) with { Shard = shard, CheckpointInterval = interval, OnUnsavedWork = signals.SetUnsavedWork };

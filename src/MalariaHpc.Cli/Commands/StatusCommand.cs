@@ -43,6 +43,7 @@ internal static class StatusCommand
         }
 
         Console.WriteLine($"{status.Status}: {Progress(status)}, after {time}");
+        foreach (string warning in status.Warnings) Console.WriteLine(Printable.Lines($"warning: {warning}"));
         List<ShardStatus> unfinished = [.. status.Shards.Where(shard => shard.Fraction < 1)];
         var table = new TextTable(1, "shard", "done", "last heard from");
         foreach (ShardStatus shard in unfinished.Take(MostListed))

@@ -36,11 +36,13 @@ internal static class SubmitCommand
 
         bool quiet = parsed.GetValue(Quiet);
         using var log = new RunLog(quiet);
-        var claim = new FolderClaim(OutOf(parsed, job), job, parsed.GetValue(Overwrite));
+        string path = OutOf(parsed, job);
+        string[] files = [.. Conclusion.Files(parsed.GetValue(NoReport)), .. SlurmFiles.Written(path), SlurmJobs.Name];
+        var claim = new FolderClaim(path, job, parsed.GetValue(Overwrite)) { AlsoWrites = files };
         if (claim.Peek() is { Record.IsFinished: true } finished) return Conclusion.OfFinished(finished, log, quiet);
 
         var scripts = new BatchScripts(claim.Fresh, shards, resources, runOptions, parsed.GetValue(NoReport) ? ["--no-report"] : []);
-        var submission = new Submission(claim, job.Outline, scripts, log.Log);
+        var submission = new Submission(claim, job.Outline, scripts, log);
         if (parsed.GetValue(Options.DryRun))
         {
             string text = string.Join('\n', submission.Rehearse().Select(script => $"# ==> {ResultFolder.SlurmName}/{script.Name} <==\n{script.Text}"));
@@ -48,10 +50,10 @@ internal static class SubmitCommand
             return ExitCode.Done;
         }
 
-        SlurmJobs jobs = submission.Send(quiet ? TextWriter.Null : Console.Out);
+        var (folder, jobs) = submission.Send(quiet ? TextWriter.Null : Console.Out);
         if (!parsed.GetValue(Options.Wait)) return ExitCode.Done;
         using var signals = new StopSignals();
-        return Conclusion.Of(Follower.Follow(claim.Fresh, job.Outline, jobs, log.Log, signals.Token), log, quiet);
+        return Conclusion.Of(Follower.Follow(folder, job.Outline, jobs, log.Log, signals.Token), log, quiet);
     }
 
     private static class Options

@@ -17,24 +17,28 @@ internal static class CsvExport
     /// <summary>No file is replaced: a run's tables never change, so an earlier export is either the same or holds someone's edits.</summary>
     public static void Write(ResultFolder folder, Action<string> say, CancellationToken cancellation)
     {
-        string[] ours = folder.Registered(), files = [.. folder.Record.Tables.Select(table => $"{FolderName}/{Path.GetFileName(table)}.csv")];
+        string[] files = [.. folder.Record.Tables.Select(table => $"{FolderName}/{Path.GetFileName(table)}.csv")];
         if (File.Exists(folder.PathOf(FolderName)))
             throw new Location(folder.PathOf(FolderName)).Error("this is a file, where the export needs a folder; rename it first");
-        if (files.FirstOrDefault(file => Path.Exists(folder.PathOf(file)) && !ours.Contains(file)) is { } foreign)
-            throw new Location(folder.PathOf(foreign)).Error("malariahpc did not write this file and will not replace it; rename it first");
+        string[] present = Array.FindAll(files, file => Disk.Exists(folder.PathOf(file)));
+        string? foreign = present.Except(new OwnFiles(folder.Path).Names).FirstOrDefault();
+        if (foreign is not null) throw OwnFiles.Refusal(folder.PathOf(foreign));
 
         foreach (var (table, file) in folder.Record.Tables.Zip(files))
         {
             string path = folder.PathOf(file);
-            if (File.Exists(path))
+            if (present.Contains(file))
             {
                 say($"{path}: exported before, and left as it is");
                 continue;
             }
 
             using ParquetTableReader reader = folder.OpenTable(table);
-            folder.Register([file]);
-            AtomicFile.Write(path, stream => Write(reader, stream, cancellation));
+            FolderWriter.Beside(folder, writer =>
+            {
+                using AtomicFile csv = writer.Staging.Prepare(stream => Write(reader, stream, cancellation));
+                writer.Put(new Dictionary<string, AtomicFile> { [file] = csv });
+            });
             say($"{path}: {reader.RowCount.Counted("row")}{(reader.RowCount >= SheetRows ? ", more than a spreadsheet shows" : "")}");
         }
     }

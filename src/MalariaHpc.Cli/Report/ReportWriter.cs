@@ -1,4 +1,3 @@
-using System.Text;
 using MalariaHpc.Cli.Report.Figures;
 using MalariaHpc.Cli.Report.Pages;
 using MalariaHpc.Cli.Report.Reading;
@@ -21,7 +20,11 @@ internal static class ReportWriter
     ];
 
     /// <summary>A stop is heeded at each section and each row group that is read, and leaves the folder as it was.</summary>
-    public static void Write(ResultFolder folder, CancellationToken cancellation = default)
+    public static void Write(ResultFolder folder, CancellationToken cancellation = default) =>
+        FolderWriter.Beside(folder, writer => Write(folder, writer, cancellation));
+
+    /// <inheritdoc cref="Write(ResultFolder, CancellationToken)"/>
+    public static void Write(ResultFolder folder, FolderWriter writer, CancellationToken cancellation)
     {
         var (run, files) = (new RunView(folder, cancellation), new FigureFiles(folder));
         var page = new Page(files);
@@ -34,16 +37,7 @@ internal static class ReportWriter
 
         if (!files.HasPlace) page.Omit($"The SVG files, because '{FigureFiles.FolderName}' in this folder is a file.");
         Html document = Document(run, page);
-        files.Write();
-        AtomicFile.Write(folder.PathOf(ResultFolder.ReportName), document.Markup);
-    }
-
-    /// <summary>Whether a file is a report that the product wrote.</summary>
-    public static bool IsReport(string path)
-    {
-        using FileStream file = File.OpenRead(path);
-        byte[] start = new byte[512];
-        return Encoding.UTF8.GetString(start, 0, file.ReadAtLeast(start, start.Length, throwOnEndOfStream: false)).Contains(Signature, StringComparison.Ordinal);
+        writer.Put([.. files.Pictures, new(ResultFolder.ReportName, document.Markup)]);
     }
 
     private static Html Document(RunView run, Page page)

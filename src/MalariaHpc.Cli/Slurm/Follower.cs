@@ -31,7 +31,7 @@ internal static class Follower
 
             // Listing a folder makes NFS drop what it has cached of it.
             Directory.GetFiles(folder.Path);
-            if (folder.IsFinishedNow) return ResultFolder.Open(folder.Path);
+            if (folder.CheckStillHeld()) return ResultFolder.Open(folder.Path);
             var status = RunStatus.Of(folder, plan);
             if (queue is []) throw new FailureException(Unfinished(folder, status));
 

@@ -12,12 +12,14 @@ internal sealed record SlurmJob(string Id, int Shards = 0, int Offset = 0)
 /// <summary>The jobs that were submitted for a folder, kept there one a line, so that a later command can ask Slurm about them.</summary>
 internal sealed class SlurmJobs
 {
-    private readonly string path;
+    /// <summary>Within the folder.</summary>
+    public const string Name = ResultFolder.SlurmName + "/jobs";
+
     private readonly List<SlurmJob> jobs;
 
     public SlurmJobs(ResultFolder folder)
     {
-        path = folder.PathOf(ResultFolder.SlurmName, "jobs");
+        string path = folder.PathOf(Name);
         jobs = File.Exists(path) ? [.. File.ReadAllLines(path).Select(Parse).OfType<SlurmJob>()] : [];
     }
 
@@ -34,11 +36,14 @@ internal sealed class SlurmJobs
         return [.. jobs.SelectMany(job => queue[job.Id].Select(entry => entry.Task).OfType<int>().Select(task => new Shard(task + job.Offset, job.Shards)))];
     }
 
-    public void Add(SlurmJob added)
+    public void Add(SlurmJob added, ResultFolder folder)
     {
         jobs.Add(added);
-        AtomicFile.Write(path, string.Concat(jobs.Select(job => job.IsMerge ? $"{job.Id} merge\n" : $"{job.Id} shards {job.Shards} offset {job.Offset}\n")));
+        FolderWriter.Beside(folder, writer => writer.Put(Name, string.Concat(jobs.Select(Line))));
     }
+
+    private static string Line(SlurmJob job) =>
+        job.IsMerge ? $"{job.Id} merge\n" : $"{job.Id} shards {job.Shards} offset {job.Offset}\n";
 
     private static SlurmJob? Parse(string line) => line.Split(' ') switch
     {

@@ -20,7 +20,19 @@ internal static class StarterJob
         if (Path.Exists(path)) throw new Location(path).Error("this file exists already; choose another name");
         using Stream starter = typeof(StarterJob).Assembly.GetManifestResourceStream("starter.toml")
             ?? throw new InvalidOperationException("The starter job is not embedded.");
-        AtomicFile.Write(path, starter.CopyTo);
-        return path;
+        Disk.CreateFolder(Path.GetDirectoryName(Path.GetFullPath(path)) ?? ".");
+
+        // Created exclusively and in place, so that no file is replaced and a kill leaves no hidden one.
+        FileStream file = Disk.CreateFile(path);
+        try
+        {
+            using (file) starter.CopyTo(file);
+            return path;
+        }
+        catch (IOException)
+        {
+            File.Delete(path);
+            throw;
+        }
     }
 }

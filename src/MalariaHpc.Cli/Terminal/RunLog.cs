@@ -1,4 +1,5 @@
 using System.Globalization;
+using MalariaHpc.Results;
 using Serilog;
 using Serilog.Core;
 using Serilog.Events;
@@ -23,21 +24,26 @@ internal sealed class RunLog : IDisposable
     /// <summary>Debug events go to the file alone.</summary>
     public ILogger Log => logger;
 
-    public void Attach(string path) => file.Open(path);
+    /// <summary>Starts the log of a run or of one shard. There must have been an event.</summary>
+    public void Attach(ResultFolder folder, Shard? shard = null) => file.Open(folder, shard);
+
+    public void Warn(IEnumerable<string> warnings)
+    {
+        foreach (string warning in warnings) logger.Warning("warning: {Warning}", Printable.Lines(warning));
+    }
 
     public void Dispose() => logger.Dispose();
 
-    /// <summary>Opens the file for each of the few events, so that two processes do not write over each other's lines, and a full disk costs only the line.</summary>
-    private sealed class LateFile : ILogEventSink
+    /// <summary>The logger disposes of it, and ignores its failures, so a full disk costs only the line.</summary>
+    private sealed class LateFile : ILogEventSink, IDisposable
     {
         private readonly RenderedCompactJsonFormatter formatter = new();
         private readonly List<LogEvent> waiting = [];
-        private string? path;
+        private LogFile? file;
 
-        public void Open(string file)
+        public void Open(ResultFolder folder, Shard? shard)
         {
-            Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(file)) ?? ".");
-            lock (waiting) path = file;
+            lock (waiting) file = LogFile.Open(folder, shard, TakeLines());
         }
 
         public void Emit(LogEvent logEvent)
@@ -45,12 +51,18 @@ internal sealed class RunLog : IDisposable
             lock (waiting)
             {
                 waiting.Add(logEvent);
-                if (path is null) return;
-                using var lines = new StringWriter(CultureInfo.InvariantCulture);
-                waiting.ForEach(earlier => formatter.Format(earlier, lines));
-                waiting.Clear();
-                File.AppendAllText(path, lines.ToString());
+                file?.Append(TakeLines());
             }
+        }
+
+        public void Dispose() => file?.Dispose();
+
+        private string TakeLines()
+        {
+            using var lines = new StringWriter(CultureInfo.InvariantCulture);
+            waiting.ForEach(earlier => formatter.Format(earlier, lines));
+            waiting.Clear();
+            return lines.ToString();
         }
     }
 }

@@ -8,38 +8,35 @@ internal sealed class AtomicFile : IDisposable
 {
     public const string TemporarySuffix = ".writing";
 
-    private readonly string temporary;
-
-    /// <param name="folder">On the same file system as the final name.</param>
+    /// <param name="folder">
+    /// Where it is written. It must exist, for a revoked <see cref="Staging"/> may not come back.
+    /// </param>
     public AtomicFile(string folder)
     {
-        Directory.CreateDirectory(folder);
-        temporary = Path.Combine(folder, $".{ProcessMark.Own}{Guid.NewGuid():N}{TemporarySuffix}");
-        Stream = new(temporary, FileMode.CreateNew, FileAccess.Write, FileShare.Read | FileShare.Delete, 1 << 16);
+        TemporaryPath = Path.Combine(folder, ProcessMark.NewName(TemporarySuffix));
+        Stream = Disk.CreateFile(TemporaryPath);
     }
+
+    public string TemporaryPath { get; }
 
     public FileStream Stream { get; }
 
-    public static void Write(string path, Action<Stream> write)
-    {
-        using var file = new AtomicFile(Path.GetDirectoryName(Path.GetFullPath(path)) ?? ".");
-        write(file.Stream);
-        file.Commit(path);
-    }
-
-    public static void Write(string path, string text) => Write(path, stream => stream.Write(System.Text.Encoding.UTF8.GetBytes(text)));
-
-    /// <summary>Whether a temporary file's writer was killed.</summary>
-    public static bool IsOrphan(string path) => ProcessMark.IsOfEndedProcess(Path.GetFileName(path).TrimStart('.'));
-
     /// <summary>.NET reports a limit on the size of files, EFBIG, as a bad argument of its own.</summary>
-    public static bool IsFileTooLarge(Exception e) => e is ArgumentOutOfRangeException && e.Message.Contains("too large for the file system", StringComparison.Ordinal);
+    public static bool IsFileTooLarge(Exception e) =>
+        e is ArgumentOutOfRangeException && e.Message.Contains("too large for the file system", StringComparison.Ordinal);
 
-    public void Commit(string path)
+    /// <summary>Ends the writing, with the bytes on the disk.</summary>
+    public void Close()
     {
+        if (!Stream.CanWrite) return;
         Stream.Flush(flushToDisk: true);
         Stream.Dispose();
-        File.Move(temporary, path, overwrite: true);
+    }
+
+    public void Commit(string path, bool overwrite = true)
+    {
+        Close();
+        Disk.MoveFile(TemporaryPath, path, overwrite);
     }
 
     /// <summary>Without a commit, nothing is left.</summary>
@@ -54,6 +51,13 @@ internal sealed class AtomicFile : IDisposable
             // On a full disk the buffer cannot be flushed; it is being thrown away in any case.
         }
 
-        if (File.Exists(temporary)) File.Delete(temporary);
+        try
+        {
+            if (File.Exists(TemporaryPath)) File.Delete(TemporaryPath);
+        }
+        catch (DirectoryNotFoundException)
+        {
+            // Its folder was revoked just now.
+        }
     }
 }

@@ -2,7 +2,6 @@ using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Text;
-using MalariaHpc.Jobs;
 
 namespace MalariaHpc.Results;
 
@@ -11,6 +10,9 @@ internal sealed class DamagedCheckpointException(string path, string reason) : E
 {
     public string Path => path;
 }
+
+/// <summary>Whose a checkpoint is: a job, under the version of the numerics that began its folder.</summary>
+internal readonly record struct CheckpointOwner(string Identity, int Numerics);
 
 /// <summary>
 /// The framing of checkpoint files. A frame is its length, its bytes and their CRC-32C, little-endian. The first frame
@@ -21,12 +23,12 @@ internal static class CheckpointFile
     private const string Mark = "malariahpc checkpoint";
     private const int BufferBytes = 1 << 16;
 
-    public static void WriteHeader(Stream stream, string identity) => WriteFrame(stream, writer =>
+    public static void WriteHeader(Stream stream, CheckpointOwner owner) => WriteFrame(stream, writer =>
     {
         writer.Write(Mark);
         writer.Write(RunRecord.CurrentFormat);
-        writer.Write(Job.NumericsVersion);
-        writer.Write(identity);
+        writer.Write(owner.Numerics);
+        writer.Write(owner.Identity);
     });
 
     public static void WriteEnd(Stream stream) => WriteFrame(stream, _ => { });
@@ -48,15 +50,15 @@ internal static class CheckpointFile
 
     /// <summary>The frames between the header and the end. Each is checked before it is given, and none is held in memory.</summary>
     /// <exception cref="DamagedCheckpointException">The file is cut short, altered, or another job's.</exception>
-    public static IEnumerable<BinaryReader> Frames(string path, string identity, CancellationToken cancellation)
+    public static IEnumerable<BinaryReader> Frames(string path, CheckpointOwner owner, CancellationToken cancellation)
     {
         using var stream = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, BufferBytes);
         using var reader = new BinaryReader(stream);
         byte[] buffer = new byte[BufferBytes];
         long size = stream.Length, next = 0;
         if (CheckNext() <= Mark.Length || reader.ReadByte() != Mark.Length || Encoding.ASCII.GetString(reader.ReadBytes(Mark.Length)) != Mark) throw Damaged("is no checkpoint");
-        if (reader.ReadInt32() != RunRecord.CurrentFormat || reader.ReadInt32() != Job.NumericsVersion) throw Damaged("is from another version of malariahpc");
-        if (reader.ReadString() != identity) throw Damaged("belongs to another job");
+        if (reader.ReadInt32() != RunRecord.CurrentFormat || reader.ReadInt32() != owner.Numerics) throw Damaged("is from another version of malariahpc");
+        if (reader.ReadString() != owner.Identity) throw Damaged("belongs to another job");
         while (CheckNext() > 0) yield return reader;
         if (next != size) throw Damaged("is damaged");
 
@@ -84,7 +86,7 @@ internal static class CheckpointFile
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static uint Crc(uint crc, ReadOnlySpan<byte> bytes)
+    public static uint Crc(uint crc, ReadOnlySpan<byte> bytes)
     {
         foreach (ulong word in MemoryMarshal.Cast<byte, ulong>(bytes)) crc = BitOperations.Crc32C(crc, word);
         foreach (byte rest in bytes[(bytes.Length & ~7)..]) crc = BitOperations.Crc32C(crc, rest);

@@ -4,76 +4,206 @@ using MalariaHpc.Jobs;
 namespace MalariaHpc.Results;
 
 /// <summary>Decides whether a job may have a folder, and makes the folder its own. Any number of shards may do so at once.</summary>
-/// <param name="path">The folder.</param>
-/// <param name="job">The job.</param>
-/// <param name="overwrite">Removes another job's files and this job's finished results. Its unfinished work is kept, so shards may all pass the flag.</param>
-internal sealed class FolderClaim(string path, Job job, bool overwrite)
+internal sealed class FolderClaim
 {
-    private static readonly string[] TableNames =
-        ["scenarios", "series", "outcomes", "paths", "controls", "comparisons", "accuracy", "sensitivity", "fit", "fitted", "diagnostics", "optimizations"];
+    private readonly Job job;
+    private readonly bool overwrite;
+    private readonly JobSources sources;
+    private readonly FrozenInputs frozen;
+
+    /// <summary>What the folder held at the first look. That alone is what --overwrite was meant for.</summary>
+    private Holder? firstSeen;
+
+    /// <param name="path">The folder.</param>
+    /// <param name="job">The job.</param>
+    /// <param name="overwrite">
+    /// Removes another job's files and this job's finished results. Its unfinished work is kept, so shards may all
+    /// pass the flag.
+    /// </param>
+    public FolderClaim(string path, Job job, bool overwrite)
+    {
+        this.job = job;
+        this.overwrite = overwrite;
+        Fresh = new(path, RunRecord.Starting(job));
+        sources = new(job);
+        frozen = new(Fresh, job);
+    }
 
     /// <summary>The folder as it is when newly begun.</summary>
-    public ResultFolder Fresh { get; } = new(path, RunRecord.Starting(job));
+    public ResultFolder Fresh { get; }
+
+    /// <summary>The names of the files that the caller will write beside the tables.</summary>
+    public IReadOnlyList<string> AlsoWrites { get; init; } = [];
+
+    private List<string> Outputs => field ??= [.. ExpectedTables.Of(job).Select(ResultFolder.TableName), .. AlsoWrites];
+
+    private string RecordPath => Fresh.PathOf(ResultFolder.RecordName);
 
     /// <summary>The folder if the job would go on in it, or null if it would be begun. Writes nothing.</summary>
-    /// <exception cref="InputException">The job may not have the folder.</exception>
-    public ResultFolder? Peek() => Held() is { } held && GoesOn(held.Record) ? held : null;
+    /// <exception cref="InputException">The folder is another job's.</exception>
+    public ResultFolder? Peek() => Kept(Held());
 
+    /// <exception cref="InputException">
+    /// The folder is another job's, or a file that must stay is in the way.
+    /// </exception>
     public ResultFolder Take()
     {
-        using var turn = new FolderLock(path);
-        for (bool isLocked = false; ; isLocked = turn.TryTake())
+        var folderLock = new FolderLock(Fresh.Path);
+        ResultFolder? taken = null;
+        while (true)
         {
-            ResultFolder? held = Held();
-            if (held is not null && GoesOn(held.Record))
-            {
-                if (!held.Record.IsFinished) Freeze();
-                return held;
-            }
-
-            if (!isLocked) continue;
-            held?.Clear(keptInputs: Fresh.Record.Inputs);
-            Freeze();
-            Fresh.Record.Write(Fresh.PathOf(ResultFolder.RecordName));
-            return Fresh;
+            if (Peek() is { } kept && IsReady(kept)) return kept;
+            if (folderLock.TryHold(held => taken = Settle(held)) && taken is not null) return taken;
         }
     }
 
-    private bool GoesOn(RunRecord held)
-    {
-        bool isSameJob = held.Identity == job.Identity;
-        if (isSameJob && (held.IsFinished ? !overwrite : held.Versions.Numerics == Job.NumericsVersion)) return true;
-        string content = isSameJob ? "work that another version of the numerics began" : "the results of another job, or of this one before it changed";
-        return overwrite ? false : throw Refusal(path, $"this folder holds {content}");
-    }
+    /// <summary>
+    /// Whether the job has been corrected since this run of it began, so that taking the folder discards its work.
+    /// </summary>
+    public bool IsCorrected(RunRecord record) => Corrections.Since(record.Versions.Numerics, job).Count > 0;
 
-    private ResultFolder? Held()
-    {
-        if (File.Exists(path)) throw new Location(path).Error("this is a file; results need a folder");
+    private static InputException Refusal(string subject, string cause) =>
+        new Location(subject).Error($"{cause}; choose another --out, or pass --overwrite");
 
-        // Looked for before the record, which is written before any table.
-        string? clash = TableNames.Select(Fresh.TablePath).Append(Fresh.PathOf(ResultFolder.ReportName)).FirstOrDefault(File.Exists);
+    private static bool IsResult(string name) =>
+        Path.GetDirectoryName(name) is not (ResultFolder.InputsName or ResultFolder.SlurmName);
+
+    /// <summary>
+    /// Whether there is nothing to change or to look into, as for most shards, which then need no lock.
+    /// </summary>
+    private bool IsReady(ResultFolder kept) => kept.Record.IsFinished || (!IsCorrected(kept.Record)
+        && frozen.Outdated().Count == 0
+        && !Outputs.Any(name => Disk.Exists(Fresh.PathOf(name))));
+
+    private RunRecord? Held()
+    {
+        if (File.Exists(Fresh.Path)) throw new Location(Fresh.Path).Error("this is a file; results need a folder");
+        if (Directory.Exists(RecordPath) || (Disk.IsLink(RecordPath) && overwrite)) throw OwnFiles.Refusal(RecordPath);
         try
         {
-            if (RunRecord.Read(Fresh.PathOf(ResultFolder.RecordName)) is { } record) return new(path, record);
+            return RunRecord.Read(RecordPath);
+        }
+        catch (InputException e) when (RunRecord.IsDamaged(RecordPath))
+        {
+            return overwrite ? Fresh.Record.Vacated() : throw Refusal(e.File, e.Cause.TrimEnd('.'));
         }
         catch (InputException e)
         {
-            return overwrite ? new(path, Fresh.Record with { Identity = "" }) : throw Refusal(e.File, e.Cause.TrimEnd('.'));
+            throw new Location(e.File).Error($"{e.Cause.TrimEnd('.')}; it is not replaced, so choose another --out");
         }
-
-        return clash is null || overwrite ? null : throw Refusal(clash, "this file is from no run and could be replaced");
     }
 
-    /// <summary>Writes the copies of the inputs, or mends those that were lost or edited.</summary>
-    private void Freeze()
+    /// <summary>The run that goes on, or null if the job begins anew.</summary>
+    private ResultFolder? Kept(RunRecord? record)
     {
-        foreach (InputFile file in job.Files.Append(new(job.Path, InputFiles.JobName, System.Text.Encoding.UTF8.GetBytes(job.Text))))
+        var holder = new Holder(record?.Identity ?? "", record?.IsFinished ?? false);
+        firstSeen ??= holder;
+        if (record is null || record.IsVacant) return null;
+        if (record.Identity != job.Identity)
         {
-            string copy = Fresh.PathOf(ResultFolder.InputsName, file.Name);
-            if (!File.Exists(copy) || !File.ReadAllBytes(copy).AsSpan().SequenceEqual(file.Bytes)) AtomicFile.Write(copy, stream => stream.Write(file.Bytes));
+            const string Content = "the results of another job, or of this one before it changed";
+            if (!overwrite) throw Refusal(Fresh.Path, $"this folder holds {Content}");
+            return record.Identity == firstSeen.Identity ? null : throw Fresh.TakenOver();
         }
+
+        if (record.Versions.Numerics > Job.NumericsVersion)
+            return overwrite ? null : throw Refusal(Fresh.Path, $"this folder holds {record.LaterVersion}");
+        if (record.IsFinished && overwrite && holder == firstSeen) return null;
+        return new(Fresh.Path, record) { Messages = CorrectionMessages.Of(record, job) };
     }
 
-    private static InputException Refusal(string subject, string cause) => new Location(subject).Error($"{cause}; choose another --out, or pass --overwrite");
+    private ResultFolder Settle(Staging held)
+    {
+        RunRecord? record = Held();
+        ResultFolder? kept = Kept(record);
+        if (kept is { Record.IsFinished: true }) return kept;
+
+        var own = new OwnFiles(Fresh.Path);
+        if (File.Exists(Fresh.WorkPath)) own.CheckPlaceFor($"{ResultFolder.WorkName}/shards");
+        foreach (string name in Outputs) CheckPlaceFor(name, own);
+        if (kept is null) return Begin(record, own, held);
+
+        List<string> messages = [.. kept.Messages, .. MendFrozenInputs(own, held)];
+        RunRecord resumed = IsCorrected(kept.Record) ? DiscardWork(kept.Record, own, held) : kept.Record;
+        return new(Fresh.Path, resumed) { Messages = messages };
+    }
+
+    private void CheckPlaceFor(string name, OwnFiles own)
+    {
+        string path = Fresh.PathOf(name);
+        const string Advice = "choose another --out, or let the job read a copy";
+        if (Disk.Exists(path) && sources.Contains(path))
+            throw new Location(path).Error($"the job reads this file, and the run would replace it; {Advice}");
+        own.CheckPlaceFor(name);
+    }
+
+    private ResultFolder Begin(RunRecord? record, OwnFiles own, Staging held)
+    {
+        List<string> outdated = frozen.Outdated();
+        foreach (string name in outdated) CheckPlaceFor(name, own);
+        bool mustAsk = record is null && !overwrite;
+        if (mustAsk && own.Names.Where(IsResult).FirstOrDefault(own.Owns) is { } result)
+            throw Refusal(Fresh.PathOf(result), $"this file is from a run whose {ResultFolder.RecordName} is gone");
+
+        if (record is not null)
+        {
+            // A released folder's files are known by its record, so they are listed while that stands.
+            own.Save(held);
+            held.Write(RecordPath, record.Vacated().Write);
+        }
+
+        Leftovers.RevokeWriters(Fresh, held);
+        if (record is not null) RemoveWorkAndLogs(held);
+        Remove([.. own.Names.Except(frozen.Names)], own, held);
+        frozen.Write(outdated, own, held);
+        held.Write(RecordPath, Fresh.Record.Write, overwrite: record is not null);
+        return Fresh;
+    }
+
+    private List<string> MendFrozenInputs(OwnFiles own, Staging held)
+    {
+        List<string> outdated = frozen.Outdated().FindAll(name => !sources.Contains(Fresh.PathOf(name)));
+        List<string> edited = outdated.FindAll(name => own.IsForeign(name) && File.Exists(Fresh.PathOf(name)));
+        List<string> messages = edited.ConvertAll(name => frozen.SetAside(name, held));
+        if (outdated.Count > 0) frozen.Write(outdated, own, held);
+        return messages;
+    }
+
+    /// <summary>
+    /// The record changes last, so after a kill the work is still known to be of the earlier version.
+    /// </summary>
+    private RunRecord DiscardWork(RunRecord record, OwnFiles own, Staging held)
+    {
+        Leftovers.RevokeWriters(Fresh, held);
+        Leftovers.RemoveFiles(Fresh, held);
+        Remove([.. own.Names.Where(IsResult)], own, held);
+        own.Save(held);
+        RunRecord renewed = Fresh.Record with { Name = record.Name };
+        held.Write(RecordPath, renewed.Write);
+        return renewed;
+    }
+
+    private void RemoveWorkAndLogs(Staging held)
+    {
+        Leftovers.RemoveFiles(Fresh, held);
+        foreach (string path in LogFile.In(Fresh)) held.Remove(path, () => LogFile.IsLog(path));
+        foreach (string path in SlurmFiles.All(Fresh.Path)) held.Remove(path, () => SlurmFiles.IsOutput(path));
+        Disk.DeleteFolder(Fresh.PathOf(ResultFolder.LogsName), withContent: false);
+    }
+
+    /// <summary>A file that the job reads stays, and is the user's from now on.</summary>
+    private void Remove(List<string> names, OwnFiles own, Staging held)
+    {
+        foreach (string name in names)
+        {
+            string path = Fresh.PathOf(name);
+            held.Remove(path, () => !sources.Contains(path) && own.Owns(name));
+        }
+
+        foreach (string subfolder in names.Select(Path.GetDirectoryName).OfType<string>().Distinct().Except([""]))
+            Disk.DeleteFolder(Fresh.PathOf(subfolder), withContent: false);
+        own.Forget(names);
+    }
+
+    private sealed record Holder(string Identity, bool IsFinished);
 }

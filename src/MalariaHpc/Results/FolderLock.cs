@@ -3,57 +3,87 @@ using System.Diagnostics;
 namespace MalariaHpc.Results;
 
 /// <summary>
-/// Lets one process at a time clear and begin a folder, by creating a file exclusively. A lock whose holder was killed is
-/// not broken, which two could do at once, but passed over for the one with the next number.
+/// Lets one process at a time change run.json and run.files. The lock is a <see cref="Staging"/> that stands alone, so
+/// it can be taken from a holder that was killed or suspended. Time decides only when that happens, never what is safe.
 /// </summary>
-internal sealed class FolderLock(string folder) : IDisposable
+internal sealed class FolderLock(string folder)
 {
-    public const string Pattern = "run.lock-*";
+    public const string Suffix = ".lock";
 
-    /// <summary>After this long a holder on another machine counts as killed.</summary>
-    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(30);
+    private static readonly TimeSpan Heartbeat = TimeSpan.FromSeconds(0.5);
 
-    private long waitingSince = Stopwatch.GetTimestamp();
-    private int number = 1;
-    private bool isHeld;
+    /// <summary>How long a holder may show no sign of life. NFS is slow to show those of another machine.</summary>
+    private static readonly TimeSpan LocalPatience = TimeSpan.FromSeconds(3), RemotePatience = TimeSpan.FromSeconds(30);
 
-    private string Path => System.IO.Path.Combine(folder, $"run.lock-{number}");
+    private readonly Dictionary<(string Holder, DateTime Beat), long> firstSeen = [];
+    private int pauses;
 
-    /// <summary>Takes the lock, or else waits a moment.</summary>
-    public bool TryTake()
+    /// <summary>Makes every holder count as suspended, so that a test need not wait.</summary>
+    public static AsyncLocal<bool> IsImpatient { get; } = new();
+
+    /// <inheritdoc cref="TryHold"/>
+    public void Hold(Action<Staging> work)
     {
-        Directory.CreateDirectory(folder);
+        while (!TryHold(work))
+        {
+        }
+    }
+
+    /// <summary>
+    /// Does work under the lock. If another process has the lock or takes it away, it waits a moment instead.
+    /// </summary>
+    /// <param name="work">
+    /// Makes its changes through the given folder. It may be cut short at any of them, and run again.
+    /// </param>
+    public bool TryHold(Action<Staging> work)
+    {
+        string[] holders = Staging.In(folder, Suffix);
+        string[] silent = Array.FindAll(holders, IsSilent);
+        if (silent.Length == holders.Length && TryInPlaceOf(silent, work)) return true;
+
+        // At random, so that two who stood back for each other do not meet again.
+        pauses++;
+        if (!IsImpatient.Value) Thread.Sleep(System.Random.Shared.Next(1, Math.Min(10 * pauses, 500)));
+        return false;
+    }
+
+    private static void Touch(Staging held)
+    {
         try
         {
-            using var file = new FileStream(Path, FileMode.CreateNew, FileAccess.Write, FileShare.ReadWrite | FileShare.Delete);
-            isHeld = true;
-            file.Write(System.Text.Encoding.ASCII.GetBytes(ProcessMark.Own));
+            Directory.SetLastWriteTimeUtc(held.Path, DateTime.UtcNow);
+        }
+        catch (Exception e) when (e is IOException or UnauthorizedAccessException)
+        {
+            // The holder finds out at its next change.
+        }
+    }
+
+    private bool TryInPlaceOf(string[] silent, Action<Staging> work)
+    {
+        // Each makes its own before it looks for others, so of any two at least one sees the other.
+        using var held = new Staging(folder, Suffix);
+        if (Staging.In(folder, Suffix).Except(silent).Any(other => other != held.Path)) return false;
+        using var heartbeat = new Timer(_ => Touch(held), null, Heartbeat, Heartbeat);
+        try
+        {
+            Array.ForEach(silent, Staging.Revoke);
+            held.Check();
+            work(held);
             return true;
         }
-        catch (IOException e) when (!isHeld && (e.HResult & 0xFFFF) == (OperatingSystem.IsWindows() ? 80 : 17))
+        catch (Exception e) when (e is IOException or InputException && held.IsRevoked)
         {
-            // The file exists.
-            TimeSpan waited = Stopwatch.GetElapsedTime(waitingSince);
-            if (waited > Patience || ProcessMark.IsOfEndedProcess(Holder())) (number, waitingSince) = (number + 1, Stopwatch.GetTimestamp());
-            else Thread.Sleep(TimeSpan.FromMilliseconds(20) + (waited / 10));
             return false;
         }
     }
 
-    public void Dispose()
+    private bool IsSilent(string holder)
     {
-        for (; isHeld && number > 0; number--) File.Delete(Path);
-    }
-
-    private string Holder()
-    {
-        try
-        {
-            return File.ReadAllText(Path);
-        }
-        catch (IOException)
-        {
-            return "";
-        }
+        if (IsImpatient.Value || ProcessMark.IsOfEndedProcess(holder)) return true;
+        var sign = (holder, Directory.GetLastWriteTimeUtc(holder));
+        firstSeen.TryAdd(sign, Stopwatch.GetTimestamp());
+        TimeSpan patience = ProcessMark.IsOfThisMachine(holder) ? LocalPatience : RemotePatience;
+        return Stopwatch.GetElapsedTime(firstSeen[sign]) > patience;
     }
 }

@@ -17,7 +17,7 @@ internal sealed class JobRunner : IRunStore, IDisposable
     private static readonly TimeSpan WorthSaving = TimeSpan.FromSeconds(2);
 
     private readonly Job job;
-    private readonly ResultFolder folder;
+    private readonly FolderWriter writer;
     private readonly IReadOnlyList<IDevice> devices;
     private readonly RunSettings settings;
     private readonly CancellationToken cancellation;
@@ -34,17 +34,21 @@ internal sealed class JobRunner : IRunStore, IDisposable
     private ResultWriter? direct;
     private TimeSpan lastCheckpoint;
 
-    private JobRunner(Job job, ResultFolder folder, IReadOnlyList<IDevice> devices, RunSettings settings, CancellationToken cancellation)
+    private JobRunner(Job job, FolderWriter writer, IReadOnlyList<IDevice> devices, RunSettings settings, CancellationToken cancellation)
     {
-        (this.job, this.folder, this.devices, this.settings, this.cancellation) = (job, folder, devices, settings, cancellation);
+        this.job = job;
+        this.writer = writer;
+        this.devices = devices;
+        this.settings = settings;
+        this.cancellation = cancellation;
         shard = settings.Shard ?? Shard.Whole;
         owned = shard.UnitsOf(job.Outline);
-        work = new(folder, settings.OnWarning);
+        work = new(writer, settings.OnWarning);
         inventory = Inventory.Verified(job.Outline, work, shard, cancellation);
         shared = [.. inventory.Shares.Select(ofPoint => ofPoint.Key)];
         missingShare = (double)inventory.Missing(owned) / Math.Max(1, owned.Count);
         parts = new(work, RemoveShares);
-        direct = settings.Shard is null && inventory.Parts.Count == 0 && missingShare > 0 ? new(folder, job) : null;
+        direct = settings.Shard is null && inventory.Parts.Count == 0 && missingShare > 0 ? new(writer, job) : null;
         earlierSeconds = work.NoteOf(shard)?.Seconds ?? 0;
     }
 
@@ -66,26 +70,39 @@ internal sealed class JobRunner : IRunStore, IDisposable
 
     /// <returns>The folder as it is afterwards: finished, unless only a shard was run.</returns>
     /// <exception cref="OperationCanceledException">It was told to stop, and has written a checkpoint.</exception>
-    public static ResultFolder Run(Job job, ResultFolder folder, IReadOnlyList<IDevice> devices, RunSettings settings, CancellationToken cancellation) => Finishing(folder, () =>
+    public static ResultFolder Run(Job job, ResultFolder folder, IReadOnlyList<IDevice> devices, RunSettings settings, CancellationToken cancellation) => Finishing(folder, job, writer =>
     {
-        using var runner = new JobRunner(job, folder, devices, settings, cancellation);
+        using var runner = new JobRunner(job, writer, devices, settings, cancellation);
         return runner.Run();
     });
 
     /// <summary>Does work that may finish the run, and then clears up. Another process may finish it first and take the checkpoints away, which is no error.</summary>
-    public static ResultFolder Finishing(ResultFolder folder, Func<ResultFolder> work)
+    public static ResultFolder Finishing(ResultFolder folder, Job job, Func<FolderWriter, ResultFolder> work)
     {
+        if (!folder.Record.IsFinished && Corrections.Since(folder.Record.Versions.Numerics, job).Count > 0)
+            throw new InvalidOperationException("The folder of a corrected job must be claimed first.");
+        ResultFolder result;
         try
         {
-            ResultFolder result = folder.Record.IsFinished ? folder : work();
-            if (result.Record.IsFinished) result.RemoveWork();
-            return result;
+            result = folder.Record.IsFinished ? folder : FolderWriter.ForWork(folder, writer =>
+            {
+                Leftovers.RemoveOrphans(writer);
+                return work(writer);
+            });
         }
         catch (Exception e) when (e is IOException or MissingShardsException && folder.IsFinishedNow)
         {
-            folder.RemoveWork();
-            return ResultFolder.Open(folder.Path);
+            result = ResultFolder.Open(folder.Path);
         }
+        finally
+        {
+            // A process that comes too late has made it again, in a folder that is finished.
+            Disk.DeleteFolder(folder.WorkPath, withContent: false);
+        }
+
+        if (result.Record.IsFinished) Leftovers.RemoveFromFinished(result);
+        result.CheckStillHeld();
+        return result;
     }
 
     public OpenPoint Resume(int point, UnitRange units) => work.Read(point, ShareCover.Best(inventory.Shares[point], units), cancellation);
@@ -117,7 +134,6 @@ internal sealed class JobRunner : IRunStore, IDisposable
 
     private ResultFolder Run()
     {
-        work.RemoveOrphans();
         work.ShardCount = shard.Count;
         if (missingShare > 0)
         {
@@ -125,8 +141,24 @@ internal sealed class JobRunner : IRunStore, IDisposable
             Compute();
         }
 
-        if (direct is not null) return direct.Finish([.. work.Notes().Except([work.NoteOf(shard)]).OfType<ShardNote>(), Note], settings.Decorate);
-        return settings.Shard is null ? Merger.Merge(folder, job, settings, cancellation) : folder;
+        if (direct is not null) return Finish(direct);
+        return settings.Shard is null ? Merger.Merge(writer, job, settings, cancellation) : writer.Folder;
+    }
+
+    private ResultFolder Finish(ResultWriter results)
+    {
+        try
+        {
+            IEnumerable<ShardNote> others = work.Notes().Except([work.NoteOf(shard)]).OfType<ShardNote>();
+            return results.Finish([.. others, Note], settings.Decorate);
+        }
+        catch (InputException) when (!writer.Staging.IsRevoked)
+        {
+            // A file of the user's has come in the way. Once it is moved, nothing need be computed again.
+            parts.Commit();
+            work.Write(shard, Note);
+            throw;
+        }
     }
 
     private void Compute()
@@ -165,7 +197,6 @@ internal sealed class JobRunner : IRunStore, IDisposable
     private void Checkpoint(EnsembleRun run)
     {
         saving.Start();
-        folder.CheckStillHeld();
         parts.Commit();
         foreach (OpenPoint point in run.OpenPoints)
         {
@@ -174,6 +205,7 @@ internal sealed class JobRunner : IRunStore, IDisposable
         }
 
         work.Write(shard, Note);
+        writer.Check();
         lastCheckpoint = clock.Elapsed;
         settings.OnCheckpoint(saving.Elapsed);
         saving.Reset();

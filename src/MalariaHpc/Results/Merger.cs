@@ -17,16 +17,19 @@ internal static class Merger
     private const int MostAttempts = 3;
 
     /// <exception cref="MissingShardsException">Some work is missing, or was damaged.</exception>
-    public static ResultFolder Merge(ResultFolder folder, Job job, RunSettings settings, CancellationToken cancellation) => JobRunner.Finishing(folder, () =>
+    public static ResultFolder Merge(ResultFolder folder, Job job, RunSettings settings, CancellationToken cancellation) =>
+        JobRunner.Finishing(folder, job, writer => Merge(writer, job, settings, cancellation));
+
+    /// <inheritdoc cref="Merge(ResultFolder, Job, RunSettings, CancellationToken)"/>
+    public static ResultFolder Merge(FolderWriter folderWriter, Job job, RunSettings settings, CancellationToken cancellation)
     {
-        var work = new WorkFolder(folder, settings.OnWarning);
+        var work = new WorkFolder(folderWriter, settings.OnWarning);
         var inventory = new Inventory(job.Outline, work);
-        work.RemoveOrphans();
         for (int attempt = 0; attempt < MostAttempts; attempt++)
         {
             if (inventory.IsComplete)
             {
-                using var writer = new ResultWriter(folder, job);
+                using var writer = new ResultWriter(folderWriter, job);
                 if (TryCopy(job.Outline, work, inventory, writer, cancellation)) return writer.Finish(work.Notes(), settings.Decorate);
             }
 
@@ -36,7 +39,7 @@ internal static class Merger
         }
 
         throw new IOException($"The checkpoints in {work.Path} keep changing under the merge.");
-    });
+    }
 
     private static bool TryCopy(Plan plan, WorkFolder work, Inventory inventory, ResultWriter writer, CancellationToken cancellation)
     {

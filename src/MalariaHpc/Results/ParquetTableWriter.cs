@@ -29,6 +29,8 @@ internal sealed class ParquetTableWriter : IDisposable
         file = new(folder);
     }
 
+    public TableSchema Schema => buffer.Schema;
+
     /// <summary>Opened for the first row group, or for the end of an empty table.</summary>
     private ParquetWriter Writer => field ??= Open();
 
@@ -43,11 +45,15 @@ internal sealed class ParquetTableWriter : IDisposable
         }
     }
 
-    public void Commit(string path)
+    public void Commit(string path) => Complete().Commit(path);
+
+    /// <summary>Ends the table, and gives its file, which is yet to be put in place.</summary>
+    public AtomicFile Complete()
     {
         if (buffer.Count > 0) WriteGroup();
         Writer.DisposeAsync().AsTask().GetAwaiter().GetResult();
-        file.Commit(path);
+        file.Close();
+        return file;
     }
 
     public void Dispose() => file.Dispose();

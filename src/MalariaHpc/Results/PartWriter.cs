@@ -24,8 +24,8 @@ internal sealed class PartWriter(WorkFolder work, Action<PointRange> onCommitted
         {
             if (open is null)
             {
-                (open, first) = (new(work.Path), points.First);
-                CheckpointFile.WriteHeader(open.Stream, work.Identity);
+                (open, first) = (new(work.Staging.Path), points.First);
+                CheckpointFile.WriteHeader(open.Stream, work.Owner);
             }
 
             CheckpointFile.WriteFrame(open.Stream, writer =>

@@ -15,9 +15,22 @@ internal static class ProcessMark
 
     public static string Own { get; } = $"{Machine}-{Environment.ProcessId}-";
 
-    /// <summary>Whether the text starts with the mark of a process that has surely ended. Of other machines nothing is known.</summary>
-    public static bool IsOfEndedProcess(string text) =>
-        text.Split('-') is [var machine, var number, _, ..] && machine == Machine && int.TryParse(number, CultureInfo.InvariantCulture, out int process) && !Exists(process);
+    /// <summary>A hidden name that is used only this once.</summary>
+    public static string NewName(string suffix) => $".{Own}{Guid.NewGuid():N}{suffix}";
+
+    /// <summary>Whether a file or folder has a name that <see cref="NewName"/> gave.</summary>
+    public static bool IsMarked(string path, string suffix) =>
+        path.EndsWith(suffix, StringComparison.Ordinal)
+        && Path.GetFileName(path[..^suffix.Length]).Split('-') is [['.', ..] and { Length: 17 }, _, { Length: 32 }];
+
+    public static bool IsOfThisMachine(string path) =>
+        Path.GetFileName(path).StartsWith($".{Machine}-", StringComparison.Ordinal);
+
+    /// <summary>Whether the process that a name marks has surely ended. Of other machines nothing is known.</summary>
+    public static bool IsOfEndedProcess(string path) =>
+        IsOfThisMachine(path)
+        && int.TryParse(Path.GetFileName(path).Split('-')[1], CultureInfo.InvariantCulture, out int process)
+        && !Exists(process);
 
     private static bool Exists(int process)
     {

@@ -12,12 +12,14 @@ internal sealed class ResultFolder(string path, RunRecord record)
     /// <summary>Subfolders: the frozen inputs, the checkpoints, the logs of shards, and Slurm's scripts and output.</summary>
     public const string InputsName = "run.inputs", WorkName = "run.work", LogsName = "run.logs", SlurmName = "run.slurm";
 
-    /// <summary>Lists, one a line, the further files that the product wrote here.</summary>
-    private const string ListName = "run.files";
-
     public string Path => path;
 
     public RunRecord Record => record;
+
+    /// <summary>
+    /// What the user must be told of how the folder was found. Unlike the record's warnings, they are not stored.
+    /// </summary>
+    public IReadOnlyList<string> Messages { get; init; } = [];
 
     /// <summary>The frozen copy of the job, beside those of its model and data.</summary>
     public string JobPath => PathOf(InputsName, InputFiles.JobName);
@@ -39,13 +41,35 @@ internal sealed class ResultFolder(string path, RunRecord record)
     /// <summary>The folder for a job: as it is if it holds this job, else newly begun. <see cref="FolderClaim"/> has the rules.</summary>
     public static ResultFolder Claim(string path, Job job, bool overwrite) => new FolderClaim(path, job, overwrite).Take();
 
+    /// <summary>Within the folder.</summary>
+    public static string TableName(string table) => table + ".parquet";
+
+    /// <summary>That of an input's frozen copy, within the folder.</summary>
+    public static string CopyName(string input) => $"{InputsName}/{input}";
+
     public string PathOf(params string[] names) => System.IO.Path.Combine([path, .. names]);
 
-    public string TablePath(string table) => PathOf(table + ".parquet");
+    public string TablePath(string table) => PathOf(TableName(table));
 
     public bool Has(string table) => record.Tables.Contains(table);
 
-    public ParquetTableReader OpenTable(string table) => new(TablePath(table));
+    /// <exception cref="InputException">The table is missing or damaged, or by now another job's.</exception>
+    public ParquetTableReader OpenTable(string table)
+    {
+        ParquetTableReader? reader = null;
+        try
+        {
+            reader = new(TablePath(table));
+            CheckSameJob();
+            return reader;
+        }
+        catch (InputException)
+        {
+            reader?.Dispose();
+            CheckSameJob();
+            throw;
+        }
+    }
 
     /// <summary>The rows of the scenarios below a number, or none if the run has no such table.</summary>
     public IEnumerable<Row> Read(string table, int scenarios = int.MaxValue)
@@ -58,74 +82,45 @@ internal sealed class ResultFolder(string path, RunRecord record)
     /// <summary>The job from its frozen copy.</summary>
     public Job ReadJob()
     {
-        if (!record.IsFinished && record.Versions.Numerics != Job.NumericsVersion)
-            throw new Location(path).Error($"malariahpc {record.Versions.Malariahpc} began this run, with another version of the numerics; finish it with that, or run it anew with --overwrite");
+        if (record.IsVacant) throw new Location(path).Error("--overwrite was cut short here; run its job again");
+        if (!record.IsFinished && record.Versions.Numerics > Job.NumericsVersion)
+            throw new Location(path).Error($"this is {record.LaterVersion}; finish it with that, or 'run --overwrite'");
         Job job = JobReader.Read(JobPath);
         return job.Identity == record.Identity
             ? job
             : throw new Location(JobPath).Error("this frozen copy of the job, or a file beside it, was changed after the run began");
     }
 
-    /// <summary>Notes files, by their paths within the folder, as the product's, so that overwriting removes them. Call it before writing them.</summary>
-    public void Register(IEnumerable<string> files) => AtomicFile.Write(PathOf(ListName), string.Concat(Registered().Union(files).Select(file => file + "\n")));
+    /// <summary>Whether something that the product did not write has this name within the folder.</summary>
+    public bool IsForeign(string name)
+    {
+        // Another process may list and replace the file after the list was read, so a second look must agree.
+        return Disk.Exists(PathOf(name)) && new OwnFiles(path).IsForeign(name) && new OwnFiles(path).IsForeign(name);
+    }
 
-    /// <summary>The files noted by <see cref="Register"/>.</summary>
-    public string[] Registered() => File.Exists(PathOf(ListName)) ? File.ReadAllLines(PathOf(ListName)) : [];
+    /// <summary>Says whether the run is finished by now.</summary>
+    /// <exception cref="InputException">Another run has taken the folder over.</exception>
+    public bool CheckStillHeld()
+    {
+        bool isFinished = CheckSameJob();
+        return isFinished || !record.IsFinished ? isFinished : throw TakenOver();
+    }
 
-    /// <summary>Stops a process from writing on after another has finished the run, or has given the folder to another job.</summary>
-    public void CheckStillHeld()
+    public InputException TakenOver() =>
+        new Location(path).Error("another job has taken this folder over while this one ran");
+
+    /// <returns>Whether the run is finished by now.</returns>
+    private bool CheckSameJob()
     {
         // Searching the text spares a short run the start-up of the JSON reader. Quotes within strings are escaped.
-        string text = File.ReadAllText(PathOf(RecordName));
-        if (text.Contains($"\"identity\": \"{record.Identity}\"", StringComparison.Ordinal) && text.Contains($"\"status\": \"{RunRecord.Incomplete}\"", StringComparison.Ordinal)) return;
+        string text = Disk.ReadText(PathOf(RecordName)) ?? "";
+        bool isSameJob = Says($"\"identity\": \"{record.Identity}\"");
+        bool isSameVersion = Says($"\"numerics\": {record.Versions.Numerics},");
+        if (isSameJob && isSameVersion) return !Says($"\"status\": \"{RunRecord.Incomplete}\"");
         RunRecord now = Open(path).Record;
-        if (now.Identity != record.Identity) throw new Location(path).Error("another job has taken this folder over, with --overwrite, while this one ran");
-        if (now.IsFinished) throw new IOException($"Another process has finished the run in {path}.");
-    }
+        if (now.Identity != record.Identity || now.Versions.Numerics != record.Versions.Numerics) throw TakenOver();
+        return now.IsFinished;
 
-    /// <summary>Removes a finished run's checkpoints, and what killed processes left. Failing to is no reason to fail the run.</summary>
-    public void RemoveWork()
-    {
-        try
-        {
-            Delete([.. WorkFiles(), .. Matching("", FolderLock.Pattern)], WorkName);
-        }
-        catch (Exception e) when (e is IOException or UnauthorizedAccessException)
-        {
-            // Another process is at it too, or the folder is now read-only.
-        }
-    }
-
-    /// <summary>Removes what the product wrote. The record stays, and first says that it holds no job, so a kill leaves no false claim.</summary>
-    /// <param name="keptInputs">Frozen copies that are about to be replaced, and that another shard may be reading.</param>
-    public void Clear(IEnumerable<string> keptInputs)
-    {
-        (record with { Status = RunRecord.Incomplete, Identity = "" }).Write(PathOf(RecordName));
-        string[] registered = Registered();
-        Delete(
-            [
-                .. WorkFiles(), .. record.Tables.Select(TablePath), .. record.Inputs.Except(keptInputs).Select(name => PathOf(InputsName, name)),
-                .. registered.Select(name => PathOf(name)), .. Matching(LogsName, "shard-*-of-*.log"),
-                .. Matching(SlurmName, "shards*.sh", "shard-*.out", "merge.sh", "merge.out", "jobs"), PathOf(LogName), PathOf(ReportName), PathOf(ListName),
-            ],
-            [WorkName, LogsName, SlurmName, .. registered.Select(name => System.IO.Path.GetDirectoryName(name) ?? "").Where(name => name.Length > 0).Distinct()]);
-    }
-
-    private IEnumerable<string> WorkFiles() => [.. Matching(WorkName, WorkFolder.Patterns), .. Matching("", $".*{AtomicFile.TemporarySuffix}")];
-
-    private IEnumerable<string> Matching(string subfolder, params string[] patterns) =>
-        Directory.Exists(PathOf(subfolder)) ? patterns.SelectMany(pattern => Directory.GetFiles(PathOf(subfolder), pattern)) : [];
-
-    /// <summary>Deletes files, but none outside the folder whatever a list says, and then those subfolders that are empty.</summary>
-    private void Delete(IEnumerable<string> files, params IEnumerable<string> subfolders)
-    {
-        string inside = System.IO.Path.TrimEndingDirectorySeparator(System.IO.Path.GetFullPath(path)) + System.IO.Path.DirectorySeparatorChar;
-        foreach (string file in files.Where(file => IsInside(file) && File.Exists(file))) File.Delete(file);
-        foreach (string folder in subfolders.Select(name => PathOf(name)).Where(folder => IsInside(folder) && Directory.Exists(folder)))
-        {
-            if (Directory.GetFileSystemEntries(folder).Length == 0) Directory.Delete(folder);
-        }
-
-        bool IsInside(string entry) => System.IO.Path.GetFullPath(entry).StartsWith(inside, StringComparison.Ordinal);
+        bool Says(string words) => text.Contains(words, StringComparison.Ordinal);
     }
 }

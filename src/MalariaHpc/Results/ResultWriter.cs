@@ -7,14 +7,15 @@ namespace MalariaHpc.Results;
 /// <summary>Streams a whole run's results, in order, into the final files.</summary>
 internal sealed class ResultWriter : IDisposable
 {
-    private readonly ResultFolder folder;
+    private readonly FolderWriter writer;
     private readonly Job job;
     private readonly SortedDictionary<string, ParquetTableWriter> tables = new(StringComparer.Ordinal);
     private readonly Dictionary<string, Topic> topics = [];
 
-    public ResultWriter(ResultFolder folder, Job job)
+    public ResultWriter(FolderWriter writer, Job job)
     {
-        (this.folder, this.job) = (folder, job);
+        this.writer = writer;
+        this.job = job;
         Note(job.Notices);
     }
 
@@ -22,16 +23,17 @@ internal sealed class ResultWriter : IDisposable
     {
         foreach (Rows rows in results.Tables)
         {
-            if (!tables.TryGetValue(rows.Schema.Name, out ParquetTableWriter? table)) tables[rows.Schema.Name] = table = new(rows.Schema, folder.WorkPath);
-            table.Write(rows);
+            ParquetTableWriter table = TableFor(rows.Schema);
+            table.Write(AddedColumns.Widened(rows, table.Schema));
         }
 
         Note(results.Notices.OrderBy(notice => notice.Scenario));
     }
 
     /// <summary>Puts the tables in place, then lets <paramref name="decorate"/> add files, and last declares the run finished.</summary>
-    public ResultFolder Finish(IReadOnlyList<ShardNote> shards, Action<ResultFolder>? decorate)
+    public ResultFolder Finish(IReadOnlyList<ShardNote> shards, Action<ResultFolder, FolderWriter>? decorate)
     {
+        ResultFolder folder = writer.Folder;
         var finished = new ResultFolder(folder.Path, folder.Record with
         {
             Status = topics.Values.Any(topic => topic.First.IsFailure) ? RunRecord.Failed : RunRecord.Complete,
@@ -43,19 +45,24 @@ internal sealed class ResultWriter : IDisposable
             Tables = [.. tables.Keys],
         });
 
-        folder.CheckStillHeld();
-
-        // Listed first, so that --overwrite knows them for its own even if this process dies in between.
-        folder.Register(tables.Keys.Select(name => Path.GetFileName(folder.TablePath(name))));
-        foreach (var (name, table) in tables) table.Commit(folder.TablePath(name));
-        decorate?.Invoke(finished);
-        finished.Record.Write(folder.PathOf(ResultFolder.RecordName));
+        writer.Put(tables.ToDictionary(table => ResultFolder.TableName(table.Key), table => table.Value.Complete()));
+        decorate?.Invoke(finished, writer);
+        writer.Finish(finished.Record);
         return finished;
     }
 
     public void Dispose()
     {
         foreach (ParquetTableWriter table in tables.Values) table.Dispose();
+    }
+
+    /// <summary>Checkpoints of an earlier version may lack a table, or its last columns.</summary>
+    private ParquetTableWriter TableFor(TableSchema schema)
+    {
+        if (!tables.TryGetValue(schema.Name, out ParquetTableWriter? table))
+            return tables[schema.Name] = new(schema, writer.Staging.Path);
+        if (schema.Columns.Count <= table.Schema.Columns.Count) return table;
+        return tables[schema.Name] = AddedColumns.Widened(table, schema, writer.Staging.Path);
     }
 
     private void Note(IEnumerable<Notice> notices)

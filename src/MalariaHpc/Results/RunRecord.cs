@@ -68,6 +68,15 @@ internal sealed record RunRecord
     [JsonIgnore]
     public bool IsFinished => Status != Incomplete;
 
+    /// <summary>The folder was being cleared, and holds no job.</summary>
+    [JsonIgnore]
+    public bool IsVacant => Identity.Length == 0;
+
+    /// <summary>What a run with numerics beyond this version's is, for a refusal.</summary>
+    [JsonIgnore]
+    public string LaterVersion =>
+        $"work of malariahpc {Versions.Malariahpc}, which has a later version of the numerics than this one";
+
     public static RunRecord Starting(Job job) => new()
     {
         Format = CurrentFormat,
@@ -95,10 +104,10 @@ internal sealed record RunRecord
     /// <summary>Null if there is no such file.</summary>
     public static RunRecord? Read(string path)
     {
-        if (!File.Exists(path)) return null;
+        if (Disk.ReadText(path) is not { } text) return null;
         try
         {
-            using var document = JsonDocument.Parse(File.ReadAllText(path));
+            using var document = JsonDocument.Parse(text);
             if (document.RootElement.TryGetProperty("format", out JsonElement format) && format.GetInt32() > CurrentFormat)
                 throw new Location(path).Error($"these results have format {format}, from a later version of malariahpc than this one");
             return document.Deserialize(ResultJson.Default.RunRecord) ?? throw new JsonException("It is empty.");
@@ -109,7 +118,30 @@ internal sealed record RunRecord
         }
     }
 
-    public void Write(string path) => AtomicFile.Write(path, stream => JsonSerializer.Serialize(stream, this, ResultJson.Default.RunRecord));
+    /// <summary>Whether a file that cannot be read is yet a record of the product's, going by how it starts.</summary>
+    public static bool IsDamaged(string path)
+    {
+        string start = $"{{\n  \"format\": {CurrentFormat},\n  \"status\": ";
+        return Disk.ReadText(path)?.StartsWith(start, StringComparison.Ordinal) == true;
+    }
+
+    /// <summary>Null if the file is missing or damaged.</summary>
+    public static RunRecord? ReadUnlessDamaged(string path)
+    {
+        try
+        {
+            return Read(path);
+        }
+        catch (InputException) when (IsDamaged(path))
+        {
+            return null;
+        }
+    }
+
+    /// <summary>Stands while a folder is cleared, so that a kill leaves no false claim.</summary>
+    public RunRecord Vacated() => this with { Status = Incomplete, Identity = "" };
+
+    public void Write(Stream stream) => JsonSerializer.Serialize(stream, this, ResultJson.Default.RunRecord);
 }
 
 internal sealed record Versions(string Malariahpc, int Numerics, string Dotnet);

@@ -21,5 +21,5 @@ internal sealed record RunSettings
     public Action<string> OnWarning { get; init; } = _ => { };
 
     /// <summary>Adds files to a folder whose tables are in place, before the run is declared finished.</summary>
-    public Action<ResultFolder>? Decorate { get; init; }
+    public Action<ResultFolder, FolderWriter>? Decorate { get; init; }
 }

@@ -1,4 +1,5 @@
 using MalariaHpc.Ensembles;
+using MalariaHpc.Jobs;
 
 namespace MalariaHpc.Results;
 
@@ -9,9 +10,22 @@ internal sealed record ShardStatus(int Shard, double Fraction, DateTimeOffset? U
 internal sealed record RunStatus(string Name, string Status, double Fraction, double Seconds, IReadOnlyList<ShardStatus> Shards, IReadOnlyList<string> Warnings)
 {
     /// <summary>Reads the folder, and changes nothing.</summary>
-    public static RunStatus Of(ResultFolder folder) => folder.Record.IsFinished
-        ? new(folder.Record.Name, folder.Record.Status, 1, folder.Record.Seconds, [], folder.Record.Warnings)
-        : Of(folder, folder.ReadJob().Outline);
+    public static RunStatus Of(ResultFolder folder)
+    {
+        RunRecord record = folder.Record;
+        if (record.IsFinished)
+        {
+            string[] warnings = [.. record.Warnings, .. CorrectionMessages.OfFinished(folder)];
+            return new(record.Name, record.Status, 1, record.Seconds, [], warnings);
+        }
+
+        Job job = folder.ReadJob();
+        string[] corrections = CorrectionMessages.Of(record, job);
+        if (corrections.Length == 0) return Of(folder, job.Outline);
+        int count = new WorkFolder(folder).ShardCount;
+        ShardStatus[] shards = [.. Shard.All(count).Select(shard => new ShardStatus(shard.Index, 0, null))];
+        return new(record.Name, record.Status, 0, 0, shards, corrections);
+    }
 
     public static RunStatus Of(ResultFolder folder, Plan plan)
     {

@@ -6,9 +6,9 @@ namespace MalariaHpc.Results;
 /// <summary>The checkpoint of a streamed point in format 1: a small frame that says what is done, and a large one that holds it.</summary>
 internal static class ShareFile
 {
-    public static void Write(string path, string identity, OpenPoint point) => AtomicFile.Write(path, stream =>
+    public static void Write(Stream stream, CheckpointOwner owner, OpenPoint point)
     {
-        CheckpointFile.WriteHeader(stream, identity);
+        CheckpointFile.WriteHeader(stream, owner);
 
         // Workers wait only while the bytes are handed to the system, not while they reach the disk.
         lock (point)
@@ -30,17 +30,17 @@ internal static class ShareFile
         }
 
         CheckpointFile.WriteEnd(stream);
-    });
+    }
 
-    public static UnitSet ReadDone(string path, string identity, int point)
+    public static UnitSet ReadDone(string path, CheckpointOwner owner, int point)
     {
-        using IEnumerator<BinaryReader> frames = CheckpointFile.Frames(path, identity, default).GetEnumerator();
+        using IEnumerator<BinaryReader> frames = CheckpointFile.Frames(path, owner, default).GetEnumerator();
         return ReadDone(frames, path, point);
     }
 
-    public static OpenPoint Read(string path, string identity, int point, CancellationToken cancellation)
+    public static OpenPoint Read(string path, CheckpointOwner owner, int point, CancellationToken cancellation)
     {
-        using IEnumerator<BinaryReader> frames = CheckpointFile.Frames(path, identity, cancellation).GetEnumerator();
+        using IEnumerator<BinaryReader> frames = CheckpointFile.Frames(path, owner, cancellation).GetEnumerator();
         UnitSet done = ReadDone(frames, path, point);
         BinaryReader reader = frames.MoveNext() ? frames.Current : throw new DamagedCheckpointException(path, "is cut short");
         return new(point)

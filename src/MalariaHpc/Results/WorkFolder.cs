@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Text;
 using System.Text.Json;
 using MalariaHpc.Ensembles;
 using MalariaHpc.Tables;
@@ -19,17 +20,29 @@ internal sealed record Share(string Path, int Point, UnitSet Done)
 /// The checkpoints of a run. There is no index and no lock: every file says what it holds, appears whole, and adds up to the
 /// same results whoever computed it. Two processes on one shard therefore only repeat each other's work.
 /// </summary>
-/// <param name="folder">The run.</param>
-/// <param name="onDamage">Told of each damaged file, which is then removed so that its work is done again. Without it, nothing is removed.</param>
-internal sealed class WorkFolder(ResultFolder folder, Action<string>? onDamage = null)
+internal sealed class WorkFolder(ResultFolder folder)
 {
-    public static readonly string[] Patterns = ["points-*.part", "point-*.share", "shard-*.json", ShardCountName, "*" + AtomicFile.TemporarySuffix];
-
     private const string ShardCountName = "shards";
+
+    private readonly FolderWriter? writer;
+    private readonly Action<string>? onDamage;
+
+    /// <summary>Checkpoints that may be changed as well as read.</summary>
+    /// <param name="writer">The right to.</param>
+    /// <param name="onDamage">Told of each damaged file, which is then removed so that its work is done again.</param>
+    public WorkFolder(FolderWriter writer, Action<string> onDamage)
+        : this(writer.Folder)
+    {
+        this.writer = writer;
+        this.onDamage = onDamage;
+    }
 
     public string Path => folder.WorkPath;
 
-    public string Identity => folder.Record.Identity;
+    public CheckpointOwner Owner => new(folder.Record.Identity, folder.Record.Versions.Numerics);
+
+    public Staging Staging =>
+        writer?.Staging ?? throw new InvalidOperationException("These checkpoints were opened only to be read.");
 
     /// <summary>Into how many shards the work was last split.</summary>
     public int ShardCount
@@ -38,9 +51,15 @@ internal sealed class WorkFolder(ResultFolder folder, Action<string>? onDamage =
             ? Math.Clamp(count, 1, Shard.MostShards) : 1;
         set
         {
-            if (value != ShardCount) AtomicFile.Write(PathOf(ShardCountName), $"{value}\n");
+            byte[] line = Encoding.ASCII.GetBytes($"{value}\n");
+            if (value != ShardCount) Staging.Write(PathOf(ShardCountName), stream => stream.Write(line));
         }
     }
+
+    /// <summary>Whether a file in run.work has one of the names that checkpoints take.</summary>
+    public static bool IsOwn(string path) => NamePattern.Of(path)
+        is ShardCountName or "shard-#-of-#.json" or "points-#-#.part"
+        or "point-#-shard-#-of-#.share" or "point-#-shard-#-of-#-open.share";
 
     public string PartPath(int first, int end) => PathOf($"points-{first}-{end}.part");
 
@@ -53,14 +72,15 @@ internal sealed class WorkFolder(ResultFolder folder, Action<string>? onDamage =
     public List<Share> Shares(Func<int, Shard, bool> wanted) =>
     [
         .. Named("point-*.share").Where(file => file.Numbers is [var point, var index, > 0 and var count] && index <= count && wanted(point, new(index, count)))
-            .Select(file => Try(() => new Share(file.Path, file.Numbers[0], ShareFile.ReadDone(file.Path, Identity, file.Numbers[0])))).OfType<Share>(),
+            .Select(file => Try(() => new Share(file.Path, file.Numbers[0], ShareFile.ReadDone(file.Path, Owner, file.Numbers[0])))).OfType<Share>(),
     ];
 
     /// <summary>Reads the whole file, and says whether it is sound.</summary>
     public bool Verify(Part part, CancellationToken cancellation) => Try(() => (object)Frames(part, cancellation).Count()) is not null;
 
     /// <inheritdoc cref="Verify(Part, CancellationToken)"/>
-    public bool Verify(Share share, CancellationToken cancellation) => Try(() => (object)CheckpointFile.Frames(share.Path, Identity, cancellation).Count()) is not null;
+    public bool Verify(Share share, CancellationToken cancellation) =>
+        Try(() => (object)CheckpointFile.Frames(share.Path, Owner, cancellation).Count()) is not null;
 
     public IEnumerable<(PointRange Points, ResultBatch Results)> Read(Part part, CancellationToken cancellation) =>
         Frames(part, cancellation).Select(frame => (frame.Points, frame.Reader.ReadResults()));
@@ -69,7 +89,7 @@ internal sealed class WorkFolder(ResultFolder folder, Action<string>? onDamage =
     public OpenPoint Read(int point, IEnumerable<Share> shares, CancellationToken cancellation)
     {
         var sum = new OpenPoint(point);
-        foreach (OpenPoint share in shares.Select(share => Try(() => ShareFile.Read(share.Path, Identity, point, cancellation))).OfType<OpenPoint>())
+        foreach (OpenPoint share in shares.Select(share => Try(() => ShareFile.Read(share.Path, Owner, point, cancellation))).OfType<OpenPoint>())
         {
             if (share.Done.Ranges.All(range => sum.Done.GapsIn(range).SequenceEqual([range]))) sum.Merge(share);
         }
@@ -80,20 +100,14 @@ internal sealed class WorkFolder(ResultFolder folder, Action<string>? onDamage =
     /// <summary>A share that its shard has finished has a name of its own, so that a slower twin cannot put less in its place.</summary>
     public void Save(OpenPoint point, Shard shard, bool isFinished)
     {
-        ShareFile.Write(SharePath(point.Number, shard, isFinished), Identity, point);
+        Staging.Write(SharePath(point.Number, shard, isFinished), stream => ShareFile.Write(stream, Owner, point));
         if (isFinished) RemoveOpenShare(point.Number, shard);
     }
 
-    public void RemoveOpenShare(int point, Shard shard) => File.Delete(SharePath(point, shard, isFinished: false));
-
-    /// <summary>Frees the space of files that killed processes of this machine left half written. Others' go when the run is finished.</summary>
-    public void RemoveOrphans()
-    {
-        foreach (string file in Files("*" + AtomicFile.TemporarySuffix).Where(AtomicFile.IsOrphan)) File.Delete(file);
-    }
+    public void RemoveOpenShare(int point, Shard shard) => Staging.Remove(SharePath(point, shard, isFinished: false));
 
     public void Write(Shard shard, ShardNote note) =>
-        AtomicFile.Write(PathOf($"{shard.Label}.json"), stream => JsonSerializer.Serialize(stream, note, ResultJson.Default.ShardNote));
+        Staging.Write(PathOf($"{shard.Label}.json"), stream => JsonSerializer.Serialize(stream, note, ResultJson.Default.ShardNote));
 
     public ShardNote? NoteOf(Shard shard) => ReadNote(PathOf($"{shard.Label}.json"));
 
@@ -102,24 +116,22 @@ internal sealed class WorkFolder(ResultFolder folder, Action<string>? onDamage =
     /// <summary>Null if the file was damaged, or another process removed it.</summary>
     public T? Try<T>(Func<T> read) where T : class
     {
-        // On NFS a file that is removed or replaced while it is being read gives ESTALE.
-        const int StaleHandle = 116;
         try
         {
             return read();
         }
-        catch (IOException e) when (e is FileNotFoundException or DirectoryNotFoundException || e.HResult == StaleHandle)
+        catch (IOException e) when (Disk.IsGone(e))
         {
             return null;
         }
         catch (DamagedCheckpointException e)
         {
-            if (onDamage is null) return null;
+            if (writer is null || onDamage is null) return null;
 
             // What looks like damage may be the work of a job that has taken the folder over.
-            folder.CheckStillHeld();
+            writer.Check();
             onDamage($"{e.Message} Its work must be done again.");
-            File.Delete(e.Path);
+            Staging.Remove(e.Path);
             return null;
         }
     }
@@ -127,7 +139,7 @@ internal sealed class WorkFolder(ResultFolder folder, Action<string>? onDamage =
     private IEnumerable<(PointRange Points, BinaryReader Reader)> Frames(Part part, CancellationToken cancellation)
     {
         int next = part.First;
-        foreach (BinaryReader frame in CheckpointFile.Frames(part.Path, Identity, cancellation))
+        foreach (BinaryReader frame in CheckpointFile.Frames(part.Path, Owner, cancellation))
         {
             var points = new PointRange(frame.ReadInt32(), frame.ReadInt32());
             if (points.First != next || points.End > part.End) throw Misnamed();
@@ -156,7 +168,8 @@ internal sealed class WorkFolder(ResultFolder folder, Action<string>? onDamage =
 
     private string PathOf(string name) => System.IO.Path.Combine(Path, name);
 
-    private string[] Files(string pattern) => (Directory.Exists(Path) ? Try(() => Directory.GetFiles(Path, pattern)) : null) ?? [];
+    private string[] Files(string pattern) =>
+        (Directory.Exists(Path) ? Try(() => Array.FindAll(Directory.GetFiles(Path, pattern), IsOwn)) : null) ?? [];
 
     private IEnumerable<(string Path, int[] Numbers)> Named(string pattern) =>
         Files(pattern).Select(path => (path, System.IO.Path.GetFileNameWithoutExtension(path).Split('-')

@@ -51,7 +51,7 @@ public sealed class ExportTests
     }
 
     [Fact]
-    public void No_file_is_replaced_and_overwriting_the_run_removes_the_export()
+    public void No_file_is_replaced_and_overwriting_the_run_removes_the_export_but_for_edits()
     {
         using var sandbox = new Sandbox();
         ResultFolder folder = sandbox.Run(Job);
@@ -66,7 +66,7 @@ public sealed class ExportTests
         Assert.Equal("edited", File.ReadAllText(series));
 
         ResultFolder.Claim(folder.Path, sandbox.Read(Job), overwrite: true);
-        Assert.Equal([folder.PathOf("csv", "mine.csv")], Directory.GetFiles(folder.PathOf("csv")));
+        Assert.Equal([folder.PathOf("csv", "mine.csv"), series], Directory.GetFiles(folder.PathOf("csv")).Order());
         Assert.Contains("not finished", sandbox.Cli("export", folder.Path).Expect(2).Error);
     }
 }

@@ -118,18 +118,4 @@ public sealed class CheckpointTests
         SameResults(trial.Plain, trial.Merge());
         Assert.Contains("points-0-210.part", Assert.Single(trial.Warnings));
     }
-
-    [Fact]
-    public void Work_of_other_numerics_is_refused_and_left_as_it_is()
-    {
-        using var trial = new Trial(Trial.ManySmall);
-        trial.RunShards(2, 1, 2);
-        RunRecord record = trial.Folder.Record;
-        (record with { Versions = record.Versions with { Numerics = 0 } }).Write(trial.Folder.PathOf("run.json"));
-        string[] before = trial.Snapshot();
-        Assert.Contains("numerics", Assert.Throws<InputException>(trial.Merge).Message);
-        Assert.Contains("numerics", Assert.Throws<InputException>(() => trial.Run()).Message);
-        Assert.Equal(before, trial.Snapshot());
-        SameResults(trial.Plain, trial.Run(overwrite: true));
-    }
 }

@@ -32,13 +32,6 @@ public sealed class FixtureTests
         using var box = new Sandbox();
         ResultFolder folder = Release.Copy("half-finished", box);
         Job job = JobReader.Read(folder.JobPath);
-        if (folder.Record.Versions.Numerics != Job.NumericsVersion)
-        {
-            // Its work would not add up with this version's, so the promise is a refusal that says so.
-            Assert.Contains("numerics", Assert.Throws<InputException>(() => ResultFolder.Claim(folder.Path, job, overwrite: false)).Message);
-            return;
-        }
-
         Near(9 / 18.0, RunStatus.Of(folder).Fraction, 1e-15);
         var device = new WatchedDevice(2);
         ResultFolder resumed = JobRunner.Run(job, ResultFolder.Claim(folder.Path, job, overwrite: false), [device], new() { OnWarning = Assert.Fail }, default);

@@ -65,13 +65,27 @@ public sealed class FolderClaimTests
     [InlineData("series.parquet", "a user's")]
     [InlineData("run.json", "{ \"mine\": 1 }")]
     [InlineData("run.json", "{ \"format\": 2 }")]
-    public void A_file_from_elsewhere_is_not_replaced_unasked(string name, string text)
+    [InlineData("run.files", "a user's")]
+    [InlineData("run.inputs", "a user's")]
+    [InlineData("run.work", "a user's")]
+    [InlineData("run.inputs/job.toml", "a user's")]
+    public void A_file_from_elsewhere_is_never_replaced(string name, string text)
     {
         using var trial = new Trial(Tiny);
         trial.Box.Write($"out/{name}", text);
         string[] before = trial.Snapshot();
-        Assert.Contains(name, Assert.Throws<InputException>(() => trial.Run()).Message);
+        foreach (bool overwrite in new[] { false, true })
+            Assert.Contains(Path.GetFileName(name), Assert.Throws<InputException>(() => trial.Run(overwrite: overwrite)).Message);
         Assert.Equal(before, trial.Snapshot());
+    }
+
+    [Fact]
+    public void A_damaged_record_may_be_overwritten()
+    {
+        using var trial = new Trial(Tiny);
+        string record = trial.Run().PathOf("run.json");
+        File.WriteAllText(record, File.ReadAllText(record)[..100]);
+        Assert.Contains("--overwrite", Assert.Throws<InputException>(() => trial.Run()).Message);
         SameResults(trial.Plain, trial.Run(overwrite: true));
     }
 
@@ -90,7 +104,7 @@ public sealed class FolderClaimTests
             if (earlierSeed is not null) JobRunner.Run(earlier, ResultFolder.Claim(trial.Out, earlier, false), [device], new(), default);
             await Together.Run(8, index => trial.Run(new(index + 1, 8), device, overwrite));
             SameResults(trial.Plain, trial.Merge());
-            Assert.Empty(Directory.GetFiles(trial.Out, FolderLock.Pattern));
+            Assert.Empty(Directory.GetFileSystemEntries(trial.Out, ".*", SearchOption.AllDirectories));
             Directory.Delete(trial.Out, recursive: true);
         }
     }
@@ -123,13 +137,16 @@ public sealed class FolderClaimTests
     public void What_a_killed_process_left_is_cleared_and_what_others_write_is_not()
     {
         using var trial = new Trial(Tiny);
-        string killed = ProcessMark.Own.Replace($"-{Environment.ProcessId}-", $"-{int.MaxValue}-");
-        trial.Box.Write("out/run.lock-1", killed);
-        string[] busy = [trial.Box.Write($"out/run.work/.{ProcessMark.Own}a.writing", ""), trial.Box.Write($"out/run.work/.elsewhere-{int.MaxValue}-a.writing", "")];
-        trial.Box.Write($"out/run.work/.{killed}a.writing", "");
+        string killed = Interleaving.AsKilled(ProcessMark.NewName(".writing"));
+        string[] busy = [ProcessMark.NewName(".writing"), $".0123456789abcdef-{int.MaxValue}-{Guid.NewGuid():N}.writing"];
+        foreach (string staging in busy.Append(killed)) trial.Box.Write($"out/run.work/{staging}/part", "");
+        Directory.CreateDirectory(Path.Combine(trial.Out, Path.ChangeExtension(killed, FolderLock.Suffix)));
+        ResultFolder.Claim(trial.Out, trial.Job, overwrite: false);
+        Assert.Empty(Staging.In(trial.Out, FolderLock.Suffix));
+
+        foreach (string staging in busy.Append(killed)) trial.Box.Write($"out/run.work/{staging}/part", "");
         trial.RunShards(2, 1);
-        Assert.Equal(busy.Order(StringComparer.Ordinal), trial.Checkpoints("*.writing"));
-        Assert.Empty(Directory.GetFiles(trial.Out, FolderLock.Pattern));
+        Assert.Equal(busy.Order(StringComparer.Ordinal), Staging.In(trial.Folder.WorkPath).Select(Path.GetFileName));
     }
 
     [Fact]
@@ -141,5 +158,6 @@ public sealed class FolderClaimTests
         Assert.Contains("was changed", Assert.Throws<InputException>(trial.Merge).Message);
         trial.RunShards(2, 2);
         SameResults(trial.Plain, trial.Merge());
+        Assert.Contains("991", File.ReadAllText(trial.Folder.PathOf("run.inputs", "model.toml.edited")));
     }
 }

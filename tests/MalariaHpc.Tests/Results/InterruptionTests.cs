@@ -27,7 +27,7 @@ public sealed class InterruptionTests
         Assert.Contains("same command again", Command.Finish(process).Expect(75).Error);
         Assert.Equal(trial.Job.Outline.Units - Saved(trial), Inventory.Verified(trial.Job.Outline, new(trial.Folder), Shard.Whole)
             .Missing(new(0, trial.Job.Outline.Units)));
-        Assert.Empty(trial.Checkpoints("*.writing"));
+        Assert.Empty(trial.Temporaries());
         Assert.All(File.ReadLines(trial.Folder.PathOf("run.log")), line => JsonDocument.Parse(line).Dispose());
     }
 
@@ -59,8 +59,8 @@ public sealed class InterruptionTests
         string[] merge = ["merge", "out", "--no-report"];
         for (int kill = 0; kill < 2; kill++)
         {
-            string[] left = trial.Checkpoints("*.writing");
-            Kill(trial, merge, () => trial.Checkpoints("*.writing").Except(left).Any(), random.Next(150));
+            string[] left = trial.Temporaries();
+            Kill(trial, merge, () => trial.Temporaries().Except(left).Any(), random.Next(150));
         }
 
         // Between the first table's rename and the record's.
@@ -88,7 +88,7 @@ public sealed class InterruptionTests
         Assert.Contains("No space left on device", exit.Error);
         Assert.Contains("Read-only file system", exit.Error);
         Assert.InRange(Saved(trial), 1, trial.Job.Outline.Units - 1);
-        Assert.Empty(trial.Checkpoints("*.writing"));
+        Assert.Empty(trial.Temporaries());
         SameResults(trial.Plain, trial.Run());
         Assert.Empty(trial.Warnings);
 

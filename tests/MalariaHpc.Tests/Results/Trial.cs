@@ -58,6 +58,10 @@ internal sealed class Trial : IDisposable
     public string[] Checkpoints(string pattern = "point*") =>
         Directory.Exists(Path.Combine(Out, "run.work")) ? [.. Directory.GetFiles(Path.Combine(Out, "run.work"), pattern).Order(StringComparer.Ordinal)] : [];
 
+    /// <summary>The files that are being written, or were when their process was killed.</summary>
+    public string[] Temporaries() =>
+        [.. Staging.In(Path.Combine(Out, "run.work")).SelectMany(Disk.Files)];
+
     public ResultFolder Run(Shard? shard = null, IDevice device = null, bool overwrite = false, CancellationToken cancellation = default) =>
         JobRunner.Run(Job, ResultFolder.Claim(Out, Job, overwrite), [device ?? new CpuDevice(2)], Settings() with { Shard = shard }, cancellation);
 
@@ -82,10 +86,12 @@ internal sealed class Trial : IDisposable
 
     public string[] MissingShards() => [.. Assert.Throws<MissingShardsException>(Merge).Shards.Select(shard => shard.ToString())];
 
+    public string[] Snapshot() => Snapshot(Out);
+
     /// <summary>Each file's name, time and content.</summary>
-    public string[] Snapshot() =>
+    public static string[] Snapshot(string folder) =>
     [
-        .. Directory.GetFiles(Out, "*", SearchOption.AllDirectories).Order(StringComparer.Ordinal)
+        .. Directory.GetFiles(folder, "*", SearchOption.AllDirectories).Order(StringComparer.Ordinal)
             .Select(file => $"{file} {File.GetLastWriteTimeUtc(file).Ticks} {Convert.ToHexString(System.Security.Cryptography.SHA256.HashData(File.ReadAllBytes(file)))}"),
     ];
 

@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using MalariaHpc.Cli.Slurm;
+using MalariaHpc.Jobs;
 using MalariaHpc.Results;
 using MalariaHpc.Tests.Results;
 
@@ -48,6 +49,32 @@ public sealed class SubmitTests : IDisposable
         Assert.DoesNotContain("--dependency", Assert.Single(Submitted[5..]));
 
         static Action<string> Has(params string[] words) => line => Assert.All(words, word => Assert.Contains(word, line));
+    }
+
+    [Fact]
+    public void An_edited_script_is_neither_replaced_nor_removed()
+    {
+        Submit("--shards", "2").Expect(0);
+        string script = trial.Box.Write("out/run.slurm/merge.sh", "mine");
+        string notes = trial.Box.Write("out/run.slurm/shard-1.out", "mine");
+        trial.Box.Write("out/run.slurm/shard-2.out", "[12:00:00] Running job.toml");
+        string[] before = trial.Snapshot();
+        Assert.Contains("merge.sh", Submit("--shards", "2", "--set", "seed=2", "--overwrite").Expect(2).Error);
+        Assert.Equal(before, trial.Snapshot());
+
+        ResultFolder.Claim(trial.Out, JobReader.Read(trial.Job.Path, "seed=2"), overwrite: true);
+        Assert.Equal([script, notes], Directory.GetFiles(trial.Box.PathOf("out/run.slurm")).Order());
+    }
+
+    [Fact]
+    public void All_shards_of_a_corrected_job_are_sent_again()
+    {
+        ResultFolder folder = Release.Copy("unfinished/tau-leap", trial.Box);
+        string[] submit = ["submit", folder.JobPath, "--out", folder.Path, "--shards", "2"];
+        Exit exit = Command.Run(WithStandIns(Command.Malariahpc(trial.Box.Root, submit))).Expect(0);
+        Assert.Contains("the exits of tau-leap", exit.Error);
+        Assert.Contains("--array=1-2 ", Submitted[0]);
+        Assert.Empty(Directory.GetFiles(folder.WorkPath, "point*"));
     }
 
     [Fact]

@@ -9,10 +9,11 @@ internal sealed class FigureFiles(ResultFolder folder)
 
     private const int LongestName = 60;
 
-    private readonly HashSet<string> ours = [.. folder.Registered()];
-
     // Windows and macOS take S_h.svg and s_h.svg for one file.
     private readonly Dictionary<string, string> pictures = new(StringComparer.OrdinalIgnoreCase);
+
+    /// <summary>The text of each, by its path within the run's folder.</summary>
+    public IReadOnlyDictionary<string, string> Pictures => pictures;
 
     /// <summary>False if a file of the user's stands where the folder would.</summary>
     public bool HasPlace { get; } = !File.Exists(folder.PathOf(FolderName));
@@ -24,14 +25,8 @@ internal sealed class FigureFiles(ResultFolder folder)
         char[] letters = name[..Math.Min(name.Length, LongestName)].ToCharArray();
         for (int i = 0; i < letters.Length; i++) letters[i] = char.IsAsciiLetterOrDigit(letters[i]) || letters[i] == '_' ? letters[i] : '-';
         string stem = $"{FolderName}/{string.Join('-', new string(letters).Split('-', StringSplitOptions.RemoveEmptyEntries))}", file = stem + ".svg";
-        for (int copy = 2; pictures.ContainsKey(file) || (!ours.Contains(file) && Path.Exists(folder.PathOf(file))); copy++) file = $"{stem}-{copy}.svg";
+        for (int copy = 2; pictures.ContainsKey(file) || folder.IsForeign(file); copy++) file = $"{stem}-{copy}.svg";
         pictures[file] = svg;
         return file;
-    }
-
-    public void Write()
-    {
-        if (pictures.Count > 0) folder.Register(pictures.Keys);
-        foreach (string file in pictures.Keys) AtomicFile.Write(folder.PathOf(file), pictures[file]);
     }
 }
