@@ -6,39 +6,71 @@ using MalariaHpc.Tables;
 
 namespace MalariaHpc.Cli.Summary;
 
-/// <summary>A line for each outcome, with the errors of its mean in the worst of the scenarios shown.</summary>
+/// <summary>A line for each outcome or series, with the errors of its mean in the worst of the scenarios shown.</summary>
 internal static class AccuracySummary
 {
-    private const int MostOutcomes = 24;
+    private const int MostLines = 24;
 
     public static void Write(SummaryView view, TextWriter output)
     {
-        List<Row> rows = [.. view.Read(AccuracyStudy.Schema.Name)];
-        if (rows.Count == 0) return;
-        bool isLeaping = view.Folder.Record.Scheme == SchemeList.TauLeap.Name, isSingle = view.Folder.Record.Precision == "single", several = view.Scenarios > 1;
-        string ranked = isLeaping ? "sampling_error" : "step_bias";
-        var table = new TextTable(several ? 2 : 1, ["outcome", .. If(several, "scenario"), "sampling error", "step bias", .. If(isSingle, "rounding error")]);
-        List<Row> worst = [.. rows.GroupBy(row => row.Text("outcome")).Select(outcome => outcome.MaxBy(row => Math.Abs(row[ranked])))];
-        foreach (Row row in worst.Take(MostOutcomes))
-        {
-            table.Add([
-                row.Text("outcome"), .. If(several, view.Label(row.Scenario)), SummaryView.Number(row["sampling_error"], 2), Bias(row),
-                .. If(isSingle, SummaryView.Number(row["rounding_error"], 2))]);
-        }
-
-        table.Write(output, $"Accuracy{(several ? $", where the {ranked.Replace('_', ' ')} is largest" : "")}{(worst.Count > MostOutcomes ? $" (the first {MostOutcomes} outcomes)" : "")}");
+        List<Row> outcomes = [.. view.Read(AccuracyStudy.Schema.Name)];
+        List<Row> series = [.. view.Read(SeriesAccuracyStudy.Schema.Name)];
+        bool isLeaping = view.Folder.Record.Scheme == SchemeList.TauLeap.Name;
+        WriteOutcomes(view, outcomes, isLeaping ? "sampling_error" : "step_bias", output);
+        WriteSeries(view, series, isLeaping ? "rounding_error" : "step_bias", output);
+        if (outcomes.Count + series.Count == 0) output.WriteLine();
         if (isLeaping)
         {
-            output.WriteLine("  The step bias is not estimated under tau-leap. To see it, run the job again with half the step and compare.");
+            output.WriteLine("  The step bias is not estimated under tau-leap, so digits and intervals leave it out.");
+            output.WriteLine("  To see it, run the job again with half the step and compare.");
             return;
         }
 
-        if (worst.Exists(row => double.IsNaN(row["step_bias"]))) output.WriteLine("  A dash: no estimate, as when no path of the pilot gave the outcome a value.");
-        if (view.Folder.Record.Scenarios > view.Scenarios && view.Folder.Record.Scenarios / rows.DistinctBy(row => row.Policy).Count() > AccuracyStudy.MostPoints)
-            output.WriteLine($"  The pilot ran at {AccuracyStudy.MostPoints} points spread over the sweep.");
+        if (outcomes.Exists(row => double.IsNaN(row["step_bias"])))
+            output.WriteLine("  Some means have no estimate of their step bias, so their digits and intervals leave it out.");
+        if (series.Count == 0 && view.ShowsSeries) output.WriteLine("  The step bias of the series was not checked.");
+        if (view.Folder.Record.Scenarios / view.Policies > PilotPlan.MostPoints)
+            output.WriteLine($"  The pilot ran at {PilotPlan.MostPoints} points spread over the sweep; the others are not checked.");
     }
 
-    private static string Bias(Row row) => SummaryView.Number(row["step_bias"], 2) + (row["step_bias_se"] > 0 ? $" (se {row["step_bias_se"].Show(2)})" : "");
+    public static string WithSe(double value, double se) =>
+        SummaryView.Number(value, 2) + (se > 0 ? $" (se {se.Show(2)})" : "");
+
+    private static void WriteOutcomes(SummaryView view, List<Row> rows, string ranked, TextWriter output)
+    {
+        bool several = view.Scenarios > 1;
+        var table = new TextTable(several ? 2 : 1, ["outcome", .. If(several, "scenario"), "sampling error", .. Headings(view)]);
+        List<Row> worst = Worst(rows, "outcome", ranked);
+        foreach (Row row in worst.Take(MostLines))
+        {
+            string sampling = SummaryView.Number(row["sampling_error"], 2);
+            table.Add([row.Text("outcome"), .. If(several, view.Label(row.Scenario)), sampling, .. Cells(view, row)]);
+        }
+
+        string where = several ? $", where the {ranked.Replace('_', ' ')} is largest" : "";
+        table.Write(output, $"Accuracy{where}{(worst.Count > MostLines ? $" (the first {MostLines} outcomes)" : "")}");
+    }
+
+    private static void WriteSeries(SummaryView view, List<Row> rows, string ranked, TextWriter output)
+    {
+        bool several = view.Scenarios > 1;
+        var table = new TextTable(several ? 2 : 1, ["series", .. If(several, "scenario"), "t", .. Headings(view)]);
+        List<Row> worst = Worst(rows, "variable", ranked);
+        foreach (Row row in worst.Take(MostLines))
+            table.Add([row.Text("variable"), .. If(several, view.Label(row.Scenario)), row["time"].Show(), .. Cells(view, row)]);
+        string limit = worst.Count > MostLines ? $" (the first {MostLines})" : "";
+        table.Write(output, $"Accuracy of the series, where the {ranked.Replace('_', ' ')} is largest{limit}");
+    }
+
+    private static List<Row> Worst(List<Row> rows, string name, string ranked) =>
+        [.. rows.GroupBy(row => row.Text(name)).Select(group => group.MaxBy(row => Math.Abs(row[ranked])))];
+
+    private static string[] Headings(SummaryView view) => ["step bias", .. If(IsSingle(view), "rounding error")];
+
+    private static string[] Cells(SummaryView view, Row row) =>
+        [WithSe(row["step_bias"], row["step_bias_se"]), .. If(IsSingle(view), SummaryView.Number(row["rounding_error"], 2))];
+
+    private static bool IsSingle(SummaryView view) => view.Folder.Record.Precision == "single";
 
     private static string[] If(bool isShown, string cell) => isShown ? [cell] : [];
 }

@@ -14,24 +14,26 @@ internal static class ComparisonSummary
         List<Row> rows = [.. view.Read("comparisons").Take(MostRows + 1)];
         if (rows.Count == 0) return;
         bool hasSpread = view.Folder.Record.Paths > 1;
-        var table = new TextTable(2, ["scenario", "outcome", "difference", .. hasSpread ? ["95% interval", "paths lower", "equal"] : Array.Empty<string>()]);
+        string[] more = hasSpread ? ["95% interval", "step bias", "paths lower", "equal"] : ["interval", "step bias"];
+        var table = new TextTable(2, ["scenario", "outcome", "difference", .. more]);
         foreach (Row row in rows.Take(MostRows))
-            table.Add([view.Label(row.Scenario), row.Text("outcome"), SummaryView.Mean(row), .. hasSpread ? [Interval(row), Percent(row["share_lower"]), Percent(row["share_equal"])] : Array.Empty<string>()]);
-        table.Write(output, $"Against the policy {rows[0].Text("baseline")}{(hasSpread ? ", path by path" : "")}{(rows.Count > MostRows ? $" (the first {MostRows} rows)" : "")}");
+        {
+            KnownError error = view.ErrorOfDifference(row);
+            string interval = error.Interval((end, digits) => end.Show(digits)) ?? "-";
+            string bias = error.IsUnchecked ? "not checked" : AccuracySummary.WithSe(error.Parts.Bias.Value, error.Parts.Bias.Se);
+            string[] shares = hasSpread ? [Percent(row["share_lower"]), Percent(row["share_equal"])] : [];
+            table.Add([view.Label(row.Scenario), row.Text("outcome"), SummaryView.Mean(row, error), interval, bias, .. shares]);
+        }
+
+        string pairing = hasSpread ? ", path by path" : "";
+        string limit = rows.Count > MostRows ? $" (the first {MostRows} rows)" : "";
+        table.Write(output, $"Against the policy {rows[0].Text("baseline")}{pairing}{limit}");
     }
 
-    /// <summary>Half the width of a 95% interval for the mean. A quasi-random design has 31 degrees of freedom, so no more are assumed for any.</summary>
-    public static double Margin(Row row) =>
-        row["count"] < 2 ? double.NaN : row["se"] * (row["count"] > 31 ? 2.0395 : MathNet.Numerics.Distributions.StudentT.InvCDF(0, 1, row["count"] - 1, 0.975));
-
-    /// <summary>With enough digits to tell its ends apart.</summary>
-    private static string Interval(Row row)
+    private static string Percent(double share) => share switch
     {
-        var (mean, margin) = (row["mean"], Margin(row));
-        if (double.IsNaN(margin)) return "-";
-        int digits = margin > 0 ? (int)Math.Clamp(Math.Log10(Math.Abs(mean) / margin) + 2, 6, 15) : 6;
-        return $"{(mean - margin).Show(digits)} to {(mean + margin).Show(digits)}";
-    }
-
-    private static string Percent(double share) => double.IsNaN(share) ? "-" : share is > 0.9995 and < 1 ? ">99.9%" : $"{(100 * share).Show(3)}%";
+        double.NaN => "-",
+        > 0.9995 and < 1 => ">99.9%",
+        _ => $"{(100 * share).Show(3)}%",
+    };
 }

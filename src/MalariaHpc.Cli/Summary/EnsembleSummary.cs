@@ -16,12 +16,17 @@ internal static class EnsembleSummary
         ILookup<int, (string Name, Row Row)> byScenario = rows.ToLookup(entry => entry.Row.Scenario);
         if (view.Scenarios <= MostInFull)
         {
-            foreach (var scenario in byScenario) InFull([.. scenario], view.Folder.Record.Paths > 1).Write(output, view.Label(scenario.Key));
+            foreach (var scenario in byScenario) InFull(view, [.. scenario]).Write(output, view.Label(scenario.Key));
             return;
         }
 
         var table = new TextTable(1, ["scenario", .. byScenario[0].Take(MostColumns).Select(entry => entry.Name)]);
-        foreach (var scenario in byScenario) table.Add([view.Label(scenario.Key), .. scenario.Take(MostColumns).Select(entry => SummaryView.Mean(entry.Row))]);
+        foreach (var scenario in byScenario)
+        {
+            IEnumerable<Row> shown = scenario.Take(MostColumns).Select(entry => entry.Row);
+            table.Add([view.Label(scenario.Key), .. shown.Select(row => SummaryView.Mean(row, view.ErrorOf(row)))]);
+        }
+
         table.Write(output, byScenario[0].Count() > MostColumns ? $"Means of the first {MostColumns} results" : "Means");
     }
 
@@ -29,16 +34,30 @@ internal static class EnsembleSummary
     {
         var last = new OrderedDictionary<(int, string), Row>();
         foreach (Row row in view.Read("series")) last[(row.Scenario, row.Text(3))] = row;
+        view.ShowsSeries = last.Count > 0;
         return [.. last.Values.GroupBy(row => row.Scenario).SelectMany(rows => rows.Take(MostSeries)).Select(row => ($"{row.Text("variable")} at t = {row["time"].Show()}", row))];
     }
 
-    private static TextTable InFull(List<(string Name, Row Row)> rows, bool hasSpread)
+    private static TextTable InFull(SummaryView view, List<(string Name, Row Row)> rows)
     {
         string[] quantiles = [.. rows[0].Row.Rows.Schema.Columns.Select(column => column.Name).Where(name => name.StartsWith('q'))];
         if (quantiles.Length > 3) quantiles = [quantiles[0], quantiles[quantiles.Length / 2], quantiles[^1]];
-        string[] spread = hasSpread ? ["se", "sd", .. quantiles] : [];
-        var table = new TextTable(1, ["", hasSpread ? "mean" : "value", .. spread]);
-        foreach (var (name, row) in rows) table.Add([name, SummaryView.Mean(row), .. spread.Select(column => SummaryView.Number(row[column], column switch { "se" => 2, "sd" => 4, _ => 6 }))]);
+        bool hasSpread = view.Folder.Record.Paths > 1;
+        var table = new TextTable(1, hasSpread ? ["", "mean", "+/- (95%)", "se", "sd", .. quantiles] : ["", "value"]);
+        foreach (var (name, row) in rows)
+        {
+            KnownError error = view.ErrorOf(row);
+            table.Add([name, SummaryView.Mean(row, error), .. hasSpread ? Spread(row, error, quantiles) : []]);
+        }
+
         return table;
     }
+
+    private static string[] Spread(Row row, KnownError error, string[] quantiles) =>
+    [
+        SummaryView.Number(error.Margin, 2),
+        SummaryView.Number(row["se"], 2),
+        SummaryView.Number(row["sd"], 3),
+        .. quantiles.Select(column => SummaryView.Number(row[column], error.DigitsOf(row[column], 6))),
+    ];
 }

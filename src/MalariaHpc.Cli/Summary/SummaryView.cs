@@ -10,29 +10,50 @@ internal sealed class SummaryView
     private const int MostScenarios = 24;
 
     private readonly List<Row> scenarios;
+    private readonly KnownErrors errors;
 
     public SummaryView(ResultFolder folder)
     {
         Folder = folder;
         scenarios = [.. folder.Read("scenarios", MostScenarios)];
         HasPolicies = scenarios.Exists(row => row.Policy != "default");
+        Policies = scenarios.DistinctBy(row => row.Policy).Count();
+        var isRandom = new Lazy<bool>(() => KnownErrors.IsRandom(folder.Record, TomlReader.Parse(folder.Record.Job, folder.Path)));
+        errors = new(folder.Record, () => isRandom.Value);
+        foreach (string table in KnownErrors.Tables)
+        {
+            foreach (Row row in Read(table)) errors.Add(table, row);
+        }
     }
 
     public ResultFolder Folder { get; }
 
     public int Scenarios => scenarios.Count;
 
+    /// <summary>How many are among the scenarios shown.</summary>
+    public int Policies { get; }
+
+    /// <summary>Whether a section has printed the values of some series.</summary>
+    public bool ShowsSeries { get; set; }
+
     private bool HasPolicies { get; }
 
     /// <summary>A number, or a dash for null.</summary>
     public static string Number(double value, int digits = 6) => double.IsNaN(value) ? "-" : value.Show(digits);
 
-    /// <summary>The mean of a row of statistics, and beside it the paths that have no value.</summary>
-    public static string Mean(Row row)
+    /// <summary>A mean to the digits that its error leaves, and beside it any doubt and the paths that have no value.</summary>
+    public static string Mean(Row row, KnownError error)
     {
-        string[] absent = [.. ((string[])["missing", "failed"]).Where(column => row[column] > 0).Select(column => $"{((long)row[column]).Show()} {column}")];
-        return Number(row["mean"]) + (absent.Length > 0 ? $" ({string.Join(", ", absent)})" : "");
+        IEnumerable<string> absent = ((string[])["missing", "failed"]).Where(column => row[column] > 0);
+        List<string> remarks = [.. absent.Select(column => $"{((long)row[column]).Show()} {column}")];
+        string mean = Number(row["mean"], error.Digits(6)) + (remarks.Count > 0 ? $" ({string.Join(", ", remarks)})" : "");
+        return error.IsDoubted ? $"{mean} ({error.Doubt})" : mean;
     }
+
+    /// <summary>Of a row of outcomes or of series.</summary>
+    public KnownError ErrorOf(Row row) => errors.Of(row);
+
+    public KnownError ErrorOfDifference(Row row) => errors.OfDifference(row, row.Scenario - (row.Scenario % Policies));
 
     /// <summary>The rows of a table for these scenarios; none if the run has no such table.</summary>
     public IEnumerable<Row> Read(string table) => Folder.Read(table, Scenarios);

@@ -1,45 +1,115 @@
+using System.Globalization;
 using MalariaHpc.Input;
 using MalariaHpc.Schemes;
 using MalariaHpc.Tables;
 
 namespace MalariaHpc.Accuracy;
 
-/// <summary>Warns of an error in one outcome of one scenario that is both significant and above 1% of its mean, and says what would cure it.</summary>
-internal sealed class AccuracyWarnings(TimeGrid time, int scenario, string outcome, double mean, List<Notice> notices)
+/// <summary>A mean whose errors are judged.</summary>
+/// <param name="Scenario">Its scenario.</param>
+/// <param name="Name">As a warning calls it.</param>
+/// <param name="Value">What an error is set against.</param>
+internal sealed record CheckedMean(int Scenario, string Name, double Value)
+{
+    /// <summary>Warnings with one topic are told once.</summary>
+    public string Topic { get; init; } = Name;
+
+    public string ValueName { get; init; } = "its value";
+
+    /// <summary>The standard error of <see cref="Value"/>.</summary>
+    public double Se { get; init; }
+
+    /// <summary>The size of its terms before they cancel, or NaN.</summary>
+    public double Magnitude { get; init; } = double.NaN;
+
+    /// <summary>A mean that is lost in its own noise is taken to be ten standard errors large.</summary>
+    public double SizeAt(double value) => Se > 0 ? Math.Max(Math.Abs(value), 10 * Se) : Math.Abs(value);
+}
+
+/// <summary>Warns of the errors at one point that are significant and above 1% of their mean, and says what cures them.</summary>
+internal sealed class AccuracyWarnings(TimeGrid time)
 {
     private const double Tolerated = 0.01;
 
-    /// <summary>A suggested step aims at half of what is tolerated, but the bias of a step far too long foretells no more than a thousandfold cut.</summary>
-    private const double Aim = Tolerated / 2, MostCut = 1000;
+    /// <summary>A suggested step aims at half of what is tolerated.</summary>
+    private const double Aim = Tolerated / 2;
+
+    /// <summary>The bias of a step far too long foretells no more than this.</summary>
+    private const double MostCut = 1000;
 
     private const string UseDouble = "Use ensemble.precision = \"double\".";
 
-    public void OfStep(ErrorEstimate bias, int order)
+    private readonly List<Notice> ofStep = [], ofRounding = [];
+    private double cut = 1;
+
+    /// <param name="mean">What has the bias.</param>
+    /// <param name="bias">The estimate.</param>
+    /// <param name="order">The power of the step by which the bias is sure to fall: ½, 1 or more.</param>
+    public void OfStep(CheckedMean mean, ErrorEstimate bias, double order)
     {
+        string step = time.Step.Show();
         if (bias.IsOneSided)
-            Warn("step", $"{outcome} has a value at only one of the steps {time.Step.Show()} and {(time.Step / 2).Show()}, so its bias is unknown. {TryStep(4)}");
-        if (!Matters(bias)) return;
+        {
+            string half = (time.Step / 2).Show();
+            Warn($"{mean.Name} has a value at only one of the steps {step} and {half}, so its bias is unknown.", 4);
+        }
 
-        // Square roots are rounded alike on every machine, and the orders are powers of two.
-        double cut = Math.Abs(bias.Value / (Aim * mean));
-        for (int power = order; power > 1; power /= 2) cut = Math.Sqrt(cut);
-        Warn("step", $"The step {time.Step.Show()} biases {outcome} by about {Size(bias)}. {TryStep(Math.Min(cut, MostCut))}");
+        if (!IsBiased(mean, bias)) return;
+        double limit = mean.Value - bias.Value;
+        double excess = Math.Abs(bias.Value) / (Aim * Math.Min(mean.SizeAt(mean.Value), mean.SizeAt(limit)));
+        bool mayBeZero = mean.SizeAt(limit) < 0.1 * Math.Abs(bias.Value);
+        string caveat = mayBeZero ? " If its exact value is 0, no step ends this warning." : "";
+
+        // No order above 2 is relied on: a min or a max in a rate lowers any to that.
+        double needed = order < 1 ? excess * excess : order == 1 ? excess : Math.Sqrt(excess);
+        Warn($"The step {step} biases {mean.Name} by about {Size(mean, bias)}.{caveat}", needed);
+
+        void Warn(string message, double ownCut)
+        {
+            ofStep.Add(new($"step error of {mean.Topic}", message, mean.Scenario));
+            cut = Math.Max(cut, Math.Min(ownCut, MostCut));
+        }
     }
 
-    public void OfRounding(ErrorEstimate rounding)
+    public void OfRounding(CheckedMean mean, ErrorEstimate rounding)
     {
-        if (rounding.IsOneSided) Warn("rounding", $"{outcome} has a value in only one of single and double precision. {UseDouble}");
-        if (Matters(rounding)) Warn("rounding", $"Single precision moves {outcome} by about {Size(rounding)}. {UseDouble}");
+        if (rounding.IsOneSided) Warn($"{mean.Name} has a value in only one of single and double precision.");
+        if (Matters(mean, rounding)) Warn($"Single precision moves {mean.Name} by about {Size(mean, rounding)}.");
+
+        void Warn(string message) =>
+            ofRounding.Add(new($"rounding error of {mean.Topic}", $"{message} {UseDouble}", mean.Scenario));
     }
 
-    private bool Matters(ErrorEstimate error) => error.IsSignificant && Math.Abs(error.Value) > Tolerated * Math.Abs(mean);
+    /// <summary>Whether a bias matters, and is more than the rounding of the pilot's own runs could have made.</summary>
+    public bool IsBiased(CheckedMean mean, ErrorEstimate bias) =>
+        Matters(mean, bias) && !(Math.Abs(bias.Value) <= Rounding.InDouble(mean.Magnitude, 2L * time.Steps));
 
-    private string Size(ErrorEstimate error) =>
-        $"{error.Value.Show(2)}, {(mean == 0 ? "where its value is 0" : $"{Math.Abs(100 * error.Value / mean).Show(2)}% of its value")}";
+    /// <summary>All suggest the one step that cures them all. Points share a warning only if they need the same step.</summary>
+    public void AddTo(List<Notice> notices)
+    {
+        notices.AddRange(ofRounding);
+        if (ofStep.Count == 0) return;
+        string advice = TryStep();
+        foreach (Notice notice in ofStep)
+            notices.Add(notice with { Topic = $"{notice.Topic}: {advice}", Message = $"{notice.Message} {advice}" });
+    }
 
-    private string TryStep(double cut) => time.DivisorBelow(time.Step / cut) is var step && time.End / step <= Limits.Steps
-        ? $"Try time.step = {step.Show(15)}."
-        : $"A step short enough, {step.Show()}, would pass the limit of {Limits.Steps.Show()} steps.";
+    private static bool Matters(CheckedMean mean, ErrorEstimate error) =>
+        error.IsSignificant && Math.Abs(error.Value) > Tolerated * mean.SizeAt(mean.Value);
 
-    private void Warn(string cause, string message) => notices.Add(new($"{cause} error of {outcome}", message, scenario));
+    private static string Size(CheckedMean mean, ErrorEstimate error)
+    {
+        if (mean.Value == 0) return $"{error.Value.Show(2)}, where {mean.ValueName} is 0";
+        return $"{error.Value.Show(2)}, {Math.Abs(100 * error.Value / mean.Value).Show(2)}% of {mean.ValueName}";
+    }
+
+    private string TryStep()
+    {
+        double step = time.DivisorBelow(time.Step / cut);
+        if (time.End / step > Limits.Steps)
+            return $"A step short enough, {step.Show()}, would pass the limit of {Limits.Steps.Show()} steps.";
+
+        // With all its digits, or it would not divide the end.
+        return $"Try time.step = {step.ToString("R", CultureInfo.InvariantCulture).Replace('E', 'e')}.";
+    }
 }

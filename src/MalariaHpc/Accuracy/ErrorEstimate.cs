@@ -12,6 +12,15 @@ internal readonly record struct ErrorEstimate(double Value, double Se, bool IsSi
 
     public static ErrorEstimate Unknown { get; } = new(double.NaN, double.NaN, false, false);
 
+    public static ErrorEstimate Zero { get; } = new(0, 0, false, false);
+
+    /// <summary>Richardson: a bias of c·hᵖ makes the difference between the steps c·hᵖ·(1 − 2⁻ᵖ).</summary>
+    public static ErrorEstimate OfStep(MeanPair pair, bool isRandom, int order) =>
+        Of(pair, isRandom, scale: 1 + (1.0 / ((1 << order) - 1)));
+
+    /// <summary>The error of a difference from those of its two means. However they are related, its se is at most the sum.</summary>
+    public ErrorEstimate Less(ErrorEstimate baseline) => new(Value - baseline.Value, Se + baseline.Se, false, false);
+
     public static ErrorEstimate Of(MeanPair pair, bool isRandom, double scale = 1)
     {
         double value = scale * pair.Difference;

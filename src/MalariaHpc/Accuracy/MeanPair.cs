@@ -30,7 +30,7 @@ internal readonly record struct MeanPair(double First, double Second, double Se,
     }
 
     /// <summary>Summed from one of the values, so that the sum's own rounding is not taken for an error of the paths.</summary>
-    private static (double Mean, int Count) MeanOf(ReadOnlySpan<double> values)
+    public static (double Mean, int Count) MeanOf(ReadOnlySpan<double> values)
     {
         var (origin, sum, count) = (double.NaN, 0.0, 0);
         foreach (double value in values)

@@ -14,6 +14,13 @@ internal static class Numbers
         return near.ToString(Math.Abs(near) is >= 1 and < 1e12 ? "0" : $"0.{new string('#', digits - 1)}e0", CultureInfo.InvariantCulture);
     }
 
+    /// <summary>The significant digits that reach to the first digit of an error: at least one, and at most so many.</summary>
+    public static int DigitsWithin(this double value, double error, int most)
+    {
+        if (!(error > 0) || !(Math.Abs(value) > 0)) return most;
+        return (int)Math.Clamp(Math.Floor(Math.Log10(Math.Abs(value))) - Math.Floor(Math.Log10(error)) + 1, 1, most);
+    }
+
     /// <summary>With thousands separators.</summary>
     public static string Show(this long value) => value.ToString("N0", CultureInfo.InvariantCulture);
 

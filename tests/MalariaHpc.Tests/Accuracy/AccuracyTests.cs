@@ -91,7 +91,7 @@ public sealed class AccuracyTests : IDisposable
         List<Row> rows = [.. results.Read("accuracy")], seen = rows.FindAll(row => !double.IsNaN(row["step_bias"]));
 
         Assert.Equal(2000, rows.Count(row => row["sampling_error"] == 0));
-        Assert.Equal((2 * AccuracyStudy.MostPoints, 0, 1999), (seen.Count, seen[0].Scenario, seen[^1].Scenario));
+        Assert.Equal((2 * PilotPlan.MostPoints, 0, 1999), (seen.Count, seen[0].Scenario, seen[^1].Scenario));
         foreach (var (row, r) in seen.Select(row => (row, ((row.Scenario / 2) + 1) / 1000.0))) Near(2 * (EulerMean(r, 0.1) - EulerMean(r, 0.05)), row["step_bias"], 1e-5);
         SameResults(results, sandbox.Run(job, new CpuDevice(3, 128)));
     }
@@ -195,7 +195,7 @@ public sealed class AccuracyTests : IDisposable
         var job = sandbox.Read($"time = {{ end = {end}, record = {end} }}\noutcomes.x = 'final(X)'", Growth);
 
         Assert.Equal(isUnchecked, job.Notices.Any(notice => notice.Message.Contains("not estimated")));
-        Assert.Equal(isUnchecked, !new AccuracyPilot(job.Experiment).ChecksStep);
+        Assert.Equal(isUnchecked, !new AccuracyPilot(job.Experiment).Plan.ChecksStep);
     }
 
     [Fact]

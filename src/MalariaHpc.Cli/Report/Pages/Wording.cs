@@ -1,4 +1,5 @@
 using System.Globalization;
+using MalariaHpc.Cli.Summary;
 using MalariaHpc.Input;
 
 namespace MalariaHpc.Cli.Report.Pages;
@@ -23,11 +24,14 @@ internal static class Wording
     public static int Digits(double value, double error) =>
         error > 0 && Math.Abs(value) > 0 ? (int)Math.Clamp(Math.Floor(Math.Log10(Math.Abs(value))) - Math.Floor(Math.Log10(error)) + 1, 3, 7) : 6;
 
-    /// <summary>With enough digits to tell the ends apart.</summary>
-    public static string Range(double low, double high)
+    /// <summary>With enough digits to tell the ends apart, unless the error of their mean leaves fewer.</summary>
+    public static string Range(double low, double high, KnownError? error = null)
     {
+        if (double.IsNaN(low) || double.IsNaN(high)) return Nothing;
         int digits = Digits(Math.Max(Math.Abs(low), Math.Abs(high)), (high - low) / 10);
-        return double.IsNaN(low) || double.IsNaN(high) ? Nothing : low == high ? Number(low, digits) : $"{Number(low, digits)} to {Number(high, digits)}";
+        return low == high ? End(low) : $"{End(low)} to {End(high)}";
+
+        string End(double end) => Number(end, error?.DigitsOf(end, digits) ?? digits);
     }
 
     /// <summary>Never rounded to all unless it is all.</summary>

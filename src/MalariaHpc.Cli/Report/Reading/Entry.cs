@@ -1,4 +1,5 @@
 using MalariaHpc.Cli.Report.Pages;
+using MalariaHpc.Cli.Summary;
 using MalariaHpc.Input;
 using MalariaHpc.Tables;
 
@@ -15,12 +16,6 @@ internal sealed class Entry(Row row)
 
     /// <summary>Of a row of statistics: whether some paths have no value, so that the mean is of the others only.</summary>
     public bool IsPartial => row["missing"] + row["failed"] > 0;
-
-    /// <summary>Of a row of statistics: its mean, to the digits that its standard error leaves, and beside it the paths without a value.</summary>
-    public Html Mean => MeanTo(6);
-
-    /// <summary>Likewise, but short enough for a sentence.</summary>
-    public Html RoundMean => MeanTo(4);
 
     private Html Absent => IsPartial ? Html.Of($" <span class=\"absent\">({string.Join(", ", [.. Count("missing"), .. Count("failed")])})</span>") : Html.Empty;
 
@@ -44,8 +39,13 @@ internal sealed class Entry(Row row)
 
     public string Text(string column) => row.Text(column);
 
-    private Html MeanTo(int mostDigits) =>
-        Html.Of($"{(row["count"] == 0 ? "no value" : Wording.Number(row["mean"], Math.Min(mostDigits, Wording.Digits(row["mean"], row["se"]))))}{Absent}");
+    /// <summary>Its mean to the digits that its error leaves, and beside it the paths without a value and any doubt.</summary>
+    public Html Mean(KnownError error, int mostDigits = 6)
+    {
+        string mean = row["count"] == 0 ? "no value" : Wording.Number(row["mean"], error.Digits(mostDigits));
+        Html doubt = error.IsDoubted ? Html.Of($" <span class=\"absent\">({error.Doubt})</span>") : Html.Empty;
+        return Html.Of($"{mean}{Absent}{doubt}");
+    }
 
     private string[] Count(string column) => row[column] > 0 ? [$"{((long)row[column]).Show()} {column}"] : [];
 }

@@ -1,10 +1,10 @@
 using System.Globalization;
 using MalariaHpc.Cli.Report.Figures;
 using MalariaHpc.Cli.Report.Pages;
+using MalariaHpc.Cli.Summary;
 using MalariaHpc.Input;
 using MalariaHpc.Programs;
 using MalariaHpc.Results;
-using MalariaHpc.Schemes;
 
 namespace MalariaHpc.Cli.Report.Reading;
 
@@ -14,6 +14,8 @@ internal sealed class RunView
     private static readonly string[] ModelTables = ["states", "parameters", "controls", "flows"];
 
     private readonly Dictionary<int, Entry> scenarios = [];
+    private readonly HashSet<int> withErrors = [];
+    private readonly KnownErrors errors;
 
     public RunView(ResultFolder folder, CancellationToken cancellation)
     {
@@ -25,7 +27,10 @@ internal sealed class RunView
         TimeUnit = Wording.Clipped(Written(Model["time_unit"]), 30);
         Outcomes = [.. this.Entries("outcomes", [.. Grid.Listed, .. Grid.Drawn])];
         Comparisons = [.. this.Entries("comparisons", Grid.Listed)];
+        IsRandom = KnownErrors.IsRandom(Record, Job);
+        errors = new(Record, () => IsRandom);
         Load([.. Grid.Listed, .. Grid.Drawn]);
+        LoadErrors([.. Grid.Listed, .. Grid.Drawn]);
     }
 
     public ResultFolder Folder { get; }
@@ -48,8 +53,7 @@ internal sealed class RunView
     public bool HasSpread => Record.Paths > 1;
 
     /// <summary>Whether another path would have given other numbers.</summary>
-    public bool IsRandom => Record.Scheme == SchemeList.TauLeap.Name || Job["uncertainty"] is not null || Job.Table("fit")["propagate"]?.Content is true
-        || Job.Table("noise").Entries.Any(entry => entry.Content is not false) || Grid.Keys.Exists(key => key.Key.StartsWith("noise.", StringComparison.Ordinal));
+    public bool IsRandom { get; }
 
     /// <summary>Of the scenarios that are listed or drawn.</summary>
     public List<Entry> Outcomes { get; }
@@ -98,6 +102,33 @@ internal sealed class RunView
         if (Grid.Keys.Count == 0) return;
         foreach (Entry entry in this.Entries("scenarios", wanted.FindAll(scenario => !scenarios.ContainsKey(scenario)))) scenarios[entry.Scenario] = entry;
     }
+
+    /// <summary>Reads the errors of some scenarios in one pass.</summary>
+    public void LoadErrors(List<int> wanted)
+    {
+        List<int> missing = wanted.FindAll(withErrors.Add);
+        if (missing.Count == 0) return;
+        foreach (string table in KnownErrors.Tables)
+        {
+            foreach (Entry entry in this.Entries(table, missing)) errors.Add(table, entry.Row);
+        }
+    }
+
+    /// <summary>Of a row of outcomes or of series.</summary>
+    public KnownError ErrorOf(Entry entry)
+    {
+        LoadErrors([entry.Scenario]);
+        return errors.Of(entry.Row);
+    }
+
+    /// <summary>Of a row of <see cref="Comparisons"/>.</summary>
+    public KnownError ErrorOfDifference(Entry entry) =>
+        errors.OfDifference(entry.Row, entry.Scenario - Grid.PolicyOf(entry.Scenario));
+
+    public Html Mean(Entry entry) => entry.Mean(ErrorOf(entry));
+
+    /// <summary>Short enough for a sentence.</summary>
+    public Html RoundMean(Entry entry) => entry.Mean(ErrorOf(entry), 4);
 
     public double ValueOf(SweptKey key, int scenario)
     {

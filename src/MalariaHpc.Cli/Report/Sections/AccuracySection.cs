@@ -1,6 +1,9 @@
+using MalariaHpc.Accuracy;
 using MalariaHpc.Cli.Report.Figures;
 using MalariaHpc.Cli.Report.Pages;
 using MalariaHpc.Cli.Report.Reading;
+using MalariaHpc.Input;
+using MalariaHpc.Schemes;
 
 namespace MalariaHpc.Cli.Report.Sections;
 
@@ -17,6 +20,34 @@ internal static class AccuracySection
     private static readonly Source[] Sources = [new("sampling_error", "Sampling"), new("step_bias", "Time step"), new("rounding_error", "Rounding")];
 
     public static void Write(RunView run, Page page)
+    {
+        WriteOutcomes(run, page);
+        SeriesAccuracySection.Write(run, page);
+        if (Unchecked(run) is { } caveat) page.Answer(caveat);
+    }
+
+    /// <summary>An estimate from a small pilot has an error of its own.</summary>
+    public static string WithSe(double value, double se) =>
+        Wording.Number(value, 2) + (se > 0 ? $" ± {Wording.Number(se, 2)}" : "");
+
+    /// <summary>A sentence for the top of the page, if some of its numbers have an unknown step bias.</summary>
+    private static string? Unchecked(RunView run)
+    {
+        const string Consequence = "so the digits, intervals and verdicts here leave it out";
+        bool answersWithSeries = run.Job.Table("outcomes").Count == 0 && run.Entries("series").Any();
+        if (run.Outcomes.Count == 0 && !answersWithSeries) return null;
+        if (run.Record.Scheme == SchemeList.TauLeap.Name) return $"The step bias is not estimated under tau-leap, {Consequence}.";
+
+        int points = run.Record.Scenarios / run.Grid.Policies.Count;
+        if (points > PilotPlan.MostPoints && (run.Outcomes.Count > 0 || run.Folder.Has(SeriesAccuracyStudy.Schema.Name)))
+            return $"The step bias was checked at only {PilotPlan.MostPoints} of the {points.Show()} points. Elsewhere it is unknown, {Consequence}.";
+        if (run.Outcomes.Exists(row => run.ErrorOf(row).IsUnchecked)) return $"The step bias of some outcomes is unknown, {Consequence}.";
+        if (!answersWithSeries) return null;
+        int withErrors = run.Entries(SeriesAccuracyStudy.Schema.Name, run.Grid.Drawn).DistinctBy(row => row.Scenario).Count();
+        return withErrors < run.Grid.Drawn.Count ? "The step bias of the series was not checked, so their digits leave it out." : null;
+    }
+
+    private static void WriteOutcomes(RunView run, Page page)
     {
         // A large sweep is checked at a spread of scenarios, so the worst of those is shown for each outcome.
         List<Entry> rows =
@@ -41,28 +72,28 @@ internal static class AccuracySection
         if (sources.Count == 0) return;
         page.Begin("accuracy", "Numerical error");
         page.Say("How far the computation may lie from the model's exact answer. It says nothing of how far the model lies from the world."
-            + (scenarios.Count > 1 ? $" Each outcome is shown where its error is the largest share of it, of the {scenarios.Count} scenarios checked." : ""));
+            + (scenarios.Count > 1 ? $" Each outcome is shown where its error is the largest share of it, of {scenarios.Count} scenarios." : ""));
         page.Say(sources.Contains(Sources[1])
             ? $"The time step's error is a bias: the result less its limit as the step shrinks to nothing{(run.HasSpread ? ", ± the standard error of that estimate" : "")}."
             : "The bias of the time step was not estimated. To see it, run the job again with half the step and compare.");
-        run.Load([.. budgets.Select(budget => budget.Mean.Scenario)]);
+        List<int> shown = [.. budgets.Select(budget => budget.Mean.Scenario)];
+        run.Load(shown);
+        run.LoadErrors(shown);
         bool hasLabels = run.Record.Scenarios > 1;
         var table = new HtmlTable(hasLabels ? 2 : 1,
             ["Outcome", .. hasLabels ? ["Scenario"] : Array.Empty<string>(), run.HasSpread ? "Mean" : "Value", .. sources.Select(source => source.Name)]);
         foreach (Budget budget in budgets)
         {
             Html[] label = hasLabels ? [Wording.Clipped(run.Label(budget.Mean.Scenario), 200)] : [];
-            table.Add([Wording.Name(budget.Mean.Text("outcome")), .. label, budget.Mean.Mean, .. sources.Select(source => Cell(budget.Errors, source))]);
+            table.Add([Wording.Name(budget.Mean.Text("outcome")), .. label, run.Mean(budget.Mean), .. sources.Select(source => Cell(budget.Errors, source))]);
         }
 
         page.Add(table);
         if (Draw([.. budgets.Where(budget => budget.Largest > LeastDrawn).Take(MostDrawn)], sources) is { } figure) page.Add(figure);
     }
 
-    /// <summary>The bias comes from a small pilot, so it has an error of its own.</summary>
     private static Html Cell(Entry errors, Source source) =>
-        Wording.Number(errors[source.Column], 2)
-            + (source.Column == "step_bias" && errors["step_bias_se"] > 0 ? $" ± {Wording.Number(errors["step_bias_se"], 2)}" : "");
+        WithSe(errors[source.Column], source.Column == "step_bias" ? errors["step_bias_se"] : 0);
 
     private static Figure? Draw(List<Budget> budgets, List<Source> sources)
     {

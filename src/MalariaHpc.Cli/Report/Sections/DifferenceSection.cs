@@ -17,11 +17,12 @@ internal static class DifferenceSection
         page.Begin("differences", "Differences");
         string pairing = run.HasSpread ? " All policies meet the same random events, so paths are compared in pairs." : "";
         page.Say(Html.Of($"{run.Where(run.Grid.Listed)}Each policy against {Wording.Name(baseline)}: below zero, the outcome is lower under the policy.{pairing}"));
+        page.Say("An interval allows for all the known error: sampling, rounding, and the step bias where it was checked.");
         List<Entry> drawn = run.Comparisons.FindAll(row => run.Grid.IsAtMiddle(row.Scenario) && row["count"] > 0);
         if (drawn.Count > 0) page.Add(Intervals(run, page, drawn, baseline));
 
         List<int> listed = run.Grid.Listed;
-        string[] more = run.HasSpread ? ["95% interval", "Paths lower", "Paths equal"] : [];
+        string[] more = run.HasSpread ? ["95% interval", "Step bias", "Paths lower", "Paths equal"] : ["Interval", "Step bias"];
         var table = new HtmlTable(1,
             [run.Grid.IsOnePoint(listed) ? "Policy" : "Scenario", run.HasSpread ? "Mean difference" : "Difference", .. more])
         { Minor = "Paths equal" };
@@ -30,11 +31,12 @@ internal static class DifferenceSection
             table.Group(OutcomeSection.Heading(run, outcome.Key));
             foreach (Entry row in outcome)
             {
-                double margin = Margin(run, row);
-                Html[] cells = run.HasSpread
-                    ? [Wording.Range(row["mean"] - margin, row["mean"] + margin), Wording.Percent(row["share_lower"]), Wording.Percent(row["share_equal"])]
-                    : [];
-                table.Add([Wording.Clipped(run.Label(row.Scenario, listed), 200), row.Mean, .. cells]);
+                KnownError error = run.ErrorOfDifference(row);
+                string label = Wording.Clipped(run.Label(row.Scenario, listed), 200);
+                string interval = error.Interval(Wording.Number) ?? Wording.Nothing;
+                string bias = error.IsUnchecked ? "not checked" : AccuracySection.WithSe(error.Parts.Bias.Value, error.Parts.Bias.Se);
+                Html[] shares = run.HasSpread ? [Wording.Percent(row["share_lower"]), Wording.Percent(row["share_equal"])] : [];
+                table.Add([label, row.Mean(error), interval, bias, .. shares]);
             }
         }
 
@@ -71,5 +73,5 @@ internal static class DifferenceSection
         return figure;
     }
 
-    private static double Margin(RunView run, Entry row) => run.HasSpread ? ComparisonSummary.Margin(row.Row) : double.NaN;
+    private static double Margin(RunView run, Entry row) => run.ErrorOfDifference(row).Margin;
 }

@@ -1,5 +1,6 @@
 using MalariaHpc.Cli.Report.Pages;
 using MalariaHpc.Cli.Report.Reading;
+using MalariaHpc.Cli.Summary;
 using MalariaHpc.Input;
 
 namespace MalariaHpc.Cli.Report.Sections;
@@ -8,6 +9,9 @@ namespace MalariaHpc.Cli.Report.Sections;
 internal static class OutcomeSection
 {
     private const int MostOutcomes = 30, MostSideBySide = 6;
+
+    private const string Reading = "The margin says how exactly the mean is known, at 95%: it allows for sampling, "
+        + "and for the step bias and rounding where they were estimated. The range says how much single paths differ. ";
 
     public static void Write(RunView run, Page page)
     {
@@ -19,7 +23,7 @@ internal static class OutcomeSection
         if (listed.Count < run.Record.Scenarios)
             page.Omit($"From the tables, all but {listed.Count.Show()} of the {run.Record.Scenarios.Counted("scenario")}: see outcomes.parquet and scenarios.parquet.");
 
-        string reading = run.HasSpread ? "The standard error says how exactly the mean is known; the range says how much single paths differ. " : "";
+        string reading = run.HasSpread ? Reading : "";
         string absent = rows.Exists(row => row.IsPartial) ? "Paths that are missing (the event never came) or failed (not finite) are in no mean or range." : "";
         if (run.Where(listed) + reading + absent is { Length: > 0 } lead) page.Say(lead);
         bool isPlain = !run.HasSpread && listed.Count > 1 && rows.Count <= MostSideBySide * listed.Count;
@@ -35,7 +39,7 @@ internal static class OutcomeSection
         var table = new HtmlTable(1,
             [run.Grid.IsOnePoint(listed) ? "Policy" : "Scenario", .. rows.Select(row => row.Text("outcome")).Distinct().Select(name => Wording.Clipped(name, 120))]);
         foreach (int scenario in listed)
-            table.Add([Wording.Clipped(run.Label(scenario, listed), 200), .. rows.Where(row => row.Scenario == scenario).Select(row => row.Mean)]);
+            table.Add([Wording.Clipped(run.Label(scenario, listed), 200), .. rows.Where(row => row.Scenario == scenario).Select(run.Mean)]);
         return table;
     }
 
@@ -44,7 +48,7 @@ internal static class OutcomeSection
         List<int> listed = run.Grid.Listed;
         var spread = new Spread(rows[0]);
         Band band = spread.Bands[0];
-        string[] more = run.HasSpread ? ["Standard error", .. spread.HasMedian ? ["Median"] : Array.Empty<string>(), $"Range of {band.Label}"] : [];
+        string[] more = run.HasSpread ? ["Margin", .. spread.HasMedian ? ["Median"] : Array.Empty<string>(), $"Range of {band.Label}"] : [];
         var table = new HtmlTable(1,
             [listed.Count == 1 ? "Outcome" : run.Grid.IsOnePoint(listed) ? "Policy" : "Scenario", run.HasSpread ? "Mean" : "Value", .. more])
         { Minor = "Median" };
@@ -53,15 +57,21 @@ internal static class OutcomeSection
             if (listed.Count > 1) table.Group(Heading(run, outcome.Key));
             foreach (Entry row in outcome)
             {
-                Html[] cells = run.HasSpread
-                    ? [Wording.Number(row["se"], 2), .. spread.HasMedian ? [Median(row, band)] : Array.Empty<Html>(), Wording.Range(row[band.Low], row[band.High])]
-                    : [];
-                table.Add([listed.Count == 1 ? Heading(run, outcome.Key) : Wording.Clipped(run.Label(row.Scenario, listed), 200), row.Mean, .. cells]);
+                Html label = listed.Count == 1 ? Heading(run, outcome.Key) : Wording.Clipped(run.Label(row.Scenario, listed), 200);
+                table.Add([label, run.Mean(row), .. run.HasSpread ? SpreadCells(row, spread, run.ErrorOf(row)) : []]);
             }
         }
 
         return table;
     }
 
-    private static Html Median(Entry row, Band band) => Wording.Number(row["q50"], Wording.Digits(row[band.High], (row[band.High] - row[band.Low]) / 10));
+    private static Html[] SpreadCells(Entry row, Spread spread, KnownError error)
+    {
+        double low = row[spread.Bands[0].Low], high = row[spread.Bands[0].High];
+        string margin = double.IsNaN(error.Margin) ? Wording.Nothing : $"± {Wording.Number(error.Margin, 2)}";
+        string range = Wording.Range(low, high, error);
+        if (!spread.HasMedian) return [margin, range];
+        int digits = error.DigitsOf(row["q50"], Wording.Digits(high, (high - low) / 10));
+        return [margin, Wording.Number(row["q50"], digits), range];
+    }
 }

@@ -75,15 +75,16 @@ internal static class SeriesSection
             Html subject = Html.Of($"{Wording.Name(variable)}{meaning} after {run.Duration(ends[0]["time"])}");
             if (Entry.Best(ends, end => -end["mean"]) is not { } lowest || Entry.Best(ends, end => end["mean"]) is not { } highest || run.Record.Scenarios == 1)
             {
-                page.Answer(Html.Of($"{subject}: {Verdict.Level(ends[0])}."));
+                page.Answer(Html.Of($"{subject}: {Verdict.Level(run, ends[0])}."));
                 continue;
             }
 
             string among = (run.HasSpread ? ", on average" : "") + (drawn.Count < run.Record.Scenarios ? $", in the {drawn.Count} scenarios drawn" : "");
-            page.Answer(Html.Of($"{subject}{among}: from {Under(lowest)} to {Under(highest)}."));
+            string doubt = run.ErrorOf(lowest).IsApartFrom(run.ErrorOf(highest)) ? "" : ", which is within their errors";
+            page.Answer(Html.Of($"{subject}{among}: from {Under(lowest)} to {Under(highest)}{doubt}."));
         }
 
-        Html Under(Entry end) => Html.Of($"{end.RoundMean} under {Wording.Name(run.Label(end.Scenario))}");
+        Html Under(Entry end) => Html.Of($"{run.RoundMean(end)} under {Wording.Name(run.Label(end.Scenario))}");
     }
 
     private static string Note(SeriesData series, List<string> variables) => series.MostFailed(variables) is > 0 and var failed

@@ -1,5 +1,6 @@
 using MalariaHpc.Cli.Report.Pages;
 using MalariaHpc.Cli.Report.Reading;
+using MalariaHpc.Cli.Summary;
 using MalariaHpc.Input;
 using MalariaHpc.Schemes;
 
@@ -15,31 +16,47 @@ internal static class SweepVerdict
         int perScenario = run.Outcomes.Count(row => row.Scenario == run.Outcomes[0].Scenario), policies = run.Grid.Policies.Count;
         int scenarios = Math.Min(run.Record.Scenarios, Math.Max(1, ResultReading.MostSearched / perScenario / policies) * policies);
         Dictionary<string, Extremes> extremes = outcomes.Take(MostOutcomes).ToDictionary(outcome => outcome, _ => new Extremes());
-        var wins = new Wins(policies);
-        bool comparesCosts = policies > 1 && run.Job.Table("outcomes")[Outcome.CostName] is null;
         foreach (Entry row in run.Entries("outcomes").TakeWhile(row => row.Scenario < scenarios))
-        {
-            string outcome = row.Text("outcome");
-            extremes.GetValueOrDefault(outcome)?.Add(row);
-            if (comparesCosts && outcome == Outcome.CostName) wins.Add(row);
-        }
+            extremes.GetValueOrDefault(row.Text("outcome"))?.Add(row);
 
         if (scenarios < run.Record.Scenarios) page.Answer($"These lines cover the first {scenarios.Show()} of the {run.Record.Scenarios.Counted("scenario")}.");
-        List<string> winners = [.. run.Grid.Policies.Where((_, policy) => wins.Counts[policy] > 0).OrderByDescending(WinsOf)];
-        if (winners.Count > 0)
+        bool hasCost = run.Job.Table("outcomes")[Outcome.CostName] is null
+            && run.Outcomes.Exists(row => row.Text("outcome") == Outcome.CostName);
+        if (hasCost && policies > 1) page.Answer(Cheapest(run, scenarios));
+
+        IEnumerable<Entry> named = extremes.Values.SelectMany(ends => new[] { ends.Lowest, ends.Highest }).OfType<Entry>();
+        List<int> places = [.. named.Select(row => row.Scenario)];
+        run.Load(places);
+        run.LoadErrors(places);
+        foreach (var (outcome, ends) in extremes) page.Answer(Html.Of($"{Wording.Name(outcome)}: {Sentence(run, ends)}"));
+    }
+
+    /// <summary>Counts the points at which each policy leads all others by more than the known error.</summary>
+    private static Html Cheapest(RunView run, int scenarios)
+    {
+        List<string> policies = run.Grid.Policies;
+        int[] wins = new int[policies.Count];
+        int points = scenarios / policies.Count, withoutBias = 0;
+        foreach (List<KnownError> differences in run.CostDifferences(scenarios))
         {
-            string where = WinsOf(winners[0]) == scenarios / policies
-                ? "every point of the sweep"
-                : $"{WinsOf(winners[0]).Show()} of the sweep's {(scenarios / policies).Counted("point")}";
-            Html first = Html.Of($"{Wording.Name(winners[0])} has the lowest {(run.HasSpread ? "mean " : "")}cost at {where}");
-            page.Answer(Html.Of(
-                $"{Html.List([first, .. winners.Take(MostPolicies).Skip(1).Select(policy => Html.Of($"{Wording.Name(policy)} at {WinsOf(policy).Show()}"))])}."));
+            var ranking = new Ranking(differences);
+            if (ranking.Rivals().Count > 0) continue;
+            wins[ranking.Lowest]++;
+            if (differences.Exists(difference => difference.IsUnchecked)) withoutBias++;
         }
 
-        run.Load([.. extremes.Values.SelectMany(ends => new[] { ends.Lowest, ends.Highest }).OfType<Entry>().Select(row => row.Scenario)]);
-        foreach (var (outcome, ends) in extremes) page.Answer(Html.Of($"{Wording.Name(outcome)}: {Sentence(run, ends)}"));
+        string lowest = $"the lowest {(run.HasSpread ? "mean " : "")}cost";
+        List<int> winners = [.. Enumerable.Range(0, wins.Length).Where(policy => wins[policy] > 0)];
+        if (winners.Count == 0) return $"No policy clearly has {lowest} at any point of the sweep.";
+        winners = [.. winners.OrderByDescending(policy => wins[policy]).Take(MostPolicies)];
 
-        int WinsOf(string policy) => wins.Counts[run.Grid.Policies.IndexOf(policy)];
+        int most = wins[winners[0]], open = points - wins.Sum();
+        string where = most == points ? "every point of the sweep" : $"{most.Show()} of the sweep's {points.Counted("point")}";
+        Html first = Html.Of($"{Wording.Name(policies[winners[0]])} has {lowest} at {where}");
+        IEnumerable<Html> others = winners.Skip(1).Select(policy => Html.Of($"{Wording.Name(policies[policy])} at {wins[policy].Show()}"));
+        string undecided = open > 0 ? $" At {open.Counted("point")} no policy has a clear lead." : "";
+        string caveat = withoutBias > 0 ? $" The step bias was not checked for {withoutBias.Show()} of the leads." : "";
+        return Html.Of($"{Html.List([first, .. others])}.{undecided}{caveat}");
     }
 
     private static Html Sentence(RunView run, Extremes ends)
@@ -48,8 +65,12 @@ internal static class SweepVerdict
         Html partial = ends.Partial == 0
             ? Html.Empty
             : Html.Of($" <span class=\"absent\">{ends.Partial.Counted("scenario has", "scenarios have")} missing or failed paths.</span>");
-        if (lowest["mean"] == highest["mean"]) return Html.Of($"{lowest.RoundMean} {(ends.Partial == 0 ? "in every scenario" : "wherever it has a value")}.{partial}");
-        return Html.Of($"{(run.HasSpread ? "means run " : "")}from {lowest.RoundMean} to {highest.RoundMean}.{partial} <small>Lowest: {At(lowest)}. Highest: {At(highest)}.</small>");
+        if (lowest["mean"] == highest["mean"])
+            return Html.Of($"{run.RoundMean(lowest)} {(ends.Partial == 0 ? "in every scenario" : "wherever it has a value")}.{partial}");
+        Html range = Html.Of($"{(run.HasSpread ? "means run " : "")}from {run.RoundMean(lowest)} to {run.RoundMean(highest)}");
+        return run.ErrorOf(lowest).IsApartFrom(run.ErrorOf(highest))
+            ? Html.Of($"{range}.{partial} <small>Lowest: {At(lowest)}. Highest: {At(highest)}.</small>")
+            : Html.Of($"{range}, with no clear order of the scenarios.{partial}");
 
         Html At(Entry row) => Html.Of($"<bdi>{Wording.Clipped(run.Label(row.Scenario), 300)}</bdi>");
     }
@@ -70,25 +91,6 @@ internal static class SweepVerdict
             if (mean < low) (low, Lowest) = (mean, row);
             if (mean > high) (high, Highest) = (mean, row);
             if (row.IsPartial) Partial++;
-        }
-    }
-
-    /// <summary>Counts the points at which each policy has the lowest mean. A tie, or a point with failed paths, counts for none.</summary>
-    private sealed class Wins(int policies)
-    {
-        private double least;
-        private int leader;
-        private bool isSpoilt;
-
-        public int[] Counts { get; } = new int[policies];
-
-        public void Add(Entry row)
-        {
-            int policy = row.Scenario % policies;
-            if (policy == 0) (least, leader, isSpoilt) = (double.PositiveInfinity, -1, false);
-            isSpoilt |= row.IsPartial;
-            if (row["mean"] <= least) (least, leader) = (row["mean"], row["mean"] < least ? policy : -1);
-            if (policy == policies - 1 && leader >= 0 && !isSpoilt) Counts[leader]++;
         }
     }
 }

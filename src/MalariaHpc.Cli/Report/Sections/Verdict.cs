@@ -16,57 +16,83 @@ internal static class Verdict
         IGrouping<string, Entry>? cost = run.Job.Table("outcomes")[Outcome.CostName] is null ? outcomes.Find(outcome => outcome.Key == Outcome.CostName) : null;
         if (cost is not null && Cheapest(run, [.. cost]) is { } cheapest) page.Answer(cheapest);
         foreach (var outcome in outcomes.Where(outcome => outcome != cost).Take(MostOutcomes).Concat(cost is null ? [] : [cost]))
-            page.Answer(Html.Of($"{Wording.Name(outcome.Key)}: {(run.Grid.Policies.Count == 1 ? Level(outcome.First()) : Compared(run, [.. outcome]))}."));
+        {
+            Html sentence = run.Grid.Policies.Count == 1 ? Level(run, outcome.First()) : Compared(run, [.. outcome]);
+            page.Answer(Html.Of($"{Wording.Name(outcome.Key)}: {sentence}."));
+        }
     }
 
     /// <summary>A row of statistics in words.</summary>
-    public static Html Level(Entry row)
+    public static Html Level(RunView run, Entry row)
     {
-        if (row["count"] < 2 || row["min"] == row["max"]) return row.RoundMean;
+        Html mean = run.RoundMean(row);
+        if (row["count"] < 2 || row["min"] == row["max"]) return mean;
         Band band = new Spread(row).Bands[0];
-        if (band.IsYesOrNo(row)) return Html.Of($"{row.RoundMean} on average");
-        return Html.Of($"{row.RoundMean} on average; {band.Label}{(row.IsPartial ? " with a value" : "")} lie from {Wording.Range(row[band.Low], row[band.High])}");
+        if (band.IsYesOrNo(row)) return Html.Of($"{mean} on average");
+        string range = Wording.Range(row[band.Low], row[band.High], run.ErrorOf(row));
+        return Html.Of($"{mean} on average; {band.Label}{(row.IsPartial ? " with a value" : "")} lie from {range}");
     }
 
     private static Html? Cheapest(RunView run, List<Entry> costs)
     {
-        if (costs.Count < 2 || costs.Count < run.Grid.Policies.Count || costs.Exists(cost => cost.IsPartial) || Entry.Best(costs, cost => -cost["mean"]) is not { } best) return null;
+        if (costs.Count < 2 || costs.Count < run.Grid.Policies.Count || costs.Exists(cost => cost.IsPartial)) return null;
+        Ranking ranking = RankingOf(run, costs);
+        int best = ranking.Lowest;
+        List<int> rivals = ranking.Rivals();
+        string lowest = $"the lowest {(run.HasSpread ? "mean " : "")}cost";
+        if (!rivals.TrueForAll(rival => ranking.CanCompare(rival, best)))
+            return $"These paths cannot tell which of the {costs.Count} policies has {lowest}.";
 
-        // The error of a difference between two policies is at most the sum of the errors of their differences from the first.
-        List<Html> close = [.. costs.Where(cost => cost != best && cost["mean"] - best["mean"] <= Margin(run, cost) + Margin(run, best))
-            .Select(cost => Wording.Name(cost.Policy))];
-        Html doubt = close.Count == 0 ? Html.Empty
-            : run.HasSpread ? Html.Of($", but its lead over {Html.List(close)} may be chance")
-            : Html.Of($", level with {Html.List(close)}");
-        return Html.Of($"Of the {costs.Count} policies, {Wording.Name(best.Policy)} has the lowest {(run.HasSpread ? "mean " : "")}cost{doubt}.");
+        var names = Html.List([.. rivals.Select(rival => Wording.Name(costs[rival].Policy))]);
+        string cause = run.HasSpread ? "chance or numerical error" : "numerical error";
+        Html doubt = rivals.Count == 0 ? Html.Empty
+            : rivals.TrueForAll(rival => ranking.AreLevel(rival, best)) ? Html.Of($", level with {names}")
+            : Html.Of($", but its lead over {names} may be {cause}");
+        return Html.Of($"Of the {costs.Count} policies, {Wording.Name(costs[best].Policy)} has {lowest}{doubt}.");
     }
 
     private static Html Compared(RunView run, List<Entry> rows)
     {
         Entry first = rows[0];
-        Html start = Html.Of($"{first.RoundMean}{(run.HasSpread && first["count"] > 0 ? " on average" : "")} under {Wording.Name(first.Policy)}");
+        Html start = Html.Of($"{run.RoundMean(first)}{(run.HasSpread && first["count"] > 0 ? " on average" : "")} {Under(first)}");
         if (rows.Count <= MostPolicies) return Html.Of($"{start}; {Html.List([.. rows.Skip(1).Select(row => Against(run, first, row))])}");
         if (Entry.Best(rows, row => -row["mean"]) is not { } lowest || Entry.Best(rows, row => row["mean"]) is not { } highest) return start;
+
         string among = rows.Count < run.Grid.Policies.Count ? $"of the first {rows.Count} policies, " : "";
-        return Html.Of($"{among}{(run.HasSpread ? "means run " : "")}from {lowest.RoundMean} under {Wording.Name(lowest.Policy)} to {highest.RoundMean} under {Wording.Name(highest.Policy)}");
+        string lead = among + (run.HasSpread ? "means run " : "");
+        bool areApart = lowest.IsPartial || highest.IsPartial
+            ? run.ErrorOf(lowest).IsApartFrom(run.ErrorOf(highest))
+            : RankingOf(run, rows).AreApart(rows.IndexOf(lowest), rows.IndexOf(highest));
+        return areApart
+            ? Html.Of($"{lead}from {run.RoundMean(lowest)} {Under(lowest)} to {run.RoundMean(highest)} {Under(highest)}")
+            : Html.Of($"{lead}from {run.RoundMean(lowest)} to {run.RoundMean(highest)}, with no clear order of the policies");
     }
 
     private static Html Against(RunView run, Entry first, Entry row)
     {
-        Html under = Html.Of($"under {Wording.Name(row.Policy)}");
+        Html level = Html.Of($"{run.RoundMean(row)} {Under(row)}");
 
         // Means of different sets of paths cannot be compared.
-        if (first.IsPartial || row.IsPartial) return Html.Of($"{row.RoundMean} {under}");
-        double change = row["mean"] - first["mean"], share = Math.Abs(change / first["mean"]);
-        if (change == 0) return Html.Of($"the same {under}");
-        if (Math.Abs(change) <= Margin(run, row)) return Html.Of($"no clear change {under}");
-        bool isRelative = first["mean"] > 0 && row["mean"] >= 0 && share < 10;
-        return isRelative ? Html.Of($"{Wording.Percent(share, 2)} {(change < 0 ? "lower" : "higher")} {under}") : Html.Of($"{row.RoundMean} {under}");
+        if (first.IsPartial || row.IsPartial) return level;
+        KnownError change = DifferenceOf(run, row);
+        if (change.IsDoubted && !change.IsClearOfZero) return Html.Of($"{level}, which these paths cannot compare with it");
+        if (change is { Mean: 0, Margin: 0 }) return Html.Of($"the same {Under(row)}");
+        if (!change.IsClearOfZero) return Html.Of($"no clear change {Under(row)}");
+
+        // A share of the first mean needs that mean to be known too.
+        KnownError baseline = run.ErrorOf(first);
+        double share = Math.Abs(change.Mean / baseline.Mean);
+        bool isRelative = baseline.Mean > 0 && baseline.IsClearOfZero && row["mean"] >= 0 && share < 10;
+        if (!isRelative) return level;
+        string percent = Wording.Percent(share, Math.Min(change.Digits(2), baseline.Digits(2)));
+        return Html.Of($"{percent} {(change.Mean < 0 ? "lower" : "higher")} {Under(row)}");
     }
 
-    /// <summary>Half the 95% interval of an outcome's difference from the first policy.</summary>
-    private static double Margin(RunView run, Entry row) =>
-        run.HasSpread && run.Comparisons.Find(other => other.Scenario == row.Scenario && other.Text("outcome") == row.Text("outcome")) is { } difference
-            ? ComparisonSummary.Margin(difference.Row)
-            : 0;
+    private static Html Under(Entry row) => Html.Of($"under {Wording.Name(row.Policy)}");
+
+    private static Ranking RankingOf(RunView run, List<Entry> rows) =>
+        new([.. rows.Skip(1).Select(row => DifferenceOf(run, row))]);
+
+    private static KnownError DifferenceOf(RunView run, Entry row) => run.ErrorOfDifference(
+        run.Comparisons.First(other => other.Scenario == row.Scenario && other.Text("outcome") == row.Text("outcome")));
 }
