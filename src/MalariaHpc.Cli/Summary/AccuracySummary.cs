@@ -6,7 +6,9 @@ using MalariaHpc.Tables;
 
 namespace MalariaHpc.Cli.Summary;
 
-/// <summary>A line for each outcome or series, with the errors of its mean in the worst of the scenarios shown.</summary>
+/// <summary>
+/// A line for each outcome or series, with the errors of its mean in the worst of the scenarios shown.
+/// </summary>
 internal static class AccuracySummary
 {
     private const int MostLines = 24;
@@ -27,10 +29,10 @@ internal static class AccuracySummary
         }
 
         if (outcomes.Exists(row => double.IsNaN(row["step_bias"])))
-            output.WriteLine("  Some means have no estimate of their step bias, so their digits and intervals leave it out.");
+            output.WriteLine("  Some means have no estimate of their step bias, so digits and intervals leave it out.");
         if (series.Count == 0 && view.ShowsSeries) output.WriteLine("  The step bias of the series was not checked.");
         if (view.Folder.Record.Scenarios / view.Policies > PilotPlan.MostPoints)
-            output.WriteLine($"  The pilot ran at {PilotPlan.MostPoints} points spread over the sweep; the others are not checked.");
+            output.WriteLine($"  Only {PilotPlan.MostPoints} points, spread over the sweep, were checked.");
     }
 
     public static string WithSe(double value, double se) =>
@@ -39,7 +41,8 @@ internal static class AccuracySummary
     private static void WriteOutcomes(SummaryView view, List<Row> rows, string ranked, TextWriter output)
     {
         bool several = view.Scenarios > 1;
-        var table = new TextTable(several ? 2 : 1, ["outcome", .. If(several, "scenario"), "sampling error", .. Headings(view)]);
+        string[] headings = ["outcome", .. If(several, "scenario"), "sampling error", .. Headings(view)];
+        var table = new TextTable(several ? 2 : 1, headings);
         List<Row> worst = Worst(rows, "outcome", ranked);
         foreach (Row row in worst.Take(MostLines))
         {
@@ -57,7 +60,11 @@ internal static class AccuracySummary
         var table = new TextTable(several ? 2 : 1, ["series", .. If(several, "scenario"), "t", .. Headings(view)]);
         List<Row> worst = Worst(rows, "variable", ranked);
         foreach (Row row in worst.Take(MostLines))
-            table.Add([row.Text("variable"), .. If(several, view.Label(row.Scenario)), row["time"].Show(), .. Cells(view, row)]);
+        {
+            string[] label = If(several, view.Label(row.Scenario));
+            table.Add([row.Text("variable"), .. label, row["time"].Show(), .. Cells(view, row)]);
+        }
+
         string limit = worst.Count > MostLines ? $" (the first {MostLines})" : "";
         table.Write(output, $"Accuracy of the series, where the {ranked.Replace('_', ' ')} is largest{limit}");
     }
@@ -68,7 +75,10 @@ internal static class AccuracySummary
     private static string[] Headings(SummaryView view) => ["step bias", .. If(IsSingle(view), "rounding error")];
 
     private static string[] Cells(SummaryView view, Row row) =>
-        [WithSe(row["step_bias"], row["step_bias_se"]), .. If(IsSingle(view), SummaryView.Number(row["rounding_error"], 2))];
+    [
+        WithSe(row["step_bias"], row["step_bias_se"]),
+        .. If(IsSingle(view), SummaryView.Number(row["rounding_error"], 2)),
+    ];
 
     private static bool IsSingle(SummaryView view) => view.Folder.Record.Precision == "single";
 

@@ -20,9 +20,11 @@ internal static class ComparisonSummary
         {
             KnownError error = view.ErrorOfDifference(row);
             string interval = error.Interval((end, digits) => end.Show(digits)) ?? "-";
-            string bias = error.IsUnchecked ? "not checked" : AccuracySummary.WithSe(error.Parts.Bias.Value, error.Parts.Bias.Se);
+            var step = error.Parts.Bias;
+            string bias = error.IsUnchecked ? "not checked" : AccuracySummary.WithSe(step.Value, step.Se);
             string[] shares = hasSpread ? [Percent(row["share_lower"]), Percent(row["share_equal"])] : [];
-            table.Add([view.Label(row.Scenario), row.Text("outcome"), SummaryView.Mean(row, error), interval, bias, .. shares]);
+            string mean = SummaryView.Mean(row, error);
+            table.Add([view.Label(row.Scenario), row.Text("outcome"), mean, interval, bias, .. shares]);
         }
 
         string pairing = hasSpread ? ", path by path" : "";

@@ -53,9 +53,16 @@ internal static class EnsembleSummary
         return table;
     }
 
+    /// <summary>A series has none, since nothing checks its standard error.</summary>
+    private static string Margin(Row row, KnownError error)
+    {
+        if (row.Rows.Schema.IndexOf("variable") >= 0 || double.IsNaN(error.Margin)) return "-";
+        return error.Margin.Show(2) + (error.IsUnchecked ? " + bias" : "");
+    }
+
     private static string[] Spread(Row row, KnownError error, string[] quantiles) =>
     [
-        SummaryView.Number(error.Margin, 2),
+        Margin(row, error),
         SummaryView.Number(row["se"], 2),
         SummaryView.Number(row["sd"], 3),
         .. quantiles.Select(column => SummaryView.Number(row[column], error.DigitsOf(row[column], 6))),

@@ -3,17 +3,22 @@ using MalariaHpc.Input;
 
 namespace MalariaHpc.Cli.Summary;
 
-/// <summary>A mean with all that is known of its error, which decides its digits, its interval and any verdict.</summary>
+/// <summary>
+/// A mean with all that is known of its error, which decides its digits, its interval and any verdict.
+/// </summary>
 /// <param name="Mean">Of an outcome, a difference or a series.</param>
 /// <param name="Se">Its standard error.</param>
 /// <param name="Parts">Its sampling margin, step bias and rounding error.</param>
 /// <param name="Resolution">What the rounding of doubles alone could have made.</param>
 internal sealed record KnownError(double Mean, double Se, Margins Parts, double Resolution = 0)
 {
-    private const int MostDigitsUnchecked = 4, MostDigitsDoubted = 2;
+    private const int MostDigitsUnchecked = 4;
 
     /// <summary>An interval narrower than this share of its mean is shown as one number.</summary>
     private const double Negligible = 1e-9;
+
+    /// <summary>Whether the values run from 0 to 1, so that a mean rounded to 1 would read as a certainty.</summary>
+    public bool IsShare { get; init; }
 
     public string Doubt => Parts.Sampling.Doubt;
 
@@ -36,8 +41,8 @@ internal sealed record KnownError(double Mean, double Se, Margins Parts, double 
     public int Digits(int most)
     {
         if (IsUnchecked) most = Math.Min(most, MostDigitsUnchecked);
-        if (IsDoubted && Se > 0) most = Math.Min(most, MostDigitsDoubted);
-        return Mean.DigitsWithin(Known(Se) + Numerical + Resolution, most);
+        int digits = Mean.DigitsWithin(Known(Se) + Numerical + Resolution, most);
+        return IsShare ? Math.Max(digits, Mean.DigitsWithin(1 - Mean, 15)) : digits;
     }
 
     /// <summary>The digits of a quantile, which is taken to share the mean's step bias and rounding.</summary>
@@ -48,7 +53,9 @@ internal sealed record KnownError(double Mean, double Se, Margins Parts, double 
         return Math.Max(2, quantile.DigitsWithin(error, most));
     }
 
-    /// <summary>The ends of the interval, rounded outwards to the margin's second digit, or null if there is none.</summary>
+    /// <summary>
+    /// The ends of the interval, rounded outwards to the margin's second digit, or null if there is none.
+    /// </summary>
     /// <param name="show">Writes a number to so many digits.</param>
     public string? Interval(Func<double, int, string> show)
     {

@@ -10,7 +10,7 @@ namespace MalariaHpc.Cli.Summary;
 /// Finds the known error of a row of outcomes, comparisons or series. Where a folder has no row of margins, as none
 /// of format 1 has, the error is worked out from the row's own statistics and from accuracy.parquet.
 /// </summary>
-internal sealed class KnownErrors(RunRecord record, Func<bool> isRandom)
+internal sealed class KnownErrors(RunRecord record, bool isRandom)
 {
     private const string Outcomes = "outcomes";
 
@@ -44,11 +44,11 @@ internal sealed class KnownErrors(RunRecord record, Func<bool> isRandom)
     {
         if (row.Rows.Schema.IndexOf("variable") >= 0) return OfSeries(row);
         string outcome = row.Text("outcome");
-        if (margins.TryGetValue((row.Scenario, outcome, Margins.OfOutcome), out Row stored)) return With(row, Read(stored));
+        if (margins.TryGetValue((row.Scenario, outcome, Margins.OfOutcome), out Row stored))
+            return With(row, Read(stored));
 
-        var parts = new Margins(SamplingOf(row, MagnitudeOf(row)), ErrorEstimate.Unknown, ErrorEstimate.Unknown);
-        if (!accuracy.TryGetValue((row.Scenario, outcome), out Row errors)) return With(row, parts);
-        return With(row, parts with { Bias = Estimate(errors, "step_bias"), Rounding = Estimate(errors, "rounding_error") });
+        Row? errors = accuracy.TryGetValue((row.Scenario, outcome), out Row found) ? found : null;
+        return With(row, Read(SamplingOf(row, MagnitudeOf(row)), errors));
     }
 
     /// <summary>Of a row of comparisons.</summary>
@@ -65,14 +65,19 @@ internal sealed class KnownErrors(RunRecord record, Func<bool> isRandom)
             return With(row, Read(stored)) with { Resolution = resolution };
 
         Margins ofOwn = Of(own).Parts, ofFirst = Of(first).Parts;
-        var parts = new Margins(SamplingOf(row, magnitude), ofOwn.Bias.Less(ofFirst.Bias), ofOwn.Rounding.Less(ofFirst.Rounding));
+        ErrorEstimate rounding = ofOwn.Rounding.Less(ofFirst.Rounding);
+        var parts = new Margins(SamplingOf(row, magnitude), ofOwn.Bias.Less(ofFirst.Bias), rounding);
         return With(row, parts) with { Resolution = resolution };
     }
 
-    private static KnownError With(Row row, Margins parts) => new(row["mean"], row["se"], parts);
+    private static KnownError With(Row row, Margins parts) =>
+        new(row["mean"], row["se"], parts) { IsShare = row["min"] == 0 && row["max"] == 1 };
 
-    private static Margins Read(Row row) =>
-        new(new(row["sampling_margin"], row.Text("doubt")), Estimate(row, "step_bias"), Estimate(row, "rounding_error"));
+    private static Margins Read(Row row) => Read(new(row["sampling_margin"], row.Text("doubt")), row);
+
+    private static Margins Read(SamplingError sampling, Row? errors) => errors is { } row
+        ? new(sampling, Estimate(row, "step_bias"), Estimate(row, "rounding_error"))
+        : new(sampling, ErrorEstimate.Unknown, ErrorEstimate.Unknown);
 
     private static ErrorEstimate Estimate(Row row, string column)
     {
@@ -83,19 +88,20 @@ internal sealed class KnownErrors(RunRecord record, Func<bool> isRandom)
     private static double MagnitudeOf(Row row) => Math.Max(Math.Abs(row["min"]), Math.Abs(row["max"]));
 
     private static Statistics.Summary StatisticsOf(Row row) => new(
-        (long)row["count"], (long)row["missing"], (long)row["failed"], row["mean"], row["sd"], row["se"], row["min"], row["max"]);
+        (long)row["count"], (long)row["missing"], (long)row["failed"],
+        row["mean"], row["sd"], row["se"], row["min"], row["max"]);
 
     private KnownError OfSeries(Row row)
     {
-        var parts = new Margins(SamplingError.Trusted(StatisticsOf(row)), ErrorEstimate.Unknown, ErrorEstimate.Unknown);
-        if (!series.TryGetValue((row.Scenario, row.Text("variable"), row["time"]), out Row errors)) return With(row, parts);
-        return With(row, parts with { Bias = Estimate(errors, "step_bias"), Rounding = Estimate(errors, "rounding_error") });
+        var key = (row.Scenario, row.Text("variable"), row["time"]);
+        Row? errors = series.TryGetValue(key, out Row found) ? found : null;
+        return With(row, Read(SamplingError.Trusted(StatisticsOf(row)), errors));
     }
 
     /// <summary>Without the equations, any value that all paths share may hide a rare other one.</summary>
     private SamplingError SamplingOf(Row row, double magnitude)
     {
-        if (record.Paths == 1 || !isRandom()) return SamplingError.Trusted(StatisticsOf(row));
+        if (record.Paths == 1 || !isRandom) return SamplingError.Trusted(StatisticsOf(row));
         double rounding = record.Precision == "single"
             ? Rounding.InSingle(magnitude, record.Steps)
             : Rounding.InDouble(magnitude, record.Steps);

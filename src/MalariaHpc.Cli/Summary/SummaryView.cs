@@ -18,8 +18,8 @@ internal sealed class SummaryView
         scenarios = [.. folder.Read("scenarios", MostScenarios)];
         HasPolicies = scenarios.Exists(row => row.Policy != "default");
         Policies = scenarios.DistinctBy(row => row.Policy).Count();
-        var isRandom = new Lazy<bool>(() => KnownErrors.IsRandom(folder.Record, TomlReader.Parse(folder.Record.Job, folder.Path)));
-        errors = new(folder.Record, () => isRandom.Value);
+        TomlTable job = TomlReader.Parse(folder.Record.Job, folder.Path);
+        errors = new(folder.Record, KnownErrors.IsRandom(folder.Record, job));
         foreach (string table in KnownErrors.Tables)
         {
             foreach (Row row in Read(table)) errors.Add(table, row);
@@ -41,12 +41,15 @@ internal sealed class SummaryView
     /// <summary>A number, or a dash for null.</summary>
     public static string Number(double value, int digits = 6) => double.IsNaN(value) ? "-" : value.Show(digits);
 
-    /// <summary>A mean to the digits that its error leaves, and beside it any doubt and the paths that have no value.</summary>
+    /// <summary>
+    /// A mean to the digits that its error leaves, and beside it any doubt and the paths that have no value.
+    /// </summary>
     public static string Mean(Row row, KnownError error)
     {
         IEnumerable<string> absent = ((string[])["missing", "failed"]).Where(column => row[column] > 0);
         List<string> remarks = [.. absent.Select(column => $"{((long)row[column]).Show()} {column}")];
-        string mean = Number(row["mean"], error.Digits(6)) + (remarks.Count > 0 ? $" ({string.Join(", ", remarks)})" : "");
+        string beside = string.Join(", ", remarks);
+        string mean = Number(row["mean"], error.Digits(6)) + (remarks.Count > 0 ? $" ({beside})" : "");
         return error.IsDoubted ? $"{mean} ({error.Doubt})" : mean;
     }
 

@@ -3,7 +3,9 @@ using MalariaHpc.Ensembles;
 
 namespace MalariaHpc.Accuracy;
 
-/// <summary>What a pilot saw of one outcome: step h against h/2 in double precision, and single against double at h.</summary>
+/// <summary>
+/// What a pilot saw of one outcome: step h against h/2 in double precision, and single against double at h.
+/// </summary>
 internal readonly record struct PilotResult(MeanPair Step, MeanPair Rounding)
 {
     /// <summary>The same of its difference from the first policy.</summary>
@@ -13,7 +15,9 @@ internal readonly record struct PilotResult(MeanPair Step, MeanPair Rounding)
     public double Magnitude { get; init; } = double.NaN;
 }
 
-/// <summary>The pilot of the outcomes. A job with nothing random is not repeated: its own result is that value.</summary>
+/// <summary>
+/// The pilot of the outcomes. A job with nothing random is not repeated: its own result is that value.
+/// </summary>
 internal sealed class AccuracyPilot(Experiment experiment)
 {
     private const int MostPaths = 4096;

@@ -1,5 +1,6 @@
 using MalariaHpc.Ensembles;
 using MalariaHpc.Expressions;
+using MalariaHpc.Models;
 using MalariaHpc.Programs;
 using MalariaHpc.Schemes;
 using MalariaHpc.Statistics;
@@ -7,7 +8,9 @@ using MalariaHpc.Tables;
 
 namespace MalariaHpc.Accuracy;
 
-/// <summary>How far to trust the mean of each outcome and difference: its sampling error, step bias and rounding error.</summary>
+/// <summary>
+/// How far to trust the mean of each outcome and difference: its sampling error, step bias and rounding error.
+/// </summary>
 internal sealed class AccuracyStudy : IPointStudy
 {
     private readonly Experiment experiment;
@@ -22,21 +25,25 @@ internal sealed class AccuracyStudy : IPointStudy
 
     private readonly int firstOutcomeCell;
 
-    public AccuracyStudy(Experiment experiment)
+    /// <param name="experiment">What is run.</param>
+    /// <param name="equations">Its model in a form that no fit changes; by default its own.</param>
+    public AccuracyStudy(Experiment experiment, Model? equations = null)
     {
         this.experiment = experiment;
         pilot = new(experiment);
-        dependences = new(experiment);
+        Simulation unfitted = experiment.Simulation with { Model = equations ?? experiment.Model };
+        dependences = new(experiment with { Simulation = unfitted });
         sampling = new(experiment, dependences, Plan.IsRandom);
         orders = new(() => [.. Simulations.Select(OutcomeOrders.Of)]);
-        roughness = new(() => [.. Simulations.Select(AreRough)]);
+        roughness = new(() => [.. Simulations.Select(own => AreRough(own with { Model = unfitted.Model }))]);
 
         int records = StepProgram.CountRecords(experiment.Time.Steps, experiment.Time.StepsPerRecord);
         firstOutcomeCell = records * experiment.Simulation.Series.Count;
 
         // The outcomes are followed by the finals of each one's comparison, of which the difference is the first.
         int finalsEach = Comparison.Finals("", Node.Number(Kind.Double, 0)).Length;
-        differenceCells = [.. Outcomes.Select((_, outcome) => firstOutcomeCell + Outcomes.Count + (outcome * finalsEach))];
+        int firstDifference = firstOutcomeCell + Outcomes.Count;
+        differenceCells = [.. Outcomes.Select((_, outcome) => firstDifference + (outcome * finalsEach))];
     }
 
     public static TableSchema Schema { get; } = TableSchema.Of(
@@ -44,7 +51,8 @@ internal sealed class AccuracyStudy : IPointStudy
 
     private IReadOnlyList<Outcome> Outcomes => experiment.Simulation.Outcomes;
 
-    private IEnumerable<Simulation> Simulations => experiment.Policies.Select((_, policy) => experiment.SimulationOf(policy));
+    private IEnumerable<Simulation> Simulations =>
+        experiment.Policies.Select((_, policy) => experiment.SimulationOf(policy));
 
     private PilotPlan Plan => pilot.Plan;
 
@@ -56,7 +64,8 @@ internal sealed class AccuracyStudy : IPointStudy
         for (int i = 0; i < found.Length; i++)
         {
             var (place, policy) = Math.DivRem(i / Outcomes.Count, experiment.Policies.Count);
-            PilotNotes.Add(results, experiment.ScenarioOf(wanted[place], policy), experiment.Policies[policy].Name, found[i]);
+            int scenario = experiment.ScenarioOf(wanted[place], policy);
+            PilotNotes.Add(results, scenario, experiment.Policies[policy].Name, found[i]);
         }
     }
 
@@ -69,7 +78,8 @@ internal sealed class AccuracyStudy : IPointStudy
             var warnings = new AccuracyWarnings(experiment.Time);
             for (int policy = 0; policy < summaries.Count; policy++)
             {
-                for (int outcome = 0; outcome < Outcomes.Count; outcome++) ConcludeOutcome(place, policy, outcome, warnings);
+                for (int outcome = 0; outcome < Outcomes.Count; outcome++)
+                    ConcludeOutcome(place, policy, outcome, warnings);
             }
 
             warnings.AddTo(results.Notices);
@@ -101,7 +111,9 @@ internal sealed class AccuracyStudy : IPointStudy
         return false;
     }
 
-    /// <summary>Whether each outcome watches a state that noise drives directly, so that its bias may fall only as √h.</summary>
+    /// <summary>
+    /// Whether each outcome watches a state that noise drives directly, so that its bias may fall only as √h.
+    /// </summary>
     private static bool[] AreRough(Simulation simulation)
     {
         var model = new ActiveModel(simulation, []);
@@ -118,7 +130,8 @@ internal sealed class AccuracyStudy : IPointStudy
     {
         Summary result = sample.Statistics;
         Outcome outcome = Outcomes[sample.Outcome];
-        var (bias, rounding) = seen is { } found ? Judge(found, sample, warnings) : (ErrorEstimate.Unknown, ErrorEstimate.Unknown);
+        var unknown = (ErrorEstimate.Unknown, ErrorEstimate.Unknown);
+        var (bias, rounding) = seen is { } found ? Judge(found, sample, warnings) : unknown;
         double se = Plan.IsRandom || result.Count == 0 ? result.Se : 0;
         Begin(results[Schema], sample).Add(outcome.Name).Add(se).Add(bias.Value).Add(rounding.Value).Add(bias.Se);
 
@@ -130,7 +143,8 @@ internal sealed class AccuracyStudy : IPointStudy
         return margins;
     }
 
-    private (ErrorEstimate Bias, ErrorEstimate Rounding) Judge(PilotResult seen, Sample sample, AccuracyWarnings warnings)
+    private (ErrorEstimate Bias, ErrorEstimate Rounding) Judge(
+        PilotResult seen, Sample sample, AccuracyWarnings warnings)
     {
         Summary result = sample.Statistics;
         Outcome outcome = Outcomes[sample.Outcome];
@@ -181,7 +195,9 @@ internal sealed class AccuracyStudy : IPointStudy
         static bool HasLongTail(Margins margins) => margins.Sampling.Doubt == SamplingError.LongTail;
     }
 
-    /// <summary>A pilot in which no path changed, as is usual for a yes or no, shows only that under one in its number do.</summary>
+    /// <summary>
+    /// A pilot in which no path changed, as is usual for a yes or no, shows only that under one in its number do.
+    /// </summary>
     private static MeanPair AllowingForUnseen(MeanPair step, Summary result) =>
         step.Se == 0 && result.Count > 0 ? step with { Se = (result.Max - result.Min) / step.Fewest } : step;
 

@@ -26,7 +26,9 @@ internal sealed record CheckedMean(int Scenario, string Name, double Value)
     public double SizeAt(double value) => Se > 0 ? Math.Max(Math.Abs(value), 10 * Se) : Math.Abs(value);
 }
 
-/// <summary>Warns of the errors at one point that are significant and above 1% of their mean, and says what cures them.</summary>
+/// <summary>
+/// Warns of the errors at one point that are significant and above 1% of their mean, and says what cures them.
+/// </summary>
 internal sealed class AccuracyWarnings(TimeGrid time)
 {
     private const double Tolerated = 0.01;
@@ -80,11 +82,15 @@ internal sealed class AccuracyWarnings(TimeGrid time)
             ofRounding.Add(new($"rounding error of {mean.Topic}", $"{message} {UseDouble}", mean.Scenario));
     }
 
-    /// <summary>Whether a bias matters, and is more than the rounding of the pilot's own runs could have made.</summary>
+    /// <summary>
+    /// Whether a bias matters, and is more than the rounding of the pilot's own runs could have made.
+    /// </summary>
     public bool IsBiased(CheckedMean mean, ErrorEstimate bias) =>
         Matters(mean, bias) && !(Math.Abs(bias.Value) <= Rounding.InDouble(mean.Magnitude, 2L * time.Steps));
 
-    /// <summary>All suggest the one step that cures them all. Points share a warning only if they need the same step.</summary>
+    /// <summary>
+    /// All suggest the one step that cures them all. Points share a warning only if they need the same step.
+    /// </summary>
     public void AddTo(List<Notice> notices)
     {
         notices.AddRange(ofRounding);

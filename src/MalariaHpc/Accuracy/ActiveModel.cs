@@ -3,7 +3,9 @@ using MalariaHpc.Schemes;
 
 namespace MalariaHpc.Accuracy;
 
-/// <summary>A model under a policy, less what is switched off: swept values of zero, and states that stay empty.</summary>
+/// <summary>
+/// A model under a policy, less what is switched off: swept values of zero, and states that stay empty.
+/// </summary>
 internal sealed class ActiveModel
 {
     private readonly HashSet<Expr> zeros;

@@ -54,7 +54,9 @@ internal sealed class Dependence
 
     private bool FollowsSchedule => model.Dynamics.Model.Controls.Any(control => parts.Contains(control.Symbol));
 
-    /// <summary>Final values join the outcome's own expression, so that their sum can be seen to be conserved.</summary>
+    /// <summary>
+    /// Final values join the outcome's own expression, so that their sum can be seen to be conserved.
+    /// </summary>
     private Expr? PlainValueOf(Expr symbol)
     {
         if (!measures.TryGetValue(symbol, out Measure? measure)) return null;
@@ -123,7 +125,8 @@ internal sealed class Dependence
             double weight = weights[order[i]];
             var summands = Summands(order[i]);
             if (summands.Length == 0) yield return (order[i], weight);
-            foreach (var (term, factor) in summands) weights[term] = weights.GetValueOrDefault(term) + (weight * factor);
+            foreach (var (term, factor) in summands)
+                weights[term] = weights.GetValueOrDefault(term) + (weight * factor);
         }
     }
 

@@ -18,7 +18,9 @@ internal readonly record struct ErrorEstimate(double Value, double Se, bool IsSi
     public static ErrorEstimate OfStep(MeanPair pair, bool isRandom, int order) =>
         Of(pair, isRandom, scale: 1 + (1.0 / ((1 << order) - 1)));
 
-    /// <summary>The error of a difference from those of its two means. However they are related, its se is at most the sum.</summary>
+    /// <summary>
+    /// The error of a difference from those of its two means. However they are related, its se is at most the sum.
+    /// </summary>
     public ErrorEstimate Less(ErrorEstimate baseline) => new(Value - baseline.Value, Se + baseline.Se, false, false);
 
     public static ErrorEstimate Of(MeanPair pair, bool isRandom, double scale = 1)

@@ -12,7 +12,9 @@ internal readonly record struct Margins(SamplingError Sampling, ErrorEstimate Bi
         [new("step_bias"), new("step_bias_se"), new("rounding_error"), new("rounding_error_se")];
 
     public static TableSchema Schema { get; } = TableSchema.Of("margins",
-        [Column.Text("outcome"), Column.Text("kind"), new("sampling_margin"), Column.Text("doubt"), .. NumericalColumns]);
+    [
+        Column.Text("outcome"), Column.Text("kind"), new("sampling_margin"), Column.Text("doubt"), .. NumericalColumns,
+    ]);
 
     /// <summary>Ends a row that has its scenario and policy.</summary>
     public void AddTo(Rows row, string outcome, string kind)

@@ -6,15 +6,17 @@ using MalariaHpc.Schemes;
 namespace MalariaHpc.Accuracy;
 
 /// <summary>
-/// What a pilot runs: the first paths of a spread of points, at step h and at h/2 on the same Brownian paths, and in both
-/// precisions if the job's is single.
+/// What a pilot runs: the first paths of a spread of points, at step h and at h/2 on the same Brownian paths, and in
+/// both precisions if the job's is single.
 /// </summary>
 internal sealed class PilotPlan
 {
     /// <summary>Of a larger sweep, an even spread of so many points is checked.</summary>
     public const int MostPoints = 64;
 
-    /// <summary>A pilot path takes three or four times the steps, so this share costs under 0.4% of the ensemble's.</summary>
+    /// <summary>
+    /// A pilot path takes three or four times the steps, so this share costs under 0.4% of the ensemble's.
+    /// </summary>
     private const int PathsPerPilotPath = 1024;
 
     private const int FewestPaths = 64;
@@ -101,7 +103,7 @@ internal sealed class PilotPlan
     /// <summary>Built on first use, since a merge makes the study too.</summary>
     private Lazy<ProgramSet> Variant(Func<Simulation, Simulation> change) => new(() =>
     {
-        IEnumerable<Simulation> changed = experiment.Policies.Select((_, policy) => change(experiment.SimulationOf(policy)));
+        var changed = experiment.Policies.Select((_, policy) => change(experiment.SimulationOf(policy)));
         return new([.. changed.Select(own => ProgramBuilder.Build(own with { ComparesWithBaseline = false }))]);
     });
 

@@ -21,7 +21,8 @@ internal sealed class PilotValues
     public ReadOnlySpan<double> this[int place, int policy, int cell] =>
         values.AsSpan(StartOf(policy, cell) + (place * batch.Paths), batch.Paths);
 
-    public void Set(int policy, int cell, ReadOnlySpan<double> lanes) => lanes.CopyTo(values.AsSpan(StartOf(policy, cell)));
+    public void Set(int policy, int cell, ReadOnlySpan<double> lanes) =>
+        lanes.CopyTo(values.AsSpan(StartOf(policy, cell)));
 
     /// <summary>Each path's value less that under the first policy.</summary>
     public double[] Differences(int place, int policy, int cell)

@@ -11,7 +11,9 @@ internal static class Rounding
     /// <summary>A unit in the last place at every step, and a few more for the outcome's own arithmetic.</summary>
     public static double InDouble(double magnitude, long steps) => DoubleUnit * (steps + 16) * Math.Abs(magnitude);
 
-    /// <summary>Here the errors are taken to add at random, since their worst case would hide real differences.</summary>
+    /// <summary>
+    /// Here the errors are taken to add at random, since their worst case would hide real differences.
+    /// </summary>
     public static double InSingle(double magnitude, long steps) =>
         2 * SingleUnit * Math.Sqrt(steps) * Math.Abs(magnitude);
 

@@ -21,7 +21,9 @@ internal readonly record struct Sample(int Point, int Policy, int Outcome, Summa
 /// <summary>Gives each mean its sampling margin, and warns where the standard error would mislead.</summary>
 internal sealed class SamplingCheck(Experiment experiment, Dependences dependences, bool isRandom)
 {
-    /// <summary>The advice aims well past the limits of <see cref="SamplingError"/>, as few events foretell little.</summary>
+    /// <summary>
+    /// The advice aims well past the limits of <see cref="SamplingError"/>, as few events foretell little.
+    /// </summary>
     private const double AimedValues = 80, AimedUnequalEvents = 500;
 
     /// <summary>One path claims no interval.</summary>
@@ -67,7 +69,8 @@ internal sealed class SamplingCheck(Experiment experiment, Dependences dependenc
     private SamplingError Doubted(Sample sample, SamplingError error, bool isDifference, List<Notice> notices)
     {
         Outcome outcome = experiment.Simulation.Outcomes[sample.Outcome];
-        if (error.Doubt == SamplingError.LongTail && sample.HasAtom) error = error with { Doubt = SamplingError.RareEvent };
+        if (error.Doubt == SamplingError.LongTail && sample.HasAtom)
+            error = error with { Doubt = SamplingError.RareEvent };
         if (IsYesOrNo(outcome)) error = error with { Margin = SamplingError.OfShare(sample.Statistics, isDifference) };
 
         string subject = isDifference ? $"The difference in {outcome.Name}" : outcome.Name;
@@ -76,7 +79,9 @@ internal sealed class SamplingCheck(Experiment experiment, Dependences dependenc
         return error;
     }
 
-    /// <summary>The topic holds the advice, so that scenarios share a warning only if one remedy serves them all.</summary>
+    /// <summary>
+    /// The topic holds the advice, so that scenarios share a warning only if one remedy serves them all.
+    /// </summary>
     private string Message(string subject, Summary sample, string doubt, out string topic)
     {
         string paths = experiment.Paths.Counted("path");
@@ -92,8 +97,10 @@ internal sealed class SamplingCheck(Experiment experiment, Dependences dependenc
             return $"{subject} has a value on only {sample.Count} of {paths}, too few for a standard error. {advice}";
         if (doubt == SamplingError.NoSpread)
         {
+            // The values may differ by rounding, as around a difference of 0.
+            double value = Math.Abs(sample.Mean) <= sample.Max - sample.Min ? 0 : sample.Mean;
             string chance = (300.0 / sample.Count).Show(2);
-            return $"{subject} is {sample.Mean.Show()} on all {sample.Count.Counted("path")}, so its standard error "
+            return $"{subject} is {value.Show()} on all {sample.Count.Counted("path")}, so its standard error "
                 + $"says nothing: other values may still have a chance of up to {chance}%. {advice}";
         }
 

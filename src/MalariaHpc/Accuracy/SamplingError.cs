@@ -45,7 +45,7 @@ internal readonly record struct SamplingError(double Margin, string Doubt = "")
         bool isStepped = HasTwoValues(sample) || sample.Se <= 1e-12 * sample.Sd;
         if (!isStepped) return new(margin);
 
-        // In a stratified design all 32 replicates may count the same events, though a few more or fewer were as likely.
+        // In a stratified design all 32 replicates may count the same events, though a few more were as likely.
         double unseen = 4 * (sample.Max - sample.Min) / sample.Count;
         return new(Math.Sqrt((margin * margin) + (unseen * unseen)));
     }
@@ -61,7 +61,9 @@ internal readonly record struct SamplingError(double Margin, string Doubt = "")
         return unseenJump * (2 + (2 * Math.Sqrt(events + 1))) / sample.Count;
     }
 
-    /// <summary>How many paths like the most extreme would make the whole variance: of a rare event, its count.</summary>
+    /// <summary>
+    /// How many paths like the most extreme would make the whole variance: of a rare event, its count.
+    /// </summary>
     public static double Carriers(Summary sample)
     {
         double ratio = sample.Sd / Math.Max(sample.Max - sample.Mean, sample.Mean - sample.Min);

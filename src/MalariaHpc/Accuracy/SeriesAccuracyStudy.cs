@@ -9,7 +9,9 @@ using MalariaHpc.Tables;
 
 namespace MalariaHpc.Accuracy;
 
-/// <summary>The step bias and rounding error of the series, for a job whose outcomes do not look at its states.</summary>
+/// <summary>
+/// The step bias and rounding error of the series, for a job whose outcomes do not look at its states.
+/// </summary>
 internal sealed class SeriesAccuracyStudy : IPointStudy
 {
     private const int MostPaths = 256, MostRecords = 256;
@@ -17,7 +19,9 @@ internal sealed class SeriesAccuracyStudy : IPointStudy
     /// <summary>How many values one run of the pilot may keep: 8 MB.</summary>
     private const int MostValues = 1 << 20;
 
-    /// <summary>The worst of many times is picked, so it must stand clearer of chance than an outcome's error.</summary>
+    /// <summary>
+    /// The worst of many times is picked, so it must stand clearer of chance than an outcome's error.
+    /// </summary>
     private const int StandardErrors = 5;
 
     private readonly Experiment experiment;
@@ -54,7 +58,8 @@ internal sealed class SeriesAccuracyStudy : IPointStudy
     {
         if (experiment.Simulation.Series.Count == 0) return false;
         HashSet<Expr> states = [.. experiment.Model.States.Select(state => state.Symbol)];
-        Expr[] measured = [.. experiment.Simulation.Outcomes.SelectMany(outcome => outcome.Measures, (_, measure) => measure.Of)];
+        IReadOnlyList<Outcome> outcomes = experiment.Simulation.Outcomes;
+        Expr[] measured = [.. outcomes.SelectMany(outcome => outcome.Measures, (_, measure) => measure.Of)];
         var definitions = Definitions.Of(experiment.Model);
         return !measured.Any(of => states.Overlaps(definitions.Expand(of).Symbols()));
     }
@@ -75,12 +80,14 @@ internal sealed class SeriesAccuracyStudy : IPointStudy
         }
     }
 
-    /// <summary>The first records, where a fast start shows, and an even spread of the rest. Nothing has moved at record 0.</summary>
+    /// <summary>
+    /// The first records, where a fast start shows, and an even spread of the rest. Nothing has moved at record 0.
+    /// </summary>
     private static int[] Spread(int last, int most)
     {
         if (last <= most) return [.. Enumerable.Range(1, last)];
         int leading = most / 4, rest = most - leading;
-        IEnumerable<int> later = Enumerable.Range(1, rest).Select(i => leading + (int)((long)i * (last - leading) / rest));
+        var later = Enumerable.Range(1, rest).Select(i => leading + (int)((long)i * (last - leading) / rest));
         return [.. Enumerable.Range(1, leading), .. later];
     }
 
@@ -101,10 +108,12 @@ internal sealed class SeriesAccuracyStudy : IPointStudy
         int firstMagnitude = (records[^1] + 2) * Series.Count;
         IEnumerable<int> series = records.SelectMany(record => Enumerable.Range(record * Series.Count, Series.Count));
         int[] cells = [.. series, .. Enumerable.Range(firstMagnitude, Series.Count)];
-        return new(Run(plan.InSingle, plan.ChecksRounding), Run(plan.AtStep, true), Run(plan.AtHalfStep, plan.ChecksStep));
+        PilotValues atStep = Run(plan.AtStep, true);
+        return new(Run(plan.InSingle, plan.ChecksRounding), atStep, Run(plan.AtHalfStep, plan.ChecksStep));
 
-        PilotValues Run(Lazy<ProgramSet> variant, bool isNeeded) =>
-            isNeeded ? plan.Observe(variant, batch, cells, worker) : new(batch, experiment.Policies.Count, cells.Length);
+        PilotValues Run(Lazy<ProgramSet> variant, bool isNeeded) => isNeeded
+            ? plan.Observe(variant, batch, cells, worker)
+            : new(batch, experiment.Policies.Count, cells.Length);
     }
 
     /// <summary>Writes the rows of every variable, and warns of the one that is furthest off.</summary>
@@ -118,7 +127,7 @@ internal sealed class SeriesAccuracyStudy : IPointStudy
             Check mostBiased = Worst(checks, check => check.Bias), mostRounded = Worst(checks, check => check.Rounding);
             if (warnings.IsBiased(mostBiased.Mean, mostBiased.Bias)) biased.Add(mostBiased);
             if (mostRounded.Rounding.IsSignificant) rounded.Add(mostRounded);
-            foreach (Check check in checks.Where(check => check == mostBiased || check == mostRounded || check == checks[^1]))
+            foreach (Check check in checks.Intersect([mostBiased, mostRounded, checks[^1]]))
             {
                 rows.Begin(scenario, experiment.Policies[policy].Name).Add(check.Time).Add(Series[variable].Name);
                 rows.Add(check.Mean.Value).Add(check.Bias.Value).Add(check.Bias.Se);
@@ -126,8 +135,10 @@ internal sealed class SeriesAccuracyStudy : IPointStudy
             }
         }
 
-        if (biased.MaxBy(check => check.ShareOf(check.Bias)) is { } step) warnings.OfStep(step.Mean, step.Bias, step.Order);
-        if (rounded.MaxBy(check => check.ShareOf(check.Rounding)) is { } single) warnings.OfRounding(single.Mean, single.Rounding);
+        if (biased.MaxBy(check => check.ShareOf(check.Bias)) is { } step)
+            warnings.OfStep(step.Mean, step.Bias, step.Order);
+        if (rounded.MaxBy(check => check.ShareOf(check.Rounding)) is { } single)
+            warnings.OfRounding(single.Mean, single.Rounding);
     }
 
     private Check[] ChecksOf(Runs runs, int place, int scenario, int variable)

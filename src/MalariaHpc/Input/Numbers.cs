@@ -14,7 +14,9 @@ internal static class Numbers
         return near.ToString(Math.Abs(near) is >= 1 and < 1e12 ? "0" : $"0.{new string('#', digits - 1)}e0", CultureInfo.InvariantCulture);
     }
 
-    /// <summary>The significant digits that reach to the first digit of an error: at least one, and at most so many.</summary>
+    /// <summary>
+    /// The significant digits that reach to the first digit of an error: at least one, and at most so many.
+    /// </summary>
     public static int DigitsWithin(this double value, double error, int most)
     {
         if (!(error > 0) || !(Math.Abs(value) > 0)) return most;

@@ -26,20 +26,25 @@ public sealed class AdviceTests : IDisposable
     [InlineData(Euler + "time = { end = 2, step = '1 / 3' }\noutcomes.x = 'final(X)'")]
     [InlineData(Euler + "time = { end = 7, step = '1 / 7' }\noutcomes = { a = 'total(X)', b = 'final(X)^4' }")]
     [InlineData(Euler + "time.end = 2\nsweep.r = [0.4, 2]\noutcomes.x = 'final(X)'")]
-    [InlineData(Euler + "time.end = 2\noutcomes.x = 'first(X > 267)'")]
     [InlineData("time = { end = 4, step = 1 }\nparameters.r = 2\noutcomes.x = 'final(X)'")]
-    [InlineData("time.end = 2\nnoise.r = 0.5\nensemble.paths = 256\noutcomes.x = 'peak(X) - final(X)'")]
+    [InlineData("time.end = 2\nparameters.r = 0\nnoise.r = 0.1\nensemble.paths = 128\noutcomes.x = 'peak(X) - 100'")]
     [InlineData(Euler + "time.end = 4\npolicies = { a = {}, b = {} }\noutput.series = ['X', 'growth']")]
     [InlineData("time.end = 4\nnoise.r = 0.05\nensemble.paths = 256")]
     public void The_shortest_suggested_step_is_accepted_and_ends_the_warnings(string job)
     {
         IReadOnlyList<string> warnings = sandbox.Run(job, Growth).Record.Warnings;
-        string step = warnings.Select(warning => Regex.Match(warning, @"time.step = (\S+)\.$").Groups[1].Value).MinBy(double.Parse);
 
         Assert.NotEmpty(warnings);
-        Assert.DoesNotContain(sandbox.Run(job, Growth, "time.step=" + step).Record.Warnings, warning => warnings.Any(old => Kind(old) == Kind(warning)));
+        Assert.Empty(sandbox.Run(job, Growth, "time.step=" + warnings.Select(StepIn).MinBy(double.Parse)).Record.Warnings);
+    }
 
-        static bool Kind(string warning) => warning.Contains("only one of the steps");
+    [Fact]
+    public void An_event_that_one_step_misses_is_seen_at_the_suggested_one()
+    {
+        const string Job = Euler + "time.end = 2\noutcomes.x = 'first(X > 267)'";
+        string step = StepIn(Assert.Single(sandbox.Run(Job, Growth).Record.Warnings));
+
+        Near(2 * Math.Log(2.67), sandbox.Run(Job, Growth, "time.step=" + step).Outcome("x")["mean"], 0.02);
     }
 
     [Theory]
@@ -105,13 +110,19 @@ public sealed class AdviceTests : IDisposable
     public void A_difference_has_its_own_step_bias(string chance)
     {
         ResultFolder results = sandbox.Run(
-            Euler + "time.end = 10\noutcomes.x = 'final(X)'\npolicies = { a = {}, b = { u = 0.1 } }\n" + chance, Report.ReportPage.Decay);
-        Row row = results.Read("margins").Single(row => row.Text("kind") == "difference");
+            Euler + "time.end = 10\noutcomes.x = 'final(X)'\npolicies = { a = {}, b = { u = 0.1 }, c = {} }\n" + chance,
+            Report.ReportPage.Decay);
+        Row[] rows = [.. results.Read("margins").Where(row => row.Text("kind") == "difference")];
+        Row row = rows[0];
 
         double expected = Bias(0.2) - Bias(0.1);
         Assert.InRange(Math.Abs(row["step_bias"] - expected), 0, 1e-9 + (4 * row["step_bias_se"]));
-        Assert.InRange(row["step_bias_se"], 0, 0.5 * results.Read("accuracy").Sum(level => level["step_bias_se"]));
+
+        // Only paired paths can show that two like policies have exactly the same bias.
+        Assert.Equal((0, 0), (rows[1]["step_bias"], rows[1]["step_bias_se"]));
 
         static double Bias(double rate) => 2000 * (Math.Pow(1 - (0.1 * rate), 100) - Math.Pow(1 - (0.05 * rate), 200));
     }
+
+    private static string StepIn(string warning) => Regex.Match(warning, @"time.step = (\S+)\.$").Groups[1].Value;
 }

@@ -58,10 +58,14 @@ public sealed class SamplingTests : IDisposable
         var summariser = new Summariser();
         var rules = new SummaryRules([], IsReplicated: design != "random");
         int[] misses = new int[cases.Length], doubts = new int[cases.Length];
-        Experiment experiment = sandbox.ReadStill(Normal01 + $"uncertainty.design = '{design}'\nensemble.paths = {Paths}\noutcomes.z = 'a'").Experiment;
-        for (int seed = 1; seed <= Trials; seed++)
+
+        // Each input is randomised on its own, so one seed gives four trials.
+        string[] inputs = ["a", "b", "c", "drift"];
+        string drawn = string.Concat(inputs.Select(name => $"uncertainty.inputs.{name}.normal = [0, 1]\noutcomes.{name} = '{name}'\n"));
+        Experiment experiment = sandbox.ReadStill(drawn + $"uncertainty.design = '{design}'\nensemble.paths = {Paths}").Experiment;
+        IEnumerable<int> seeds = Enumerable.Range(1, Trials / inputs.Length);
+        foreach (double[] draws in seeds.SelectMany(seed => experiment.WithSeed(seed).OutcomesByPath(0, Paths)))
         {
-            double[] draws = experiment.WithSeed(seed).OutcomesByPath(0, Paths)[0];
             foreach (var (i, (name, of, mean, _)) in cases.Index())
             {
                 Summary sample = summariser.Summarise(Array.ConvertAll(draws, z => of(z)), rules, []);

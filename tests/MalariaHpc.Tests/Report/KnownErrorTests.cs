@@ -5,7 +5,9 @@ using static MalariaHpc.Tests.Report.ReportPage;
 
 namespace MalariaHpc.Tests.Report;
 
-/// <summary>Digits, intervals and verdicts against X(t) = 1000 exp(−m (k + u) t), under a scheme with a visible bias.</summary>
+/// <summary>
+/// Digits, intervals and verdicts against X(t) = 1000 exp(−m (k + u) t), under a scheme with a visible bias.
+/// </summary>
 public sealed class KnownErrorTests : IDisposable
 {
     private const string Euler = "time.end = 10\nensemble.scheme = 'euler-maruyama'\n";
@@ -91,6 +93,14 @@ public sealed class KnownErrorTests : IDisposable
 
         Assert.Contains("cannot compare", new ReportPage(WithoutMargins(results)).Answer);
         Assert.DoesNotContain("0 to 0", SummaryOf(WithoutMargins(results)));
+    }
+
+    [Fact]
+    public void A_share_of_nearly_all_paths_is_not_rounded_to_all()
+    {
+        const string Job = "uncertainty.inputs.X = { uniform = [0, 1000] }\nensemble.paths = 1024\noutcomes.y = 'final(X) > 1.5'";
+
+        Assert.Matches(@"y: 0\.99\d \(rare event\)", new ReportPage(sandbox.Run(Euler + Job, Decay)).Answer);
     }
 
     private static ResultFolder WithoutMargins(ResultFolder folder) =>

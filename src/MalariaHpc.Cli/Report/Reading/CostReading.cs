@@ -6,7 +6,10 @@ namespace MalariaHpc.Cli.Report.Reading;
 /// <summary>Goes through the points of a sweep in order, with one row group of each table in memory.</summary>
 internal static class CostReading
 {
-    /// <summary>For each point below a scenario, how each later policy's cost differs from the first's. Points with failed paths are skipped.</summary>
+    /// <summary>
+    /// For each point below a scenario, how each later policy's cost differs from the first's. Points with failed paths
+    /// are skipped.
+    /// </summary>
     public static IEnumerable<List<KnownError>> CostDifferences(this RunView run, int scenarios)
     {
         List<Cursor> cursors = [.. KnownErrors.TablesOfOutcomes.Select(table => new Cursor(run, table))];
@@ -16,8 +19,9 @@ internal static class CostReading
             for (int first = 0; first < scenarios; first += run.Grid.Policies.Count)
             {
                 int end = first + run.Grid.Policies.Count;
-                var errors = new KnownErrors(run.Record, () => run.IsRandom);
-                foreach (Cursor cursor in cursors) cursor.TakeBelow(end).ForEach(entry => errors.Add(cursor.Table, entry.Row));
+                var errors = new KnownErrors(run.Record, run.IsRandom);
+                foreach (Cursor cursor in cursors)
+                    cursor.TakeBelow(end).ForEach(entry => errors.Add(cursor.Table, entry.Row));
                 List<Entry> rows = comparisons.TakeBelow(end);
                 if (rows.Exists(row => row.IsPartial)) continue;
                 yield return [.. rows.Select(row => errors.OfDifference(row.Row, first))];

@@ -39,7 +39,9 @@ internal sealed class Entry(Row row)
 
     public string Text(string column) => row.Text(column);
 
-    /// <summary>Its mean to the digits that its error leaves, and beside it the paths without a value and any doubt.</summary>
+    /// <summary>
+    /// Its mean to the digits that its error leaves, and beside it the paths without a value and any doubt.
+    /// </summary>
     public Html Mean(KnownError error, int mostDigits = 6)
     {
         string mean = row["count"] == 0 ? "no value" : Wording.Number(row["mean"], error.Digits(mostDigits));

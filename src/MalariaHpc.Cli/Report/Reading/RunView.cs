@@ -28,7 +28,7 @@ internal sealed class RunView
         Outcomes = [.. this.Entries("outcomes", [.. Grid.Listed, .. Grid.Drawn])];
         Comparisons = [.. this.Entries("comparisons", Grid.Listed)];
         IsRandom = KnownErrors.IsRandom(Record, Job);
-        errors = new(Record, () => IsRandom);
+        errors = new(Record, IsRandom);
         Load([.. Grid.Listed, .. Grid.Drawn]);
         LoadErrors([.. Grid.Listed, .. Grid.Drawn]);
     }

@@ -36,15 +36,23 @@ internal static class AccuracySection
         const string Consequence = "so the digits, intervals and verdicts here leave it out";
         bool answersWithSeries = run.Job.Table("outcomes").Count == 0 && run.Entries("series").Any();
         if (run.Outcomes.Count == 0 && !answersWithSeries) return null;
-        if (run.Record.Scheme == SchemeList.TauLeap.Name) return $"The step bias is not estimated under tau-leap, {Consequence}.";
+        if (run.Record.Scheme == SchemeList.TauLeap.Name)
+            return $"The step bias is not estimated under tau-leap, {Consequence}.";
 
         int points = run.Record.Scenarios / run.Grid.Policies.Count;
-        if (points > PilotPlan.MostPoints && (run.Outcomes.Count > 0 || run.Folder.Has(SeriesAccuracyStudy.Schema.Name)))
-            return $"The step bias was checked at only {PilotPlan.MostPoints} of the {points.Show()} points. Elsewhere it is unknown, {Consequence}.";
-        if (run.Outcomes.Exists(row => run.ErrorOf(row).IsUnchecked)) return $"The step bias of some outcomes is unknown, {Consequence}.";
+        string ofSeries = SeriesAccuracyStudy.Schema.Name;
+        if (points > PilotPlan.MostPoints && (run.Outcomes.Count > 0 || run.Folder.Has(ofSeries)))
+        {
+            string share = $"{PilotPlan.MostPoints} of the {points.Show()} points";
+            return $"The step bias was checked at only {share}. Elsewhere it is unknown, {Consequence}.";
+        }
+
+        if (run.Outcomes.Exists(row => run.ErrorOf(row).IsUnchecked))
+            return $"The step bias of some outcomes is unknown, {Consequence}.";
         if (!answersWithSeries) return null;
-        int withErrors = run.Entries(SeriesAccuracyStudy.Schema.Name, run.Grid.Drawn).DistinctBy(row => row.Scenario).Count();
-        return withErrors < run.Grid.Drawn.Count ? "The step bias of the series was not checked, so their digits leave it out." : null;
+        int withErrors = run.Entries(ofSeries, run.Grid.Drawn).DistinctBy(row => row.Scenario).Count();
+        if (withErrors == run.Grid.Drawn.Count) return null;
+        return "The step bias of the series was not checked, so their digits leave it out.";
     }
 
     private static void WriteOutcomes(RunView run, Page page)
@@ -85,7 +93,8 @@ internal static class AccuracySection
         foreach (Budget budget in budgets)
         {
             Html[] label = hasLabels ? [Wording.Clipped(run.Label(budget.Mean.Scenario), 200)] : [];
-            table.Add([Wording.Name(budget.Mean.Text("outcome")), .. label, run.Mean(budget.Mean), .. sources.Select(source => Cell(budget.Errors, source))]);
+            IEnumerable<Html> errors = sources.Select(source => Cell(budget.Errors, source));
+            table.Add([Wording.Name(budget.Mean.Text("outcome")), .. label, run.Mean(budget.Mean), .. errors]);
         }
 
         page.Add(table);

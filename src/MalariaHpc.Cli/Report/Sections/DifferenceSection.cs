@@ -17,12 +17,14 @@ internal static class DifferenceSection
         page.Begin("differences", "Differences");
         string pairing = run.HasSpread ? " All policies meet the same random events, so paths are compared in pairs." : "";
         page.Say(Html.Of($"{run.Where(run.Grid.Listed)}Each policy against {Wording.Name(baseline)}: below zero, the outcome is lower under the policy.{pairing}"));
-        page.Say("An interval allows for all the known error: sampling, rounding, and the step bias where it was checked.");
+        page.Say("An interval allows for sampling, for rounding, and for the step bias where that was checked.");
         List<Entry> drawn = run.Comparisons.FindAll(row => run.Grid.IsAtMiddle(row.Scenario) && row["count"] > 0);
         if (drawn.Count > 0) page.Add(Intervals(run, page, drawn, baseline));
 
         List<int> listed = run.Grid.Listed;
-        string[] more = run.HasSpread ? ["95% interval", "Step bias", "Paths lower", "Paths equal"] : ["Interval", "Step bias"];
+        string[] more = run.HasSpread
+            ? ["95% interval", "Step bias", "Paths lower", "Paths equal"]
+            : ["Interval", "Step bias"];
         var table = new HtmlTable(1,
             [run.Grid.IsOnePoint(listed) ? "Policy" : "Scenario", run.HasSpread ? "Mean difference" : "Difference", .. more])
         { Minor = "Paths equal" };
@@ -34,8 +36,11 @@ internal static class DifferenceSection
                 KnownError error = run.ErrorOfDifference(row);
                 string label = Wording.Clipped(run.Label(row.Scenario, listed), 200);
                 string interval = error.Interval(Wording.Number) ?? Wording.Nothing;
-                string bias = error.IsUnchecked ? "not checked" : AccuracySection.WithSe(error.Parts.Bias.Value, error.Parts.Bias.Se);
-                Html[] shares = run.HasSpread ? [Wording.Percent(row["share_lower"]), Wording.Percent(row["share_equal"])] : [];
+                var step = error.Parts.Bias;
+                string bias = error.IsUnchecked ? "not checked" : AccuracySection.WithSe(step.Value, step.Se);
+                Html[] shares = run.HasSpread
+                    ? [Wording.Percent(row["share_lower"]), Wording.Percent(row["share_equal"])]
+                    : [];
                 table.Add([label, row.Mean(error), interval, bias, .. shares]);
             }
         }

@@ -57,7 +57,8 @@ internal static class OutcomeSection
             if (listed.Count > 1) table.Group(Heading(run, outcome.Key));
             foreach (Entry row in outcome)
             {
-                Html label = listed.Count == 1 ? Heading(run, outcome.Key) : Wording.Clipped(run.Label(row.Scenario, listed), 200);
+                string scenario = Wording.Clipped(run.Label(row.Scenario, listed), 200);
+                Html label = listed.Count == 1 ? Heading(run, outcome.Key) : scenario;
                 table.Add([label, run.Mean(row), .. run.HasSpread ? SpreadCells(row, spread, run.ErrorOf(row)) : []]);
             }
         }
@@ -68,7 +69,8 @@ internal static class OutcomeSection
     private static Html[] SpreadCells(Entry row, Spread spread, KnownError error)
     {
         double low = row[spread.Bands[0].Low], high = row[spread.Bands[0].High];
-        string margin = double.IsNaN(error.Margin) ? Wording.Nothing : $"± {Wording.Number(error.Margin, 2)}";
+        string bias = error.IsUnchecked ? " + bias" : "";
+        string margin = double.IsNaN(error.Margin) ? Wording.Nothing : $"± {Wording.Number(error.Margin, 2)}{bias}";
         string range = Wording.Range(low, high, error);
         if (!spread.HasMedian) return [margin, range];
         int digits = error.DigitsOf(row["q50"], Wording.Digits(high, (high - low) / 10));

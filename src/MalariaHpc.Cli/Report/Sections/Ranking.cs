@@ -2,7 +2,9 @@ using MalariaHpc.Cli.Summary;
 
 namespace MalariaHpc.Cli.Report.Sections;
 
-/// <summary>The policies of one point by the mean of one outcome, set against each other through their paired differences.</summary>
+/// <summary>
+/// The policies of one point by the mean of one outcome, set against each other through their paired differences.
+/// </summary>
 /// <param name="differences">Of each policy after the first, from the first.</param>
 internal sealed class Ranking(IReadOnlyList<KnownError> differences)
 {
@@ -17,7 +19,9 @@ internal sealed class Ranking(IReadOnlyList<KnownError> differences)
         return [.. Policies.Where(policy => policy != lowest && !AreApart(policy, lowest))];
     }
 
-    /// <summary>The error of a difference between two policies is at most the sum of those of their differences from the first.</summary>
+    /// <summary>
+    /// The error of a difference between two policies is at most the sum of those of their differences from the first.
+    /// </summary>
     public bool AreApart(int one, int other) => Math.Abs(Excess(one) - Excess(other)) > Margin(one) + Margin(other);
 
     public bool AreLevel(int one, int other) => Excess(one) == Excess(other) && Margin(one) + Margin(other) == 0;

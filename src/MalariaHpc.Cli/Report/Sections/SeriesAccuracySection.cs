@@ -15,7 +15,8 @@ internal static class SeriesAccuracySection
         foreach (Entry row in run.Entries(SeriesAccuracyStudy.Schema.Name).Take(ResultReading.MostSearched))
         {
             string variable = row.Text("variable");
-            if (!worst.TryGetValue(variable, out Entry? known) || Share(row) > Share(known)) worst[variable] = row.Detached();
+            if (!worst.TryGetValue(variable, out Entry? known) || Share(row) > Share(known))
+                worst[variable] = row.Detached();
         }
 
         if (worst.Count == 0) return;
@@ -26,7 +27,8 @@ internal static class SeriesAccuracySection
 
         bool hasLabels = run.Record.Scenarios > 1, isSingle = run.Record.Precision == "single";
         string[] labelHeading = hasLabels ? ["Scenario"] : [], roundingHeading = isSingle ? ["Rounding"] : [];
-        var table = new HtmlTable(hasLabels ? 2 : 1, ["Series", .. labelHeading, "Time", "Largest value", "Time step", .. roundingHeading]);
+        string[] headings = ["Series", .. labelHeading, "Time", "Largest value", "Time step", .. roundingHeading];
+        var table = new HtmlTable(hasLabels ? 2 : 1, headings);
         foreach (Entry row in rows)
         {
             Html[] label = hasLabels ? [Wording.Clipped(run.Label(row.Scenario), 200)] : [];

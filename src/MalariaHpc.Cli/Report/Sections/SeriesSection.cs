@@ -80,7 +80,8 @@ internal static class SeriesSection
             }
 
             string among = (run.HasSpread ? ", on average" : "") + (drawn.Count < run.Record.Scenarios ? $", in the {drawn.Count} scenarios drawn" : "");
-            string doubt = run.ErrorOf(lowest).IsApartFrom(run.ErrorOf(highest)) ? "" : ", which is within their errors";
+            bool areApart = run.ErrorOf(lowest).IsApartFrom(run.ErrorOf(highest));
+            string doubt = areApart ? "" : ", which is within their errors";
             page.Answer(Html.Of($"{subject}{among}: from {Under(lowest)} to {Under(highest)}{doubt}."));
         }
 

@@ -24,11 +24,12 @@ internal static class SweepVerdict
             && run.Outcomes.Exists(row => row.Text("outcome") == Outcome.CostName);
         if (hasCost && policies > 1) page.Answer(Cheapest(run, scenarios));
 
-        IEnumerable<Entry> named = extremes.Values.SelectMany(ends => new[] { ends.Lowest, ends.Highest }).OfType<Entry>();
+        var named = extremes.Values.SelectMany(ends => new[] { ends.Lowest, ends.Highest }).OfType<Entry>();
         List<int> places = [.. named.Select(row => row.Scenario)];
         run.Load(places);
         run.LoadErrors(places);
-        foreach (var (outcome, ends) in extremes) page.Answer(Html.Of($"{Wording.Name(outcome)}: {Sentence(run, ends)}"));
+        foreach (var (outcome, ends) in extremes)
+            page.Answer(Html.Of($"{Wording.Name(outcome)}: {Sentence(run, ends)}"));
     }
 
     /// <summary>Counts the points at which each policy leads all others by more than the known error.</summary>
@@ -51,12 +52,15 @@ internal static class SweepVerdict
         winners = [.. winners.OrderByDescending(policy => wins[policy]).Take(MostPolicies)];
 
         int most = wins[winners[0]], open = points - wins.Sum();
-        string where = most == points ? "every point of the sweep" : $"{most.Show()} of the sweep's {points.Counted("point")}";
+        string all = points.Counted("point");
+        string where = most == points ? "every point of the sweep" : $"{most.Show()} of the sweep's {all}";
         Html first = Html.Of($"{Wording.Name(policies[winners[0]])} has {lowest} at {where}");
-        IEnumerable<Html> others = winners.Skip(1).Select(policy => Html.Of($"{Wording.Name(policies[policy])} at {wins[policy].Show()}"));
+        IEnumerable<Html> others = winners.Skip(1).Select(WinsOf);
         string undecided = open > 0 ? $" At {open.Counted("point")} no policy has a clear lead." : "";
         string caveat = withoutBias > 0 ? $" The step bias was not checked for {withoutBias.Show()} of the leads." : "";
         return Html.Of($"{Html.List([first, .. others])}.{undecided}{caveat}");
+
+        Html WinsOf(int policy) => Html.Of($"{Wording.Name(policies[policy])} at {wins[policy].Show()}");
     }
 
     private static Html Sentence(RunView run, Extremes ends)
@@ -65,9 +69,10 @@ internal static class SweepVerdict
         Html partial = ends.Partial == 0
             ? Html.Empty
             : Html.Of($" <span class=\"absent\">{ends.Partial.Counted("scenario has", "scenarios have")} missing or failed paths.</span>");
-        if (lowest["mean"] == highest["mean"])
-            return Html.Of($"{run.RoundMean(lowest)} {(ends.Partial == 0 ? "in every scenario" : "wherever it has a value")}.{partial}");
-        Html range = Html.Of($"{(run.HasSpread ? "means run " : "")}from {run.RoundMean(lowest)} to {run.RoundMean(highest)}");
+        string everywhere = ends.Partial == 0 ? "in every scenario" : "wherever it has a value";
+        if (lowest["mean"] == highest["mean"]) return Html.Of($"{run.RoundMean(lowest)} {everywhere}.{partial}");
+        string lead = run.HasSpread ? "means run " : "";
+        Html range = Html.Of($"{lead}from {run.RoundMean(lowest)} to {run.RoundMean(highest)}");
         return run.ErrorOf(lowest).IsApartFrom(run.ErrorOf(highest))
             ? Html.Of($"{range}.{partial} <small>Lowest: {At(lowest)}. Highest: {At(highest)}.</small>")
             : Html.Of($"{range}, with no clear order of the scenarios.{partial}");

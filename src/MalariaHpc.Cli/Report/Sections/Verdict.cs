@@ -35,7 +35,8 @@ internal static class Verdict
 
     private static Html? Cheapest(RunView run, List<Entry> costs)
     {
-        if (costs.Count < 2 || costs.Count < run.Grid.Policies.Count || costs.Exists(cost => cost.IsPartial)) return null;
+        if (costs.Count < 2 || costs.Count < run.Grid.Policies.Count || costs.Exists(cost => cost.IsPartial))
+            return null;
         Ranking ranking = RankingOf(run, costs);
         int best = ranking.Lowest;
         List<int> rivals = ranking.Rivals();
@@ -54,7 +55,8 @@ internal static class Verdict
     private static Html Compared(RunView run, List<Entry> rows)
     {
         Entry first = rows[0];
-        Html start = Html.Of($"{run.RoundMean(first)}{(run.HasSpread && first["count"] > 0 ? " on average" : "")} {Under(first)}");
+        string average = run.HasSpread && first["count"] > 0 ? " on average" : "";
+        Html start = Html.Of($"{run.RoundMean(first)}{average} {Under(first)}");
         if (rows.Count <= MostPolicies) return Html.Of($"{start}; {Html.List([.. rows.Skip(1).Select(row => Against(run, first, row))])}");
         if (Entry.Best(rows, row => -row["mean"]) is not { } lowest || Entry.Best(rows, row => row["mean"]) is not { } highest) return start;
 
@@ -63,9 +65,10 @@ internal static class Verdict
         bool areApart = lowest.IsPartial || highest.IsPartial
             ? run.ErrorOf(lowest).IsApartFrom(run.ErrorOf(highest))
             : RankingOf(run, rows).AreApart(rows.IndexOf(lowest), rows.IndexOf(highest));
+        Html low = run.RoundMean(lowest), high = run.RoundMean(highest);
         return areApart
-            ? Html.Of($"{lead}from {run.RoundMean(lowest)} {Under(lowest)} to {run.RoundMean(highest)} {Under(highest)}")
-            : Html.Of($"{lead}from {run.RoundMean(lowest)} to {run.RoundMean(highest)}, with no clear order of the policies");
+            ? Html.Of($"{lead}from {low} {Under(lowest)} to {high} {Under(highest)}")
+            : Html.Of($"{lead}from {low} to {high}, with no clear order of the policies");
     }
 
     private static Html Against(RunView run, Entry first, Entry row)
@@ -75,7 +78,8 @@ internal static class Verdict
         // Means of different sets of paths cannot be compared.
         if (first.IsPartial || row.IsPartial) return level;
         KnownError change = DifferenceOf(run, row);
-        if (change.IsDoubted && !change.IsClearOfZero) return Html.Of($"{level}, which these paths cannot compare with it");
+        if (change.IsDoubted && !change.IsClearOfZero)
+            return Html.Of($"{level}, which these paths cannot compare with it");
         if (change is { Mean: 0, Margin: 0 }) return Html.Of($"the same {Under(row)}");
         if (!change.IsClearOfZero) return Html.Of($"no clear change {Under(row)}");
 

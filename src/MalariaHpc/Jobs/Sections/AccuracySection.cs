@@ -1,6 +1,8 @@
 using MalariaHpc.Accuracy;
 using MalariaHpc.Ensembles;
+using MalariaHpc.Expressions;
 using MalariaHpc.Input;
+using MalariaHpc.Models;
 
 namespace MalariaHpc.Jobs.Sections;
 
@@ -11,7 +13,8 @@ internal sealed class AccuracySection : IJobSection
     {
         bool checksOutcomes = experiment.Simulation.Outcomes.Count > 0;
         bool checksSeries = SeriesAccuracyStudy.IsNeeded(experiment);
-        if (checksOutcomes) job.Studies.Add(prepared => new AccuracyStudy(prepared));
+        if (checksOutcomes)
+            job.Studies.Add(prepared => new AccuracyStudy(prepared, WithOpenEstimates(job, prepared.Model)));
         if (checksSeries) job.Studies.Add(prepared => new SeriesAccuracyStudy(prepared));
 
         bool isTooLong = !experiment.Simulation.Scheme.IsRandom && !PilotPlan.CanHalve(experiment.Time);
@@ -22,5 +25,17 @@ internal sealed class AccuracySection : IJobSection
         }
 
         return experiment;
+    }
+
+    /// <summary>A merge has fitted nothing, so it agrees with a whole run only if estimates stand as symbols.</summary>
+    private static Model WithOpenEstimates(JobDraft job, Model model)
+    {
+        foreach (TomlValue estimate in job.Root.Table("fit").Table("estimate").Entries)
+        {
+            string name = model.Find(estimate.Key) is ControlVariable ? $"fitted {estimate.Key}" : estimate.Key;
+            model = model.With(name, Expr.Symbol($"@estimate {name}", Variation.None));
+        }
+
+        return model;
     }
 }
