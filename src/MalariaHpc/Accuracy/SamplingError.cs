@@ -4,10 +4,10 @@ namespace MalariaHpc.Accuracy;
 
 /// <summary>How far chance may have moved a mean, judged from the statistics that every result table has.</summary>
 /// <param name="Margin">Half the width of a 95% interval, or NaN if none can be given.</param>
-/// <param name="Doubt">Why the standard error gives no such interval, or nothing if it does.</param>
-internal readonly record struct SamplingError(double Margin, string Doubt = "")
+/// <param name="Doubt">Why the standard error gives no such interval, if it does not.</param>
+internal readonly record struct SamplingError(double Margin, string Doubt = SamplingError.None)
 {
-    public const string FewValues = "few values", NoSpread = "no spread";
+    public const string None = "none", FewValues = "few values", NoSpread = "no spread";
     public const string RareEvent = "rare event", LongTail = "long tail";
 
     /// <summary>Fewer values cannot show whether their distribution is skewed.</summary>
@@ -19,7 +19,7 @@ internal readonly record struct SamplingError(double Margin, string Doubt = "")
     /// <summary>Student's t for the 31 degrees of freedom of a quasi-random design. No design is given more.</summary>
     private const double Student31 = 2.0395;
 
-    public bool IsDoubted => Doubt.Length > 0;
+    public bool IsDoubted => Doubt != None;
 
     /// <param name="sample">The statistics of an outcome that chance may move, or of a difference.</param>
     /// <param name="rounding">Values that lie no further apart count as one.</param>

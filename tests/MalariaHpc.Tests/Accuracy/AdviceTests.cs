@@ -1,5 +1,7 @@
 using System.Text.RegularExpressions;
+using MalariaHpc.Accuracy;
 using MalariaHpc.Cpu;
+using MalariaHpc.Ensembles;
 using MalariaHpc.Results;
 using MalariaHpc.Tables;
 
@@ -122,6 +124,29 @@ public sealed class AdviceTests : IDisposable
         Assert.Equal((0, 0), (rows[1]["step_bias"], rows[1]["step_bias_se"]));
 
         static double Bias(double rate) => 2000 * (Math.Pow(1 - (0.1 * rate), 100) - Math.Pow(1 - (0.05 * rate), 200));
+    }
+
+    [Fact]
+    public void The_notes_of_format_1_give_a_difference_the_errors_of_its_two_means()
+    {
+        const string Job = "time.end = 10\nnoise.k = 0.05\noutcomes.x = 'final(X)'\npolicies = { a = {}, b = { u = 0.1 } }";
+        Experiment experiment = sandbox.Read(Job, Report.ReportPage.Decay).Experiment;
+        using var worker = new Worker(new CpuDevice(1));
+        var study = new AccuracyStudy(experiment);
+        var point = new PointRange(0, 1);
+        ResultBatch noted = new(), results = new();
+        study.Run(point, [], worker, noted);
+        Rows released = noted.Remove("accuracy notes");
+        results[released.Schema].Append(released, 0, released.Count);
+
+        var batch = experiment.Batch(point, 0, 64, []);
+        study.Conclude(point, worker.Runner(experiment.Programs()).Summarise(batch, experiment.Rules, worker.Aside), results);
+
+        Rows means = results[AccuracyStudy.Schema];
+        Row difference = results[Margins.Schema][2];
+        Assert.Equal(means[1]["step_bias"] - means[0]["step_bias"], difference["step_bias"]);
+        Assert.Equal(means[1]["step_bias_se"] + means[0]["step_bias_se"], difference["step_bias_se"]);
+        Assert.True(difference["step_bias_se"] > 0);
     }
 
     private static string StepIn(string warning) => Regex.Match(warning, @"time.step = (\S+)\.$").Groups[1].Value;

@@ -162,7 +162,7 @@ public sealed class SamplingTests : IDisposable
             """, Epidemic);
 
         Assert.Empty(results.Record.Warnings);
-        Assert.All(results.Read("margins"), row => Assert.Equal("", row.Text("doubt")));
+        Assert.All(results.Read("margins"), row => Assert.Equal("none", row.Text("doubt")));
     }
 
     [Fact]
