@@ -27,6 +27,7 @@ internal static class RunSummary
         if (view.Scenarios < record.Scenarios) output.WriteLine($"Shown: the first {view.Scenarios} of {record.Scenarios.Counted("scenario")}.");
         if (record.Warnings.Count > 0) output.WriteLine($"{record.Warnings.Count.Counted("warning")}, on standard error and in {ResultFolder.RecordName}.");
         output.WriteLine(Printable.Lines($"Results: {folder.Path}"));
-        if (File.Exists(folder.PathOf(ResultFolder.ReportName))) output.WriteLine(Printable.Lines($"Report:  {folder.PathOf(ResultFolder.ReportName)}"));
+        string report = folder.PathOf(ResultFolder.ReportName);
+        if (File.Exists(report) && !folder.IsForeign(ResultFolder.ReportName)) output.WriteLine(Printable.Lines($"Report:  {report}"));
     }
 }

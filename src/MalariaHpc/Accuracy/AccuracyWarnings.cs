@@ -1,4 +1,4 @@
-using System.Globalization;
+using MalariaHpc.Ensembles;
 using MalariaHpc.Input;
 using MalariaHpc.Schemes;
 using MalariaHpc.Tables;
@@ -95,7 +95,7 @@ internal sealed class AccuracyWarnings(TimeGrid time)
     {
         notices.AddRange(ofRounding);
         if (ofStep.Count == 0) return;
-        string advice = TryStep();
+        string advice = StepSuggestion.Try(time, time.Step / cut);
         foreach (Notice notice in ofStep)
             notices.Add(notice with { Topic = $"{notice.Topic}: {advice}", Message = $"{notice.Message} {advice}" });
     }
@@ -107,15 +107,5 @@ internal sealed class AccuracyWarnings(TimeGrid time)
     {
         if (mean.Value == 0) return $"{error.Value.Show(2)}, where {mean.ValueName} is 0";
         return $"{error.Value.Show(2)}, {Math.Abs(100 * error.Value / mean.Value).Show(2)}% of {mean.ValueName}";
-    }
-
-    private string TryStep()
-    {
-        double step = time.DivisorBelow(time.Step / cut);
-        if (time.End / step > Limits.Steps)
-            return $"A step short enough, {step.Show()}, would pass the limit of {Limits.Steps.Show()} steps.";
-
-        // With all its digits, or it would not divide the end.
-        return $"Try time.step = {step.ToString("R", CultureInfo.InvariantCulture).Replace('E', 'e')}.";
     }
 }

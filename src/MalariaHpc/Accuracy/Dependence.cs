@@ -62,7 +62,7 @@ internal sealed class Dependence
         if (!measures.TryGetValue(symbol, out Measure? measure)) return null;
         Expr of = model.Expand(measure.Of);
         if (measure.Kind == MeasureKind.Final) return of;
-        if (measure.Kind != MeasureKind.Peak || !states.TryGetValue(of, out int state)) return null;
+        if (measure is not { Kind: MeasureKind.Peak, Window: null } || !states.TryGetValue(of, out int state)) return null;
         return model.OnlyFalls(state) ? model.Initial[state] : null;
     }
 
@@ -95,16 +95,23 @@ internal sealed class Dependence
         if (!measures.TryGetValue(term, out Measure? measure)) return;
         Expr of = model.Expand(measure.Of);
         found.Add(of);
+        if (measure.Window is { } window)
+        {
+            Expr[] ends = [model.Expand(window.From), model.Expand(window.To)];
+            found.AddRange(ends);
+            watchesPath |= Expr.InOrder(ends).Exists(IsDraw);
+        }
+
         if (measure.Kind is MeasureKind.First or MeasureKind.Peak)
         {
             watchesPath |= of.Symbols().Any(VariesByPath);
             return;
         }
 
-        HashSet<Expr> named = [.. measure.Of.Symbols()];
+        HashSet<Flow> named = [.. WeightedFlow.FlowsIn(measure.Of, model.Dynamics.Model)];
         foreach (var (index, flow) in model.Dynamics.Model.Flows.Index())
         {
-            if (named.Contains(flow.Symbol) && model.IsActive(index)) AddFlow(index);
+            if (named.Contains(flow) && model.IsActive(index)) AddFlow(index);
         }
     }
 

@@ -19,12 +19,12 @@ internal static class OutcomeOrders
         {
             MeasureKind.First => 1,
             MeasureKind.Peak => 2,
-            MeasureKind.Total when Jumps([dynamics.Expand(measure.Of)]) => 1,
+            MeasureKind.Total or MeasureKind.Count when Jumps([dynamics.Expand(measure.Of)]) => 1,
             _ => order,
         };
     }
 
     /// <summary>A switch on the state falls inside a step. One on the time alone is taken to lie on the grid, where it costs no order.</summary>
     private static bool Jumps(IEnumerable<Expr> exprs) =>
-        Expr.InOrder(exprs).Exists(part => part.IsCondition && part.Symbols().Any(symbol => symbol.Variation == Variation.Both));
+        Expr.InOrder(exprs).Exists(part => part.IsCondition && part.ReadsState);
 }

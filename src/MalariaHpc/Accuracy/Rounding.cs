@@ -32,10 +32,10 @@ internal static class Rounding
         {
             Expr of = dynamics.Expand(measure.Of);
             if (!Expr.InOrder(of).Exists(part => part.Kind is ExprKind.Add or ExprKind.Subtract)) continue;
-            MeasureKind kind = measure.Kind == MeasureKind.Final ? MeasureKind.Final : MeasureKind.Peak;
-            var terms = new Measure(kind, MagnitudeOf(of, []));
+            MeasureKind kind = measure.Kind is MeasureKind.Final or MeasureKind.At ? measure.Kind : MeasureKind.Peak;
+            var terms = new Measure(kind, MagnitudeOf(of, []), measure.Window);
             measures.Add(terms);
-            known[measure.Symbol] = measure.Kind == MeasureKind.Total ? terms.Symbol * time.End : terms.Symbol;
+            known[measure.Symbol] = measure.IsSum ? terms.Symbol * time.End : terms.Symbol;
         }
 
         return new($"@magnitude {outcome.Name}", MagnitudeOf(dynamics.Expand(outcome.Value), known), measures);

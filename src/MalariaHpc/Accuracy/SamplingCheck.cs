@@ -59,7 +59,7 @@ internal sealed class SamplingCheck(Experiment experiment, Dependences dependenc
     }
 
     private static bool IsYesOrNo(Outcome outcome) => outcome.Value.IsCondition
-        || (outcome.Measures is [{ Kind: MeasureKind.Final or MeasureKind.Peak, Of.IsCondition: true } only]
+        || (outcome.Measures is [{ Kind: MeasureKind.Final or MeasureKind.At or MeasureKind.Peak, Of.IsCondition: true } only]
             && outcome.Value.Equals(only.Symbol));
 
     private double RoundingOf(double magnitude) => experiment.Simulation.Precision == Kind.Single

@@ -66,7 +66,7 @@ internal sealed record Experiment
     {
         var dynamics = new Dynamics(model, policy, Simulation.Noise);
         Measure[] measures = [.. Simulation.Outcomes.SelectMany(outcome => outcome.Measures)];
-        ILookup<bool, Expr> isSummed = measures.ToLookup(measure => measure.Kind is MeasureKind.Total or MeasureKind.Count, measure => measure.Of);
+        ILookup<bool, Expr> isSummed = measures.ToLookup(measure => measure.IsSum, measure => measure.Of);
         Expr[] observed = [.. isSummed[false], .. Simulation.Series.Where(series => series is not Flow).Select(series => series.Symbol)];
         return (Expr[])
         [

@@ -1,7 +1,7 @@
 namespace MalariaHpc.Expressions;
 
 /// <summary>How exactly a sum or a power must follow plain floating-point arithmetic. Each is stricter than the one before.</summary>
-internal enum Rounding
+internal enum Exactness
 {
     /// <summary>A product may be fused into the sum, which is faster and rounds once.</summary>
     Fused,
@@ -60,15 +60,15 @@ internal sealed class Cancellations(HashSet<Expr> signedStates)
         Context own = context == Context.NeedsSign && IsSum(e) && MayBeNegative(e) ? Context.Cancelling : context;
         var operands = new Expr[e.Operands.Count];
         for (int i = 0; i < operands.Length; i++) operands[i] = Mark(e[i], OfOperand(e, i, own));
-        return marked[(e, context)] = e.WithOperands(operands).With(RoundingOf(e, own));
+        return marked[(e, context)] = e.WithOperands(operands).With(ExactnessOf(e, own));
     }
 
-    private Rounding RoundingOf(Expr e, Context context) => context switch
+    private Exactness ExactnessOf(Expr e, Context context) => context switch
     {
-        Context.Compared when e.Kind == ExprKind.Power && e[1].Variation.HasFlag(Variation.Time) => Rounding.Plain,
-        Context.Compared when IsSum(e) && HoldsFusion(e) => Rounding.Plain,
-        Context.Cancelling when IsSum(e) && HoldsFusion(e) => Rounding.KeepsZero,
-        _ => Rounding.Fused,
+        Context.Compared when e.Kind == ExprKind.Power && e[1].Variation.HasFlag(Variation.Time) => Exactness.Plain,
+        Context.Compared when IsSum(e) && HoldsFusion(e) => Exactness.Plain,
+        Context.Cancelling when IsSum(e) && HoldsFusion(e) => Exactness.KeepsZero,
+        _ => Exactness.Fused,
     };
 
     /// <summary>Whether some sum in this run of arithmetic has a product for a term.</summary>

@@ -54,7 +54,7 @@ internal sealed class Expr : IEquatable<Expr>
     /// </summary>
     public Fingerprint SortKey { get; private set; }
 
-    public Rounding Rounding { get; private set; }
+    public Exactness Exactness { get; private set; }
 
     /// <summary>Whether it needs more than the time and what is fixed along a path.</summary>
     public bool ReadsState { get; }
@@ -151,15 +151,15 @@ internal sealed class Expr : IEquatable<Expr>
         if (operands.SequenceEqual(Operands)) return this;
         if (Curve is not null) return Interpolate(Curve, operands[0]);
         Expr rebuilt = Apply(Kind, operands);
-        return Rounding != Rounding.Fused && rebuilt.Kind == Kind ? rebuilt.With(Rounding) : rebuilt;
+        return Exactness != Exactness.Fused && rebuilt.Kind == Kind ? rebuilt.With(Exactness) : rebuilt;
     }
 
-    public Expr With(Rounding rounding)
+    public Expr With(Exactness exactness)
     {
-        if (rounding <= Rounding) return this;
+        if (exactness <= Exactness) return this;
         var marked = (Expr)MemberwiseClone();
-        marked.Rounding = rounding;
-        marked.Fingerprint = Fingerprint.With((ulong)rounding);
+        marked.Exactness = exactness;
+        marked.Fingerprint = Fingerprint.With((ulong)exactness);
         return marked;
     }
 

@@ -16,7 +16,7 @@ internal static class Corrections
     [
         new(Version: 2, "the exits of tau-leap", job => job.Experiment.Simulation.Scheme is TauLeap),
         new(Version: 2, "a switch within rounding of the grid", job => RoundedSwitches.AreIn(job.Experiment)),
-        new(Version: 2, "a product fused into a difference", job => PartsOf(job).Exists(e => e.Rounding != Rounding.Fused)),
+        new(Version: 2, "a product fused into a difference", job => PartsOf(job).Exists(e => e.Exactness != Exactness.Fused)),
         new(Version: 2, "a swept power", HasSweptPower),
         new(Version: 2, "the quantiles in the tails", job => TailSearch.IsNeeded(job.Experiment)),
         new(Version: 2, "the disease-free state of r0()", HasLateDiseaseFreeState),

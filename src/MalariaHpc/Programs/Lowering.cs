@@ -73,7 +73,7 @@ internal sealed class Lowering
         ExprKind.Divide => Value(e[0]) / Value(e[1]),
         ExprKind.Negate => -Value(e[0]),
         ExprKind.Rounded => Value(e[0]),
-        ExprKind.Power when e.Rounding == Rounding.Plain || e[1].Variation == Variation.Path =>
+        ExprKind.Power when e.Exactness == Exactness.Plain || e[1].Variation == Variation.Path =>
             Elementary.PowerAsIfConstant(Value(e[0]), Value(e[1])),
         ExprKind.Power => Elementary.Power(Value(e[0]), Value(e[1])),
         ExprKind.Min => KeepingNaN(Node.Min, Value(e[0]), Value(e[1])),
@@ -90,11 +90,11 @@ internal sealed class Lowering
         _ => throw new UnreachableException($"Cannot lower {e.Kind}."),
     };
 
-    private Node Sum(Expr e) => e.Rounding switch
+    private Node Sum(Expr e) => e.Exactness switch
     {
         _ when e.Variation != Variation.Both => Fused(e),
-        Rounding.Plain => Unfused(e),
-        Rounding.KeepsZero => Node.Select(Node.Equal(Unfused(e), Node.Number(precision, 0)), Unfused(e), Fused(e)),
+        Exactness.Plain => Unfused(e),
+        Exactness.KeepsZero => Node.Select(Node.Equal(Unfused(e), Node.Number(precision, 0)), Unfused(e), Fused(e)),
         _ => Fused(e),
     };
 
@@ -113,7 +113,7 @@ internal sealed class Lowering
     {
         if (e.Variation != Variation.Both) return Value(e);
         if (unfused.TryGetValue(e, out Node? known)) return known;
-        bool isMarked = e.Rounding != Rounding.Fused;
+        bool isMarked = e.Exactness != Exactness.Fused;
         return unfused[e] = e.Kind switch
         {
             ExprKind.Add when isMarked => Unfused(e[0]) + Unfused(e[1]),

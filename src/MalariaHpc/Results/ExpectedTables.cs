@@ -1,3 +1,4 @@
+using MalariaHpc.Accuracy;
 using MalariaHpc.Input;
 using MalariaHpc.Jobs;
 using MalariaHpc.Schemes;
@@ -14,6 +15,8 @@ internal static class ExpectedTables
         TomlTable keys = TomlReader.Parse(job.Text, job.Path);
         IReadOnlyList<Policy> policies = job.Experiment.Policies;
         List<string> tables = ["scenarios", "series", "outcomes", "diagnostics", "accuracy"];
+        if (job.Experiment.Simulation.Outcomes.Count > 0) tables.Add("margins");
+        if (SeriesAccuracyStudy.IsNeeded(job.Experiment)) tables.Add("series_accuracy");
         if (job.KeptPaths > 0) tables.Add("paths");
         if (policies.Count > 1) tables.Add("comparisons");
         bool isOptimised = policies.Any(policy => policy.Optimization != Optimization.None);

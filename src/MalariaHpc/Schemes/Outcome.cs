@@ -13,6 +13,9 @@ internal sealed record Measure(MeasureKind Kind, Expr Of, Window? Window = null)
 {
     public Expr Symbol { get; } = Expr.Symbol($"@{Kind} {NameOf(Of)}{(Window is null ? "" : $" {NameOf(Window.From)} {NameOf(Window.To)}")}");
 
+    /// <summary>Whether it adds up over the steps, where the others look at single times.</summary>
+    public bool IsSum => Kind is MeasureKind.Total or MeasureKind.Count;
+
     private static string NameOf(Expr expr) => $"{expr.Fingerprint.High:x}{expr.Fingerprint.Low:x}";
 }
 

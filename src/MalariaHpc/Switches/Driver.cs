@@ -21,7 +21,7 @@ internal sealed record Driver(string Subject, Expr Value, bool IsWatched = false
             from outcome in simulation.Outcomes
             from measure in outcome.Measures
             where measure.Kind is not (MeasureKind.Final or MeasureKind.At)
-            select new Driver($"the outcome {outcome.Name}", dynamics.Expand(measure.Of), measure.Kind is MeasureKind.Peak or MeasureKind.First);
+            select new Driver($"the outcome {outcome.Name}", dynamics.Expand(measure.Of), IsWatched: !measure.IsSum);
         IEnumerable<Driver> bounds =
             from control in simulation.Policy.ScheduledControls(dynamics.Model)
             from bound in (Expr[])[control.Min, control.Max]

@@ -27,6 +27,10 @@ internal sealed class SwitchWarnings(Experiment experiment)
             string topic = $"{(sighting.Phase.Kind == PhaseKind.Instant ? "instant" : "switch")} in {subject}";
             yield return new(topic, Describe(sighting, subject), experiment.ScenarioOf(sighting.Case.Point, sighting.Policy));
         }
+
+        // A cut that is named already needs no second warning of its ends.
+        if (!worst.Any() && FirstHidden(Grid) is { } hidden)
+            yield return new("hidden switch", DescribeHidden(hidden), experiment.ScenarioOf(hidden.Case.Point, hidden.Policy));
     }
 
     /// <summary>To the digits that rounding leaves of a time.</summary>
@@ -41,6 +45,27 @@ internal sealed class SwitchWarnings(Experiment experiment)
 
         // What is only watched needs one time of the grid within it, and the end of the run is one.
         return phase.SeenLength(grid, StagesOf(sighting)) == 0 && phase.End.Time < Grid.End;
+    }
+
+    /// <summary>A phase that starts off the grid, in a driver whose every such switch the accuracy pilot is blind to.</summary>
+    private Sighting? FirstHidden(TimeGrid grid)
+    {
+        // Such a scheme claims no step bias.
+        if (experiment.Simulation.Scheme.IsRandom) return null;
+        return survey.Sightings
+            .Where(sighting => sighting is { IsDrawn: false, Driver.IsWatched: false, Phase.Kind: PhaseKind.Level })
+            .Where(sighting => !sighting.Phase.Start.IsOn(grid))
+            .GroupBy(sighting => (sighting.Driver, sighting.Policy, sighting.Case.Point))
+            .FirstOrDefault(offGrid => offGrid.All(sighting => sighting.Phase.Start.IsSeenAlikeAtHalf(grid, StagesOf(sighting))))
+            ?.First();
+    }
+
+    private string DescribeHidden(Sighting sighting)
+    {
+        Jump jump = sighting.Phase.Start;
+        string seen = Show(jump.SeenAt(Grid, StagesOf(sighting)), Grid);
+        return $"The step {Grid.Step.Show()} moves a switch of {survey.SubjectOf(sighting)} from t = {Show(jump.Time, Grid)} to {seen}. "
+            + $"So does half that step, so the step bias leaves this error out. {TryStep()}";
     }
 
     private double Severity(Sighting sighting) => sighting.Phase.Kind == PhaseKind.Level
@@ -75,10 +100,12 @@ internal sealed class SwitchWarnings(Experiment experiment)
     {
         Sighting[] curable = [.. survey.Sightings.Where(sighting => sighting.Phase.Kind != PhaseKind.Instant || sighting.Driver.IsWatched)];
         Sighting[] faulty = Array.FindAll(curable, sighting => IsFaulty(sighting, Grid) && !IsFaultOfSide(sighting));
+        if (faulty.Length == 0 && FirstHidden(Grid) is { } hidden) faulty = [hidden];
         int? parts = StepDivision.Fewest(Grid, grid => faulty.All(sighting => IsAligned(sighting, grid)) && Suits(grid));
-        return StepDivision.Advice(Grid, parts ?? StepDivision.Roundest(Grid, Suits));
+        return StepDivision.Advice(Grid, parts ?? StepDivision.Roundest(Grid, Suits) ?? StepDivision.Fewest(Grid, Suits));
 
-        bool Suits(TimeGrid grid) => curable.All(sighting => !IsFaulty(sighting, grid) || (IsFaultOfSide(sighting) && IsFaulty(sighting, Grid)));
+        bool Suits(TimeGrid grid) => curable.All(sighting => !IsFaulty(sighting, grid) || (IsFaultOfSide(sighting) && IsFaulty(sighting, Grid)))
+            && FirstHidden(grid) is null;
         static bool IsAligned(Sighting sighting, TimeGrid grid) => sighting.Phase.Kind == PhaseKind.Spike || sighting.Phase.IsOn(grid);
     }
 

@@ -138,6 +138,18 @@ public sealed class SwitchTests : IDisposable
     }
 
     [Fact]
+    public void A_switch_that_a_step_bias_of_0_would_hide_is_named()
+    {
+        const string Job = "time.end = 100\nensemble.scheme = 'euler-maruyama'\noutcomes.X = 'final(X)'";
+        var moved = sandbox.Run(Job, Release("t >= 30.07"));
+
+        Assert.InRange(moved.Read("accuracy").Single()["step_bias"], -1e-9, 1e-9);
+        var advised = sandbox.Run(Job, Release("t >= 30.07"), AdvisedStep(SwitchWarning(moved, "from t = 30.07 to 30.1")));
+        Near(69.93, advised.Outcome("X")["mean"], 1e-12);
+        Assert.Empty(advised.Record.Warnings);
+    }
+
+    [Fact]
     public void A_window_that_loses_its_first_step_is_told_to_include_it()
     {
         const string Job = "time.end = 40\nensemble.scheme = 'euler-maruyama'\noutcomes.X = 'final(X)'";
