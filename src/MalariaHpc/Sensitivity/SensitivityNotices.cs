@@ -3,25 +3,15 @@ using MalariaHpc.Tables;
 
 namespace MalariaHpc.Sensitivity;
 
-/// <summary>Why an outcome's indices rest on fewer rows than were asked for, or should be doubted.</summary>
+/// <summary>Why an outcome's indices rest on fewer rows than were asked for.</summary>
 internal static class SensitivityNotices
 {
-    /// <summary>Past this share of the variance in one run, the rows have seen too little of the outcome's tail.</summary>
-    private const double MostShare = 0.05;
-
-    /// <summary>
-    /// Suggested samples aim so far below that share, since the count of a rare event is itself uncertain.
-    /// </summary>
-    private const double Margin = 4;
-
     /// <param name="outcome">The outcome's name.</param>
     /// <param name="scenario">The scenario.</param>
     /// <param name="sobol">Null if the job asks for no Sobol indices.</param>
     /// <param name="ranked">Null if it asks for no PRCC.</param>
-    /// <param name="samples">The rows of the design.</param>
     /// <param name="end">The end of the run.</param>
-    public static IEnumerable<Notice> Of(
-        string outcome, int scenario, SobolSums? sobol, Coverage? ranked, long samples, double end)
+    public static IEnumerable<Notice> Of(string outcome, int scenario, SobolSums? sobol, Coverage? ranked, double end)
     {
         string[] losses = [.. Loss("Sobol indices", sobol?.Coverage), .. Loss("PRCC", ranked)];
         if (losses.Length > 0)
@@ -32,18 +22,6 @@ internal static class SensitivityNotices
             string caution = sobol?.Coverage.IsEnough == true || ranked?.IsEnough == true ? " What is left describes only the runs with a value, and can mislead." : "";
             yield return new($"null in sensitivity {outcome}",
                 $"The outcome {outcome} is null in some runs of the sensitivity design. {string.Join(" ", losses)}{caution}{advice}", scenario);
-        }
-
-        if (sobol is { Coverage: { IsEnough: true, IsConstant: false }, LargestShare: > MostShare and var share })
-        {
-            double factor = Math.Ceiling(Margin * share / MostShare);
-            double more = Math.Min(SensitivitySettings.MostSamples, factor * samples);
-            string forRare = more > samples ? $"If it is a rare event, try sensitivity.samples = {more.Show(12)}. " : "";
-            string message = $"One run carries {(100 * share).Show(2)}% of the variance of {outcome}, "
-                + $"so the intervals of its Sobol indices may be too narrow. {forRare}"
-                + "If it has a long tail, more samples may not help: study a tamer outcome, such as its logarithm, "
-                + "or log(c + x) with c a usual value if x can be zero.";
-            yield return new($"heavy tail {outcome}", message, scenario);
         }
     }
 

@@ -16,7 +16,7 @@ internal sealed class SensitivityStudy(Experiment experiment, SensitivitySetting
     /// <summary>A Sobol design of more rows than the first is run in pieces, which threads and shards divide and checkpoints keep.</summary>
     private const int MostUndividedRows = 16_384, FewestRowsInPiece = 2048, MostPieces = 1024;
 
-    private const string SobolNotes = "sobol notes", RankNotes = "rank notes";
+    private const string SobolNotes = "sobol notes", RankNotes = "rank notes", PowerNotes = "power notes";
 
     private readonly PickFreezeDesign design = new(experiment.Simulation);
     private readonly IReadOnlyList<Outcome> outcomes = experiment.Simulation.Outcomes;
@@ -42,6 +42,12 @@ internal sealed class SensitivityStudy(Experiment experiment, SensitivitySetting
                 Evaluate(ProgramsOf(policy), point, new(0, sums.Length > 0 ? settings.Samples : sample.Rows), worker, sums, sample);
                 int scenario = experiment.ScenarioOf(points.First + i, policy);
                 (Coverage Coverage, Estimate[] Coefficients)[] correlations = settings.HasPrcc ? sample.Correlate(worker.Cancellation) : [];
+                foreach (var (o, (_, coefficients)) in correlations.Index())
+                {
+                    double[] values = [.. sample.Outcome(o)];
+                    results.Notices.AddRange(TailNotices.OfPrcc(outcomes[o].Name, scenario, values, coefficients));
+                }
+
                 if (Pieces == 0) Report(scenario, sums, correlations, results);
                 else Note(results, RankNotes, scenario, 0, correlations.Select(own => StateOf(own.Coverage, own.Coefficients)));
             }
@@ -55,17 +61,22 @@ internal sealed class SensitivityStudy(Experiment experiment, SensitivitySetting
         {
             SobolSums[] sums = NewSums();
             Evaluate(ProgramsOf(policy), experiment.Batch(new(point, 1), 0, 0, schedules), rows, worker, sums, new(0, 0, 0));
-            Note(notes, SobolNotes, experiment.ScenarioOf(point, policy), piece, sums.Select(outcome => outcome.State));
+            int scenario = experiment.ScenarioOf(point, policy);
+            Note(notes, SobolNotes, scenario, piece, sums.Select(outcome => outcome.State));
+            Note(notes, PowerNotes, scenario, piece, sums.Select(outcome => outcome.Powers.State));
         }
     }
 
     public void Gather(int point, ResultBatch results)
     {
         Rows? sobol = results.Remove(SobolNotes), ranks = results.Remove(RankNotes);
+        Rows? powers = results.Remove(PowerNotes);
         foreach (int scenario in Enumerable.Range(experiment.ScenarioOf(point, 0), programs.Length))
         {
             SobolSums[] sums = NewSums();
             foreach (var (index, state) in States(sobol, scenario).Index()) sums[index % sums.Length].Merge(state);
+            foreach (var (index, state) in States(powers, scenario).Index())
+                sums[index % sums.Length].Powers.Merge(state);
             Report(scenario, sums, [.. States(ranks, scenario).Select(state =>
             {
                 var coverage = new Coverage();
@@ -145,8 +156,9 @@ internal sealed class SensitivityStudy(Experiment experiment, SensitivitySetting
             if (settings.HasPrcc) Add("prcc", design.Values, correlations[o].Coefficients);
             SobolSums? sobol = sums.ElementAtOrDefault(o);
             Coverage? ranked = correlations.ElementAtOrDefault(o).Coverage;
-            results.Notices.AddRange(
-                SensitivityNotices.Of(outcome.Name, scenario, sobol, ranked, settings.Samples, experiment.Time.End));
+            results.Notices.AddRange(SensitivityNotices.Of(outcome.Name, scenario, sobol, ranked, experiment.Time.End));
+            if (sobol is not null)
+                results.Notices.AddRange(TailNotices.OfSobol(outcome.Name, scenario, sobol, settings.Samples));
 
             void Add(string index, IReadOnlyList<string> inputs, Estimate[] estimates)
             {

@@ -18,13 +18,35 @@ internal sealed class SobolSums(int factors)
 
     public Coverage Coverage { get; } = new();
 
+    /// <summary>Of the runs at A and B. They are no part of <see cref="State"/>, which checkpoints fix.</summary>
+    public PowerSums Powers { get; } = new();
+
+    /// <summary>
+    /// Where a checkpoint of format 1 left rows without their powers, this is the least kurtosis that the range
+    /// allows, which is exact for an event.
+    /// </summary>
+    public double Kurtosis
+    {
+        get
+        {
+            double measured = Powers.Kurtosis;
+            if (Powers.Count == 2 * Coverage.Complete && double.IsFinite(measured)) return measured;
+            double[] sums = Without(-1);
+            double mean = Mean(sums);
+            double nearest = Math.Min(Coverage.Max - mean, mean - Coverage.Min) / Math.Sqrt(Variance(sums));
+            double leastSkewness = (1 / nearest) - nearest;
+            return 1 + (leastSkewness * leastSkewness);
+        }
+    }
+
     /// <summary>The share of the sum of squares that the most extreme run carries alone.</summary>
     public double LargestShare
     {
         get
         {
             double[] sums = Without(-1);
-            double mean = (shift ?? 0) + (sums[Sum] / (2 * sums[Count])), farthest = Math.Max(Coverage.Max - mean, mean - Coverage.Min);
+            double mean = Mean(sums);
+            double farthest = Math.Max(Coverage.Max - mean, mean - Coverage.Min);
             return farthest * farthest / (2 * sums[Count] * Variance(sums));
         }
     }
@@ -53,6 +75,8 @@ internal sealed class SobolSums(int factors)
     public void Add(long row, ReadOnlySpan<double> columns)
     {
         if (!Coverage.Admit(columns, samples: FirstMixedColumn)) return;
+        Powers.Add(columns[ColumnA]);
+        Powers.Add(columns[ColumnB]);
         shift ??= columns[ColumnA];
         double[] sums = replicates[row % Jackknife.Replicates];
         double a = columns[ColumnA] - shift.Value, b = columns[ColumnB] - shift.Value;
@@ -79,6 +103,8 @@ internal sealed class SobolSums(int factors)
     });
 
     private static double Variance(double[] sums) => (sums[Squares] - (sums[Sum] / (2 * sums[Count]) * sums[Sum])) / (2 * sums[Count]);
+
+    private double Mean(double[] sums) => (shift ?? 0) + (sums[Sum] / (2 * sums[Count]));
 
     private double[] Without(int omitted) => [.. replicates[0].Select((_, i) => replicates.Where((_, replicate) => replicate != omitted).Sum(sums => sums[i]))];
 }
