@@ -9,7 +9,8 @@ namespace MalariaHpc.Ensembles;
 internal sealed class FailedRates(Experiment experiment) : IPointStudy
 {
     private const string Cure =
-        "Under tau-leap a flow cannot run backwards: write it as two flows, or as max(0, rate). "
+        "Under tau-leap a flow cannot run backwards: write it as two flows, this one with max(0, rate) "
+        + "and one in the other direction with max(0, -(rate)). If it should only stop, leave out the second. "
         + "Guard a division that can meet zero, as in if(N > 0, I / N, 0).";
 
     /// <summary>

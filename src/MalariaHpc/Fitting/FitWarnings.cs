@@ -61,7 +61,13 @@ internal static class FitWarnings
         }
 
         if (judged[Verdict.Blurred].Any())
-            yield return $"The data cannot tell {Apart(fit, judged[Verdict.Blurred])}: values all over the range fit about as well, so no standard error is given. Estimate fewer, or observe more.";
+        {
+            yield return $"The data cannot tell {Apart(fit, judged[Verdict.Blurred])}: "
+                + "values all over the range fit about as well, so no standard error is given. "
+                + "Estimate fewer of these, fixing one at a time from other evidence, "
+                + "or observe another quantity that they move differently.";
+        }
+
         if (judged[Verdict.Idle].Any()) yield return $"Near the fit no observation moves with {Names(fit, judged[Verdict.Idle])}, so the data cannot determine that.";
         if (judged[Verdict.Vague].Where(i => !fit.IsOnBound(i)).ToArray() is [_, ..] vague)
             yield return $"The data say little about {Names(fit, vague)}: before it is cut to the bounds, the interval is wider than the range.";

@@ -65,6 +65,36 @@ public sealed class DataAdviceTests : AdviceBench
     }
 
     [Fact]
+    public void Two_exits_that_blur_are_told_apart_by_fixing_one_or_by_observing_it()
+    {
+        // The second exit quickens so slowly that X shows little but the sum of the two rates.
+        const string Model = """
+            states.X = 1000
+            parameters = { r = 0.1, a = 0.1 }
+            flows.cure = { from = "X", rate = "r * X" }
+            flows.death = { from = "X", rate = "a * (1 + t / 20000) * X" }
+            terms.dying = "a * X"
+            """;
+        const string One = "time.end = 20\n[fit]\ndata = 'data.csv'\nobserve.x = 'X'\n"
+            + "estimate.r = { min = 0, max = 0.3 }";
+        const string Both = One + "\nestimate.a = { min = 0, max = 0.3 }";
+        IEnumerable<string> rows =
+            from t in Enumerable.Range(1, 20)
+            let left = 1000 * Math.Exp((-0.2 * t) - (0.1 * t * t / 40000))
+            select $"{t},{left + (3 * Wobble(t)):R},{(0.1 * left) + (3 * Wobble(t + 20)):R}\n";
+        Sandbox.Write("data.csv", "t,x,d\n" + string.Concat(rows));
+        string warning = Warning(Sandbox.Run(Both, Model), "cannot tell r and a apart");
+        Assert.Matches("Estimate fewer of these.*observe another quantity", warning);
+
+        foreach (string job in (string[])[One, Both + "\nobserve.d = 'dying'"])
+        {
+            var followed = Sandbox.Run(job, Model);
+            NoWarning(followed);
+            Covers(0.1, followed);
+        }
+    }
+
+    [Fact]
     public void Two_answers_are_settled_by_narrowing_the_range_to_the_one_that_is_named()
     {
         WriteLosses(0.2, (t, _) => 4 + (0.1 * Wobble(t)));
