@@ -183,7 +183,7 @@ public sealed class SwitchTests : IDisposable
     [InlineData("1 / (1 + 0.1 * X)", "seed=1", null)]
     [InlineData("2^t0", "sweep.t0=[1, 2]", "a swept power")]
     [InlineData("1", "ensemble.scheme=tau-leap", "the exits of tau-leap")]
-    public void Only_a_job_that_a_correction_touches_loses_its_released_checkpoints(string rate, string setting, string correction) =>
+    public void Only_a_job_that_a_correction_touches_loses_its_released_checkpoints(string rate, string setting, string? correction) =>
         Assert.Equal(correction, Corrections.Since(1, sandbox.Read("time.end = 2", Release(rate), setting)).SingleOrDefault());
 
     private static string Release(string rate) => $$"""
