@@ -53,7 +53,7 @@ internal sealed class SamplingCheck(Experiment experiment, Dependences dependenc
         Dependence own = dependences.Of(sample.Point, sample.Policy, sample.Outcome);
         Dependence baseline = dependences.Of(sample.Point, 0, sample.Outcome);
         bool isReal = error.Doubt == SamplingError.NoSpread
-            ? (own.CanJump || baseline.CanJump) && !own.IsSameAs(baseline)
+            ? (own.CanJump || baseline.CanJump) && !own.IsSameAs(baseline) && !EndsBeforePoliciesPart(sample)
             : own.IsRandom || baseline.IsRandom;
         return isReal ? Doubted(sample, error, isDifference: true, notices) : SamplingError.Trusted(sample.Statistics);
     }
@@ -61,6 +61,9 @@ internal sealed class SamplingCheck(Experiment experiment, Dependences dependenc
     private static bool IsYesOrNo(Outcome outcome) => outcome.Value.IsCondition
         || (outcome.Measures is [{ Kind: MeasureKind.Final or MeasureKind.At or MeasureKind.Peak, Of.IsCondition: true } only]
             && outcome.Value.Equals(only.Symbol));
+
+    private bool EndsBeforePoliciesPart(Sample sample) =>
+        new SharedPast(experiment, sample.Point).Covers(experiment.Simulation.Outcomes[sample.Outcome], sample.Policy);
 
     private double RoundingOf(double magnitude) => experiment.Simulation.Precision == Kind.Single
         ? Rounding.InSingle(magnitude, experiment.Time.Steps)

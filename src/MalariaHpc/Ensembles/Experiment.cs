@@ -27,6 +27,9 @@ internal sealed record Experiment
 
     public required SummaryRules Rules { get; init; }
 
+    /// <summary>In an outline, the experiment after its fit, which is then made. A merge needs it only to word some warnings.</summary>
+    public Lazy<Experiment>? Prepared { get; init; }
+
     public Model Model => Simulation.Model;
 
     public TimeGrid Time => Simulation.Time;

@@ -16,8 +16,8 @@ internal sealed class PathWarnings(Experiment experiment, ProgramSet programs)
     private readonly Dictionary<string, int>[] cells =
         [.. programs.Programs.Select(program => program.Finals.Index().ToDictionary(final => final.Item.Name, final => program.FirstFinalCell + final.Index))];
 
-    private readonly StepAdvice stepAdvice = new(experiment);
-    private readonly Lazy<string> useTauLeap = new(() => TauLeapAdvice.For(experiment));
+    private readonly Lazy<StepAdvice> lazyStepAdvice = new(() => new(experiment.Prepared?.Value ?? experiment));
+    private readonly Lazy<string> useTauLeap = new(() => TauLeapAdvice.For(experiment.Prepared?.Value ?? experiment));
 
     public static TableSchema Schema { get; } = TableSchema.Of(
         "diagnostics", Column.Count("failed_paths"), new("first_failed_path"), Column.Count("drift_limited_steps"), Column.Count("noise_limited_steps"));
@@ -94,6 +94,7 @@ internal sealed class PathWarnings(Experiment experiment, ProgramSet programs)
     /// <param name="scenario">The scenario.</param>
     private IEnumerable<Notice> Overdrafts(string topic, string symptom, double overdraft, int scenario)
     {
+        StepAdvice stepAdvice = lazyStepAdvice.Value;
         Exits exits = stepAdvice.ExitsOf(scenario);
         bool isTooLong = stepAdvice.IsTooLongFor(exits);
 

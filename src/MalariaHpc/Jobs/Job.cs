@@ -1,3 +1,4 @@
+using MalariaHpc.Cpu;
 using MalariaHpc.Ensembles;
 using MalariaHpc.Expressions;
 using MalariaHpc.Input;
@@ -42,14 +43,24 @@ internal sealed class Job
     public IReadOnlyList<Notice> Notices => draft.Notices;
 
     /// <summary>The plan before any fit. It has the shape of the real one, so it serves to count, divide and conclude the work.</summary>
-    public Plan Outline => field ??= PlanFor(Experiment);
+    public Plan Outline => field ??= PlanFor(draft.Preparations.Count == 0 ? Experiment : Experiment with { Prepared = new(PrepareAlone) });
 
     /// <summary>Does whatever precedes the scenarios, and gives the plan to run.</summary>
     public Plan Prepare(Worker worker)
     {
         if (draft.Preparations.Count == 0) return Outline;
         var results = new ResultBatch();
-        return PlanFor(draft.Preparations.Aggregate(Experiment, (experiment, prepare) => prepare(experiment, worker, results)), new PreparedResults(results));
+        return PlanFor(Prepared(worker, results), new PreparedResults(results));
+    }
+
+    private Experiment Prepared(Worker worker, ResultBatch results) =>
+        draft.Preparations.Aggregate(Experiment, (experiment, prepare) => prepare(experiment, worker, results));
+
+    private Experiment PrepareAlone()
+    {
+        using var device = new CpuDevice(threads: 1);
+        using var worker = new Worker(device);
+        return Prepared(worker, new());
     }
 
     private Plan PlanFor(Experiment experiment, params IEnumerable<IPointStudy> more) =>

@@ -19,6 +19,9 @@ internal sealed class Formula
         outputCount = outputs.Count;
     }
 
+    /// <summary>The operations of one evaluation.</summary>
+    public int Size => interpreter.Size;
+
     /// <summary>The value of an expression without symbols.</summary>
     public static double ValueOf(Expr expr) => expr.IsConstant ? expr.Value : new Formula([expr], []).Evaluate()[0];
 

@@ -19,6 +19,8 @@ internal sealed class Interpreter
         int Operand(Node node, int index) => index < node.Operands.Count ? place[node[index]] : 0;
     }
 
+    public int Size => steps.Length;
+
     /// <summary>Takes the bits of each input and gives the bits of each root.</summary>
     public void Run(ReadOnlySpan<ulong> inputs, Span<ulong> outputs, ReadOnlySpan<double> batchTable = default)
     {

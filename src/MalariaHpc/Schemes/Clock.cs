@@ -9,6 +9,9 @@ namespace MalariaHpc.Schemes;
 /// </summary>
 internal sealed class Clock(TimeGrid grid, Stage stage)
 {
+    /// <summary>How deep in a product a factor is looked for.</summary>
+    private const int DeepestFactor = 8;
+
     private readonly Expr earlier = grid.TimeAt(stage.Exact - TimeGrid.Slack(stage.Exact));
     private readonly Expr later = grid.TimeAt(stage.Exact + TimeGrid.Slack(stage.Exact));
 
@@ -25,17 +28,54 @@ internal sealed class Clock(TimeGrid grid, Stage stage)
     /// <param name="values">What else to replace, such as the states at this stage.</param>
     public Expr[] Read(IReadOnlyList<Expr> exprs, IReadOnlyDictionary<Expr, Expr>? values = null)
     {
-        var read = new Dictionary<Expr, Expr>();
-        foreach (Expr e in Expr.InOrder(exprs))
-        {
-            Expr plain = e.Equals(Expr.Time) ? Time : values?.GetValueOrDefault(e) ?? e.WithOperands([.. e.Operands.Select(operand => read[operand])]);
-            read[e] = IsSwitch(e) ? OnGrid(e, plain, read).InPlaceOf(plain) : plain;
-        }
-
+        Dictionary<Expr, Expr> read = ReadAll(exprs, values);
         return [.. exprs.Select(e => read[e])];
     }
 
-    /// <summary>The operands of a switch at another time, with the switches inside them as they have been read.</summary>
+    /// <summary>Like <see cref="Read"/>, for a value that must not be negative by the rounding of a time.</summary>
+    public Expr ReadUnsigned(Expr expr) => Unsigned(expr, ReadAll([expr], values: null), depthLeft: DeepestFactor);
+
+    private static bool NeedsUnsigned(Expr e) =>
+        e.Kind is ExprKind.Sqrt or ExprKind.Log || (e.Kind == ExprKind.Power && !(e[1].IsConstant && double.IsInteger(e[1].Value)));
+
+    private Dictionary<Expr, Expr> ReadAll(IReadOnlyList<Expr> exprs, IReadOnlyDictionary<Expr, Expr>? values)
+    {
+        List<Expr> order = Expr.InOrder(exprs);
+        bool hasSwitches = order.Exists(IsSwitch);
+        var read = new Dictionary<Expr, Expr> { [Expr.Time] = Time };
+        foreach (Expr e in order.Where(e => !e.Equals(Expr.Time)))
+        {
+            Expr[] operands = [.. e.Operands.Select(operand => read[operand])];
+            if (hasSwitches && NeedsUnsigned(e)) operands[0] = Unsigned(e[0], read, depthLeft: DeepestFactor);
+            Expr plain = values?.GetValueOrDefault(e) ?? e.WithOperands(operands);
+            read[e] = IsSwitch(e) ? OnGrid(e, plain, read).InPlaceOf(plain) : plain;
+        }
+
+        return read;
+    }
+
+    /// <summary>
+    /// Where <c>t &gt;= t0</c> holds only within rounding, <c>sqrt(t - t0)</c> behind it would fail. So a factor that is a
+    /// difference of times reads as 0 there.
+    /// </summary>
+    private Expr Unsigned(Expr e, Dictionary<Expr, Expr> read, int depthLeft)
+    {
+        Expr plain = read[e];
+        if (depthLeft == 0 || !e.Variation.HasFlag(Variation.Time)) return plain;
+        if (e.Kind is ExprKind.Multiply or ExprKind.Divide or ExprKind.Min or ExprKind.If)
+        {
+            Expr Operand(Expr operand, int place) =>
+                (e.Kind, place) is (ExprKind.Divide, 1) or (ExprKind.If, 0) ? read[operand] : Unsigned(operand, read, depthLeft - 1);
+            return e.WithOperands([.. e.Operands.Select(Operand)]);
+        }
+
+        if (e.ReadsState || e.Kind is not (ExprKind.Add or ExprKind.Subtract or ExprKind.Sin or ExprKind.Cos)) return plain;
+        Expr before = e.WithOperands(OperandsAt(earlier, e, read)), after = e.WithOperands(OperandsAt(later, e, read));
+        if (before.Equals(after)) return plain;
+        return Expr.If((before >= 0) | (after >= 0), Expr.Max(plain, 0), plain).InPlaceOf(plain);
+    }
+
+    /// <summary>The operands of an expression at another time, with the switches inside them as they have been read.</summary>
     private static Expr[] OperandsAt(Expr time, Expr change, Dictionary<Expr, Expr> read)
     {
         var moved = new Dictionary<Expr, Expr> { [Expr.Time] = time };

@@ -81,7 +81,8 @@ internal sealed record TauLeap(ExitRule Exits) : IScheme
         Slot[] expected = [.. step.Dynamics.Rates.Select((_, flow) => new Slot($"@expected #{flow}", Kind.Double))];
         step.Add(Statement.Assign(step.Dynamics.Model.Flows.Select((flow, k) =>
         {
-            Node amount = step.Value(Products.Collect(step.Observed(flow.Symbol) * step.Time.Step));
+            Expr rate = Clock.OfPath(step.Time).ReadUnsigned(step.Dynamics.ExpandWithSign(flow.Symbol));
+            Node amount = step.Value(Products.Collect(rate * step.Time.Step));
             amount = Node.Select((amount >= 0) & (amount < double.PositiveInfinity), amount, amount.Like(double.NaN));
             return new Assignment(expected[k], flow.From is { } from ? Node.Select((Node)step.States[from] > 0, amount, amount.Like(0)) : amount);
         })));

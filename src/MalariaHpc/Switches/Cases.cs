@@ -11,7 +11,7 @@ internal readonly record struct Case(int Point, double[] Values);
 /// <summary>The values under which an expression of a job is examined: the points of the sweep that it sees, and some draws.</summary>
 internal sealed class Cases
 {
-    private const int MostCases = 4096, Draws = 16;
+    private const int MostCases = 4096, MostSizes = 3, Draws = 16;
 
     private readonly Sweep sweep;
     private readonly List<(IPathSetup Setup, string Name)> drawn;
@@ -36,18 +36,26 @@ internal sealed class Cases
 
     public bool IsDrawn(params Expr[] exprs) => Expr.InOrder(exprs).Intersect(Inputs.Except(sweep.Inputs)).Any();
 
-    public IEnumerable<Case> Of(params Expr[] exprs)
+    /// <param name="times">What decides the times: every point of the sweep that it sees is examined.</param>
+    /// <param name="sizes">What decides only how large a switch is. A few of its points show that there is one.</param>
+    public IEnumerable<Case> Of(Expr[] times, params Expr[] sizes)
     {
-        HashSet<Expr> used = [.. Expr.InOrder(exprs)];
-        double[][] draws = [.. Enumerable.Range(0, IsDrawn(exprs) ? Draws : 1).Select(index => Draw(index, used))];
-        var seen = new Sweep([.. sweep.Axes.Where(axis => used.Contains(axis.Input))]);
+        HashSet<Expr> timing = [.. Expr.InOrder(times)], sizing = [.. Expr.InOrder(sizes).Except(timing)];
+        HashSet<Expr> used = [.. timing, .. sizing];
+        double[][] draws = [.. Enumerable.Range(0, IsDrawn(times) ? Draws : 1).Select(index => Draw(index, used))];
+        Sweep timed = SeenBy(timing), sized = SeenBy(sizing);
         int mostPoints = MostCases / draws.Length;
-        IsIncomplete |= seen.Points > mostPoints;
-        return from place in seen.Spread(mostPoints)
-               let point = FirstPointLike(place, used)
+        IsIncomplete |= timed.Points > mostPoints;
+
+        // The last comes first, since a sweep often starts from no effort at all.
+        return from size in sized.Spread(MostSizes).Reverse()
+               from place in timed.Spread(mostPoints)
+               let point = FirstPointLike(place, timing) + FirstPointLike(size, sizing)
                from draw in draws
                select new Case(point, [.. sweep.ValuesAt(point), .. draw]);
     }
+
+    private Sweep SeenBy(HashSet<Expr> used) => new([.. sweep.Axes.Where(axis => used.Contains(axis.Input))]);
 
     /// <summary>Each input steps through its quantiles by a golden ratio, from a start of its own.</summary>
     private double[] Draw(int index, HashSet<Expr> used) => [.. drawn.Select((draw, dimension) =>

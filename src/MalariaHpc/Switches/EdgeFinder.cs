@@ -12,10 +12,10 @@ namespace MalariaHpc.Switches;
 internal sealed class EdgeFinder(TimeGrid grid, List<Expr> inputs)
 {
     /// <summary>What repeats shows its fault long before this.</summary>
-    private const int MostEdges = 5_000, MostRows = 100_000;
+    private const int FewestEdges = 100, MostEdges = 5_000, MostRows = 100_000;
 
-    /// <summary>Operations of interval arithmetic, for one condition and for the whole job: a fraction of a second.</summary>
-    private const long MostWorkEach = 4_000_000, MostWork = 30_000_000;
+    /// <summary>Operations, for one search and for the whole job: a fraction of a second.</summary>
+    private const long MostWorkEach = 4_000_000, MostWork = 12_000_000;
 
     private readonly Dictionary<Expr, Enclosure> enclosures = [];
     private long work;
@@ -30,13 +30,15 @@ internal sealed class EdgeFinder(TimeGrid grid, List<Expr> inputs)
         [.. Expr.InOrder(profile).Where(e => e.Variation.HasFlag(Variation.Time)).Select(TriggerOf).OfType<Expr>().Distinct()];
 
     /// <summary>The edges of all the triggers, ascending and distinct, and the time up to which none is missing.</summary>
-    public (List<double> Edges, double Reach) Find(List<Expr> triggers, double[] values)
+    /// <param name="triggers">From <see cref="TriggersOf"/>.</param>
+    /// <param name="values">Of the inputs.</param>
+    /// <param name="workPerEdge">What the caller will spend on each edge.</param>
+    public (List<double> Edges, double Reach) Find(List<Expr> triggers, double[] values, int workPerEdge = 1)
     {
         List<double> all = [];
         double reach = grid.End;
         foreach (Expr trigger in triggers)
             reach = Math.Min(reach, trigger.Curve is { } curve ? AddRows(curve, all) : AddChanges(trigger, values, all));
-        IsIncomplete |= reach < grid.End;
 
         List<double> edges = [];
         foreach (double time in all.Where(time => time <= reach).Order())
@@ -44,6 +46,15 @@ internal sealed class EdgeFinder(TimeGrid grid, List<Expr> inputs)
             if (edges.Count == 0 || time - edges[^1] > 2 * SlackAt(time)) edges.Add(time);
         }
 
+        int affordable = (int)Math.Max(FewestEdges, Math.Min(MostWorkEach, MostWork - work) / workPerEdge);
+        if (edges.Count > affordable)
+        {
+            reach = edges[affordable];
+            edges = edges[..affordable];
+        }
+
+        work += (long)edges.Count * workPerEdge;
+        IsIncomplete |= reach < grid.End;
         return (edges, reach);
     }
 

@@ -17,7 +17,10 @@ internal sealed class PhaseFinder(Expr profile, TimeGrid grid, List<Expr> inputs
     private double[] arguments = [];
 
     /// <summary>Each look costs a hundred values, and a fine table has a short stretch in every row.</summary>
-    private int spikesLeft = 2_000;
+    private int spikesLeft = 500;
+
+    /// <summary>About how many operations a look at one edge takes.</summary>
+    public int WorkPerEdge => 8 * formula.Size;
 
     /// <param name="edges">Ascending.</param>
     /// <param name="reach">The time up to which the edges are complete.</param>

@@ -38,7 +38,7 @@ internal sealed class RoundedSwitches
             from stage in experiment.Simulation.Scheme.Stages.Append(Stage.Start)
             select (Grid: grid, Stage: stage, Both: BothReadings(change, grid, stage))).ToList();
 
-        foreach (Case @case in cases.Of(change))
+        foreach (Case @case in cases.Of([change]))
         {
             if (edges.IsExhausted) return true;
             foreach (double time in edges.Find([change], @case.Values).Edges)

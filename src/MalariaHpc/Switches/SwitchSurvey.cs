@@ -63,9 +63,9 @@ internal sealed class SwitchSurvey
     private void Add(Driver driver, int policy)
     {
         Expr[] triggers = [.. EdgeFinder.TriggersOf(driver.Profile)];
-        if (triggers.Length == 0) return;
+        if (triggers.All(IsTableOnGrid)) return;
         bool isDrawn = cases.IsDrawn(triggers);
-        foreach (var (phase, @case) in PhasesOf(driver, cases.Of(driver.Profile)))
+        foreach (var (phase, @case) in PhasesOf(driver, cases.Of(triggers, driver.Profile)))
         {
             // A drawn time is never on the grid, and its cuts cancel over the paths, unless the phase between two is short.
             bool touchesEnds = phase.Start.Time == 0 || phase.End.Time == experiment.Time.End;
@@ -75,13 +75,16 @@ internal sealed class SwitchSurvey
         }
     }
 
+    private bool IsTableOnGrid(Expr trigger) => trigger.Curve is { } curve
+        && curve.Times.All(time => time <= 0 || time >= experiment.Time.End || new Jump(time).IsOn(experiment.Time));
+
     private IEnumerable<(Phase Phase, Case Case)> PhasesOf(Driver driver, IEnumerable<Case> wanted)
     {
         List<Expr> triggers = EdgeFinder.TriggersOf(driver.Profile);
         var finder = new PhaseFinder(driver.Profile, experiment.Time, cases.Inputs);
         foreach (Case @case in wanted)
         {
-            var (times, reach) = edges.Find(triggers, @case.Values);
+            var (times, reach) = edges.Find(triggers, @case.Values, finder.WorkPerEdge);
             foreach (Phase phase in finder.Find(times, reach, @case.Values)) yield return (phase, @case);
 
             // Once the work is spent, each driver is still examined in its first case.

@@ -104,6 +104,23 @@ public sealed class WindowTests : IDisposable
         }
     }
 
+    [Theory]
+    [InlineData("count(f, 0, 5)", false)]
+    [InlineData("at(X, 5) + peak(X, 1, 4)", false)]
+    [InlineData("count(f, 0, 6) > 1000", true)]
+    public void A_window_that_ends_before_the_policies_part_has_no_doubt_in_its_difference(string outcome, bool isDoubted)
+    {
+        var results = sandbox.Run($$"""
+            time.end = 8
+            ensemble = { scheme = "tau-leap", paths = 200 }
+            sweep.start = [5]
+            policies = { none = {}, late.u = "if(t >= start, 0.5, 0)" }
+            outcomes.x = "{{outcome}}"
+            """, "states.X = 0\nparameters.start = 1\ncontrols.u = { min = 0, max = 1 }\nflows.f = { to = 'X', rate = '3 - u' }");
+
+        Assert.Equal(isDoubted, results.Record.Warnings.Any(warning => warning.Contains("The difference in x")));
+    }
+
     [Fact]
     public void A_time_off_the_grid_moves_to_the_next_step_with_advice_that_puts_it_on()
     {

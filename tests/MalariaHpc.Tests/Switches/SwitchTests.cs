@@ -45,6 +45,20 @@ public sealed class SwitchTests : IDisposable
         Assert.All(results.Read("outcomes"), row => WithinSamplingError(100, row["mean"], Math.Sqrt(100.0 / 1000)));
     }
 
+    [Theory]
+    [InlineData("exp(-((t - (t0 + w)) / 2)^1.5)")]
+    [InlineData("sqrt(3 * (t - t0 - w) * (1 + X))")]
+    [InlineData("0.1 * (t - (t0 + w)) * (1 + X)")]
+    public void A_guard_that_holds_within_rounding_still_guards(string rate)
+    {
+        foreach (string[] way in Ways.Append(["ensemble.scheme=tau-leap", "ensemble.paths=4"]))
+        {
+            var results = sandbox.Run(
+                "time = { end = 4, record = 4 }\nsweep.t0 = { from = 0.1, to = 3.8, count = 38 }", Release($"if(t >= t0 + w, {rate}, 0)"), way);
+            Assert.All(results.Read("diagnostics"), row => Assert.Equal(0, row["failed_paths"]));
+        }
+    }
+
     [Fact]
     public void A_swept_switch_gives_its_whole_dose_in_single_precision()
     {
@@ -112,6 +126,7 @@ public sealed class SwitchTests : IDisposable
     [InlineData("parameters.boost = { file = 'spike.csv', column = 'b' }", "The parameter boost changes sharply")]
     [InlineData("parameters.boost = 't >= 0.3 and t < 0.3 + w'\nsweep.w = [0.1, 0.2, 0.03]", "(w = 0.03): The parameter boost")]
     [InlineData("parameters.boost = 't >= t0 and t < t0 + 0.03'\nuncertainty.inputs.t0.uniform = [0.2, 0.6]", "On some paths, the parameter boost")]
+    [InlineData("parameters.boost = 'w * (t >= 0.31 and t < 0.33)'\nsweep.w = [0, 1, 2, 3]", "The parameter boost")]
     [InlineData("outcomes.x = 'first(t >= 0.31 and t < 0.33)'", "The outcome x has")]
     [InlineData("outcomes.x = 'total(if(t >= 0.31 and t < 0.33, X, 0))'", "The outcome x has")]
     public void A_switch_is_found_wherever_it_is_written(string lines, string named)
