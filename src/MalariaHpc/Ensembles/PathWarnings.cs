@@ -113,8 +113,9 @@ internal sealed class PathWarnings(Experiment experiment, ProgramSet programs)
         double metShare = drains.Count == 0 && overdraft > 1 ? overdraft : 1;
         string suggestion = stepAdvice.Suggestion(metShare / step);
         string message = $"The step {step.Show()} is too long for the model's rates. {symptom} {suggestion}";
-        if (suggestion == stepAdvice.Suggestion(0)) yield return new(topic, message, scenario);
-        else yield return new($"{topic} {suggestion}", $"{message} {StepSuggestion.TakeShortest}", scenario);
+
+        // Scenarios share a warning only if one step serves them.
+        yield return new($"{topic} {suggestion}", message, scenario);
     }
 
     /// <summary>

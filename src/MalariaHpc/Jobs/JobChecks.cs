@@ -24,17 +24,8 @@ internal static class JobChecks
         HashSet<Expr> inFlows = [.. Graph.InOrder(job.Model.Flows.Select(flow => flow.Rate), expr => uses.TryGetValue(expr, out Expr? value) ? [value] : Smooth(expr))];
         foreach (Term idle in experiment.Simulation.Noise.Sigmas.Where(sigma => !inFlows.Contains(sigma.Symbol)))
             job.Notices.Add(new($"idle noise {idle.Name}", $"No flow depends on {idle.Name}, other than through a condition, so its noise has no effect."));
-        NoteLongStep(job, experiment);
+        if (new StepAdvice(experiment).BeforeRun() is { } longStep) job.Notices.Add(longStep);
         job.Notices.AddRange(FlowAdvice.Of(experiment));
-    }
-
-    /// <summary>Draws and a fit are not known yet, so the run may find that they need another step.</summary>
-    private static void NoteLongStep(JobDraft job, Experiment experiment)
-    {
-        if (new StepAdvice(experiment).BeforeRun() is not { } advice) return;
-        bool isProvisional = (job.Root["uncertainty"] ?? job.Root["fit"]) is not null;
-        if (isProvisional) advice = advice with { Message = $"{advice.Message} {StepSuggestion.TakeShortest}" };
-        job.Notices.Add(advice);
     }
 
     /// <summary>The operands through which noise passes. A condition has no slope.</summary>

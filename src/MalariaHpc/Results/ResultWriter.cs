@@ -1,3 +1,4 @@
+using MalariaHpc.Ensembles;
 using MalariaHpc.Input;
 using MalariaHpc.Jobs;
 using MalariaHpc.Tables;
@@ -34,14 +35,17 @@ internal sealed class ResultWriter : IDisposable
     public ResultFolder Finish(IReadOnlyList<ShardNote> shards, Action<ResultFolder, FolderWriter>? decorate)
     {
         ResultFolder folder = writer.Folder;
+        IEnumerable<Topic> inOrder = topics.Values
+            .OrderByDescending(topic => topic.First.IsFailure)
+            .ThenBy(topic => topic.First.Scenario)
+            .ThenBy(topic => topic.First.Topic, StringComparer.Ordinal);
         var finished = new ResultFolder(folder.Path, folder.Record with
         {
             Status = topics.Values.Any(topic => topic.First.IsFailure) ? RunRecord.Failed : RunRecord.Complete,
             Device = string.Join("; ", shards.Select(shard => shard.Device).Distinct()),
             Threads = shards.Select(shard => shard.Threads).DefaultIfEmpty().Max(),
             Seconds = Math.Round(shards.Sum(shard => shard.Seconds), 3),
-            Warnings = [.. topics.Values.OrderByDescending(topic => topic.First.IsFailure).ThenBy(topic => topic.First.Scenario)
-                .ThenBy(topic => topic.First.Topic, StringComparer.Ordinal).Select(Describe)],
+            Warnings = StepSuggestion.Reconciled([.. inOrder.Select(Describe)], job.Experiment.Time),
             Tables = [.. tables.Keys],
         });
 

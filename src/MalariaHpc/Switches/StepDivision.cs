@@ -19,7 +19,7 @@ internal static class StepDivision
     public static string Advice(TimeGrid grid, int? parts)
     {
         if (parts is not { } count) return $"No step within the limit of {Limits.Steps.Show()} steps resolves it.";
-        return $"Try time.step = {StepSuggestion.Text(grid.Divided(count).Step)}.";
+        return StepSuggestion.TryFitting(grid, count);
     }
 
     private static int? First(TimeGrid grid, IEnumerable<int> candidates, Func<TimeGrid, bool> suits) => candidates

@@ -16,8 +16,9 @@ internal static class WindowWarnings
         if (experiment.Simulation.Outcomes.All(outcome => outcome.Measures.All(measure => measure.Window is null))) return [];
         TimeGrid grid = experiment.Time;
         List<Span> spans = [.. SpansOf(experiment)];
-        string advice = StepDivision.Advice(grid, StepDivision.Fewest(grid, Suits) ?? StepDivision.Roundest(grid, Suits));
-        if (!advice.StartsWith("Try", StringComparison.Ordinal)) advice = "Give a time on the grid.";
+        if (Suits(grid)) return [];
+        int? parts = StepDivision.Fewest(grid, Suits) ?? StepDivision.Roundest(grid, Suits);
+        string advice = parts is null ? "Give a time on the grid." : StepDivision.Advice(grid, parts);
         return spans.Where(span => span.IsMoved(grid)).DistinctBy(span => span.Outcome).Select(span => new Notice(
             $"window of {span.Outcome}", $"{Describe(span, grid)} {advice}", experiment.ScenarioOf(span.Point, 0)));
 

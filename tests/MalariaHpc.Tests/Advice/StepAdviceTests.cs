@@ -25,7 +25,7 @@ public sealed class StepAdviceTests : AdviceBench
     {
         string job = $"time = {{ {time} }}\nparameters.k = {k}\nensemble.scheme = '{scheme}'";
         var results = Sandbox.Run(job, Chain);
-        Assert.Equal(2, results.Record.Warnings.Count);
+        Assert.Equal(2, results.Record.Warnings.Count(warning => warning.Contains("too long")));
 
         var followed = Sandbox.Run(job, Chain, Assert.Single(Steps(results)));
         NoWarning(followed);
@@ -54,6 +54,17 @@ public sealed class StepAdviceTests : AdviceBench
         var followed = Sandbox.Run(job, Model, Assert.Single(Steps(Sandbox.Run(job, Model))));
         NoWarning(followed);
         Near(1000, followed.Series("I", 1)["mean"], 1e-9);
+    }
+
+    [Fact]
+    public void One_step_serves_both_a_fast_rate_and_a_short_pulse()
+    {
+        const string Job = "time = { end = 1, step = 0.1 }\nparameters.k = 90\npolicies.a.u = 't >= 130 / 365 and t < 133 / 365'";
+        var results = Sandbox.Run(Job, Chain);
+
+        string step = Setting(Warning(results, "misses it"), "time.step");
+        Assert.Equal(step, Assert.Single(Steps(results)));
+        NoWarning(Sandbox.Run(Job, Chain, step));
     }
 
     [Theory]

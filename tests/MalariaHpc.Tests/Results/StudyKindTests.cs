@@ -21,6 +21,22 @@ public sealed class StudyKindTests
         return [.. from kind in kinds from paths in new[] { 64, 17000 } select (kind.Table, kind.Job, paths)];
     }
 
+    [Fact]
+    public void A_merge_words_its_advice_from_the_fitted_values()
+    {
+        using var trial = new Trial($$"""
+            {{Common}}
+            ensemble = { scheme = "euler-maruyama", paths = 17000 }
+            noise.demographic = true
+            parameters.gamma = "if(t < 3.5, 0.2, 40 * beta)"
+            fit = { data = "cases.csv", time = "day", observe.seen = "S", estimate.beta = { min = 2, max = 3 } }
+            """);
+        foreach (Shard shard in Shard.All(2)) trial.Run(shard);
+
+        Assert.Contains(trial.Plain.Record.Warnings, warning => warning.Contains("scaled down"));
+        SameResults(trial.Plain, trial.Merge());
+    }
+
     [Theory]
     [MemberData(nameof(Kinds))]
     public void Interrupted_shards_give_the_plain_results(string table, string job, int paths)

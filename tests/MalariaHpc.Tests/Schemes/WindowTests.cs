@@ -128,7 +128,7 @@ public sealed class WindowTests : IDisposable
         var moved = sandbox.Run(Job, Decay);
 
         Near(1000 * Math.Exp(-0.25 * 1.1), moved.Outcome("x")["mean"], 1e-8);
-        Assert.Contains(moved.Record.Warnings, warning => warning.EndsWith("so it moves to 1.1. Try time.step = 0.025."));
+        Assert.Contains(moved.Record.Warnings, warning => warning.EndsWith("so it moves to 1.1. To fit the grid to it, try time.step = 0.025."));
 
         var exact = sandbox.Run(Job, Decay, "time.step=0.025");
         Near(1000 * Math.Exp(-0.25 * 1.025), exact.Outcome("x")["mean"], 1e-8);

@@ -215,5 +215,5 @@ public sealed class SwitchTests : IDisposable
         return found[0];
     }
 
-    private static string AdvisedStep(string warning) => "time.step=" + Regex.Match(warning, @"Try time\.step = (.*)\.$").Groups[1].Value;
+    private static string AdvisedStep(string warning) => "time.step=" + Regex.Match(warning, @"try time\.step = (.*)\.$").Groups[1].Value;
 }
