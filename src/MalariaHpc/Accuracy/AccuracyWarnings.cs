@@ -106,6 +106,7 @@ internal sealed class AccuracyWarnings(TimeGrid time)
     private static string Size(CheckedMean mean, ErrorEstimate error)
     {
         if (mean.Value == 0) return $"{error.Value.Show(2)}, where {mean.ValueName} is 0";
+        if (Math.Abs(error.Value) > 100 * Math.Abs(mean.Value)) return $"{error.Value.Show(2)}, far more than {mean.ValueName}";
         return $"{error.Value.Show(2)}, {Math.Abs(100 * error.Value / mean.Value).Show(2)}% of {mean.ValueName}";
     }
 }

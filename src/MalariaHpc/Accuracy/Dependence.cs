@@ -108,6 +108,9 @@ internal sealed class Dependence
             return;
         }
 
+        bool isCounted = measure.Kind == MeasureKind.Count
+            || (measure.Kind == MeasureKind.Total && model.Dynamics.Model.FlowIndex(measure.Of) is not null);
+        if (!isCounted) return;
         HashSet<Flow> named = [.. WeightedFlow.FlowsIn(measure.Of, model.Dynamics.Model)];
         foreach (var (index, flow) in model.Dynamics.Model.Flows.Index())
         {

@@ -16,6 +16,9 @@ internal readonly record struct SamplingError(double Margin, string Doubt = Samp
     /// <summary>The variance of a skewed sample must rest on this many paths, and that of any sample on two.</summary>
     private const int FewestCarriers = 20;
 
+    /// <summary>In standard deviations from the mean.</summary>
+    private const int FurthestOrdinary = 12;
+
     /// <summary>Student's t for the 31 degrees of freedom of a quasi-random design. No design is given more.</summary>
     private const double Student31 = 2.0395;
 
@@ -33,7 +36,11 @@ internal readonly record struct SamplingError(double Margin, string Doubt = Samp
         // Skewness is at least r − 1/r, where r is the sd over the distance from the mean to the nearer extreme.
         double nearer = Math.Min(sample.Max - sample.Mean, sample.Mean - sample.Min);
         bool isSkewed = isSuspect || sample.Sd > 2 * nearer;
-        if (Carriers(sample) >= (isSkewed ? FewestCarriers : 2)) return Trusted(sample);
+
+        // Long tails on both sides hide each other from that test. No exponential tail reaches so far so soon.
+        double further = Math.Max(sample.Max - sample.Mean, sample.Mean - sample.Min);
+        bool hasOutlier = further > FurthestOrdinary * sample.Sd;
+        if (Carriers(sample) >= (isSkewed || hasOutlier ? FewestCarriers : 2)) return Trusted(sample);
         return new(double.NaN, HasTwoValues(sample) ? RareEvent : LongTail);
     }
 

@@ -18,7 +18,7 @@ internal static class JobChecks
         IEnumerable<Requirement> sigmas = experiment.Simulation.Noise.Sigmas.Select(sigma => new Requirement($"the noise on {sigma.Name}", sigma.Value, 0, double.PositiveInfinity, sigma.At));
         CheckValues(experiment, [
             .. ValueChecks.Of(job.Model),
-            .. job.Requirements.Concat(sigmas).Select(r => r with { Value = definitions.Expand(r.Value), Min = definitions.Expand(r.Min), Max = definitions.Expand(r.Max) })]);
+            .. WithoutDraws(job).Concat(sigmas).Select(r => r with { Value = definitions.Expand(r.Value), Min = definitions.Expand(r.Min), Max = definitions.Expand(r.Max) })]);
 
         var uses = job.Model.Parameters.Select(p => (p.Symbol, p.Value)).Concat(job.Model.Terms.Select(term => (term.Symbol, term.Value))).ToDictionary();
         HashSet<Expr> inFlows = [.. Graph.InOrder(job.Model.Flows.Select(flow => flow.Rate), expr => uses.TryGetValue(expr, out Expr? value) ? [value] : Smooth(expr))];
@@ -26,6 +26,17 @@ internal static class JobChecks
             job.Notices.Add(new($"idle noise {idle.Name}", $"No flow depends on {idle.Name}, other than through a condition, so its noise has no effect."));
         if (new StepAdvice(experiment).BeforeRun() is { } longStep) job.Notices.Add(longStep);
         job.Notices.AddRange(FlowAdvice.Of(experiment));
+    }
+
+    /// <summary>A requirement on a drawn value is checked on its draws, and not on the model's value, which no path has.</summary>
+    private static IEnumerable<Requirement> WithoutDraws(JobDraft job)
+    {
+        string[] drawn = [.. job.Root.Table("uncertainty").Table("inputs").Entries.Select(entry => entry.Key)];
+        if (drawn.Length == 0 || job.Requirements.Count == 0) return job.Requirements;
+        var definitions = Definitions.Of(drawn.Aggregate(job.Model, (model, name) => model.With(name, Expr.Input(name))));
+        return job.Requirements.Where(requirement => !IsDrawn(requirement.Value) && !IsDrawn(requirement.Min));
+
+        bool IsDrawn(Expr value) => definitions.Expand(value).Symbols().Intersect(drawn.Select(Expr.Input)).Any();
     }
 
     /// <summary>The operands through which noise passes. A condition has no slope.</summary>

@@ -33,6 +33,11 @@ internal sealed class SwitchSurvey
         }
     }
 
+    public Cases Cases => cases;
+
+    /// <summary>All that changes with the time, with a switch or without.</summary>
+    public List<(Driver Driver, int Policy)> Drivers { get; } = [];
+
     public List<Sighting> Sightings { get; } = [];
 
     /// <summary>The name of the innermost parameter, control or term that has this phase, or else of the driver itself.</summary>
@@ -62,6 +67,7 @@ internal sealed class SwitchSurvey
 
     private void Add(Driver driver, int policy)
     {
+        Drivers.Add((driver, policy));
         Expr[] triggers = [.. EdgeFinder.TriggersOf(driver.Profile)];
         if (triggers.All(IsTableOnGrid)) return;
         bool isDrawn = cases.IsDrawn(triggers);

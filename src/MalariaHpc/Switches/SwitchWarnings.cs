@@ -6,11 +6,9 @@ using MalariaHpc.Tables;
 namespace MalariaHpc.Switches;
 
 /// <summary>Names the switches that the steps would miss or cut badly, with one step that suits all of them.</summary>
-internal sealed class SwitchWarnings(Experiment experiment)
+internal sealed class SwitchWarnings(Experiment experiment, SwitchSurvey survey)
 {
     private const int MostWarnings = 8;
-
-    private readonly SwitchSurvey survey = new(experiment);
 
     private TimeGrid Grid => experiment.Time;
 

@@ -47,6 +47,7 @@ public sealed class SamplingTests : IDisposable
             ("lognormal 3", z => Math.Exp(3 * z), Math.Exp(4.5), false),
             ("lognormal 2", z => Math.Exp(2 * z), Math.Exp(2), false),
             ("difference", z => Math.Exp(3 * z) - Math.Exp(2.5 * z), Math.Exp(4.5) - Math.Exp(3.125), false),
+            ("two tails", z => Math.Exp(3 * z) - (0.2 * Math.Exp(-3 * z)), 0.8 * Math.Exp(4.5), false),
             ("atom", z => 5 + Math.Max(z - 3.3, 0), 5 + Normal.PDF(0, 1, 3.3) - (3.3 * tail(3.3)), false),
             ("few values", z => z > 3.3 ? z : double.PositiveInfinity, Normal.PDF(0, 1, 3.3) / tail(3.3), false),
             ("normal", z => Math.Sin(50 * z), 0, true),

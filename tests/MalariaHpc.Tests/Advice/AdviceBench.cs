@@ -31,8 +31,11 @@ public abstract class AdviceBench : IDisposable
     private protected static string Warning(ResultFolder results, string words) =>
         Assert.Single(results.Record.Warnings, warning => warning.Contains(words));
 
-    private protected static void NoWarning(ResultFolder results, string words = "") =>
-        Assert.Equal("", string.Join("\n", results.Record.Warnings.Where(warning => warning.Contains(words))));
+    private protected static void NoWarning(ResultFolder results, string words = "")
+    {
+        string found = string.Join("\n", results.Record.Warnings.Where(warning => warning.Contains(words)));
+        Assert.True(found.Length == 0, found);
+    }
 
     /// <summary>The settings of the step that the warnings of a run suggest, each once.</summary>
     private protected static string[] Steps(ResultFolder results) =>

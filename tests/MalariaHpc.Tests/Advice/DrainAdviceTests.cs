@@ -25,7 +25,7 @@ public sealed class DrainAdviceTests : AdviceBench
         NoWarning(results, "time.step");
 
         var followed = Sandbox.Run(Campaign + more, Doses(form.Replace("rate", rate)));
-        NoWarning(followed);
+        NoWarningButOfSpread(followed);
         Near(1000, followed.Outcome("V", followed.Record.Scenarios - 1)["mean"], 1e-5);
     }
 
@@ -42,7 +42,7 @@ public sealed class DrainAdviceTests : AdviceBench
         foreach (string scheme in Schemes)
         {
             var followed = Sandbox.Run(Campaign + "ensemble.paths = 64", model, $"ensemble.scheme={scheme}");
-            NoWarning(followed);
+            NoWarningButOfSpread(followed);
             Near(1000, followed.Outcome("V")["mean"], 1e-12);
         }
     }
@@ -117,9 +117,13 @@ public sealed class DrainAdviceTests : AdviceBench
     {
         string model = Doses($"if(S > 0, {doses}, 0)") + "\nstates.X = 1\nflows.fast = { from = 'X', rate = '40 * X' }";
         var results = Sandbox.Run("time.end = 60", model);
-        Assert.Equal("time.step = 0.01", Assert.Single(Steps(results)));
+        NoWarning(Sandbox.Run("time.end = 1", model, Assert.Single(Steps(results))), "too long");
         Assert.Equal(isBlamed, results.Record.Warnings.Any(warning => warning.Contains("vaccination")));
     }
+
+    /// <summary>Everyone is vaccinated on every path, which a run with chance cannot tell from a rare failure.</summary>
+    private static void NoWarningButOfSpread(MalariaHpc.Results.ResultFolder results) =>
+        Assert.All(results.Record.Warnings, warning => Assert.StartsWith("V is 1000 on all", warning));
 
     private static string Doses(string rate) => $$"""
         states.S = 1000

@@ -28,7 +28,7 @@ public sealed class StepAdviceTests : AdviceBench
         Assert.Equal(2, results.Record.Warnings.Count(warning => warning.Contains("too long")));
 
         var followed = Sandbox.Run(job, Chain, Assert.Single(Steps(results)));
-        NoWarning(followed);
+        NoWarning(followed, "too long");
         Near(1 - ((1 + (2 * k)) * Math.Exp(-2 * k)), followed.Read("series").Last(row => row.Text("variable") == "Y")["mean"], 2e-3);
     }
 

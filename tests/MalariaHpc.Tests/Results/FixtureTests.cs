@@ -38,6 +38,8 @@ public sealed class FixtureTests
 
         // The part holds the first point, and the share two blocks of the second.
         Assert.Equal((2 * 20000) - (2 * 4096), device.EnsemblePaths);
-        SameResults(box.Run(job), resumed);
+        ResultFolder released = Release.Copy("finished", box);
+        foreach (string table in released.Record.Tables)
+            Assert.Equal(Query($"select * from '{released.TablePath(table)}'"), Query($"select * from '{resumed.TablePath(table)}'"));
     }
 }

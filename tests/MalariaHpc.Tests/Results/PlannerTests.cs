@@ -36,11 +36,18 @@ public sealed class PlannerTests
     private sealed class Witness(Trial trial) : IPlanner, IRunStore
     {
         private readonly ConcurrentBag<int> planned = [];
-        private readonly WorkFolder work = new(ResultFolder.Claim(trial.Out, trial.Job, overwrite: false));
+        private readonly ResultFolder folder = ResultFolder.Claim(trial.Out, trial.Job, overwrite: false);
+        private WorkFolder work;
 
         public int PointsAtOnce => 4;
 
-        public int[] Run(Shard shard, Devices.IDevice device, CancellationToken cancellation)
+        public int[] Run(Shard shard, Devices.IDevice device, CancellationToken cancellation) => FolderWriter.ForWork(folder, writer =>
+        {
+            work = new(writer, onDamage: Assert.Fail);
+            return RunShard(shard, device, cancellation);
+        });
+
+        private int[] RunShard(Shard shard, Devices.IDevice device, CancellationToken cancellation)
         {
             var plan = new Plan(trial.Job.Experiment, planner: this);
             UnitRange points = Inventory.PointsOf(plan, shard.UnitsOf(plan));

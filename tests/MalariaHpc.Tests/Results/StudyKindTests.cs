@@ -24,12 +24,12 @@ public sealed class StudyKindTests
     [Fact]
     public void A_merge_words_its_advice_from_the_fitted_values()
     {
-        using var trial = new Trial($$"""
-            {{Common}}
-            ensemble = { scheme = "euler-maruyama", paths = 17000 }
+        using var trial = new Trial("""
+            time = { end = 6, step = 0.5, record = 2 }
+            ensemble = { paths = 17000 }
             noise.demographic = true
-            parameters.gamma = "if(t < 3.5, 0.2, 40 * beta)"
-            fit = { data = "cases.csv", time = "day", observe.seen = "S", estimate.beta = { min = 2, max = 3 } }
+            parameters.gamma = "if(t < 4, 0.2, 200 * abs(beta - 0.5) + 3)"
+            fit = { data = "cases.csv", time = "day", observe.seen = "I", estimate.beta = { min = 0.1, max = 3 } }
             """);
         foreach (Shard shard in Shard.All(2)) trial.Run(shard);
 

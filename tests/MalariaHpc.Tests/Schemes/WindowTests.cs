@@ -122,6 +122,16 @@ public sealed class WindowTests : IDisposable
     }
 
     [Fact]
+    public void A_drawn_time_is_checked_on_its_draws_and_not_on_the_models_value()
+    {
+        const string Job = "time.end = 0.5\nensemble.paths = 64\noutcomes.x = 'at(X, from)'\n";
+
+        Assert.Equal(64, sandbox.Run(Job + "uncertainty.inputs.from.uniform = [0.1, 0.4]", Decay).Outcome("x")["count"]);
+        var error = Assert.Throws<InputException>(() => sandbox.Read(Job + "uncertainty.inputs.from.uniform = [0.1, 0.6]", Decay));
+        Assert.Contains("when a path draws from", error.Message);
+    }
+
+    [Fact]
     public void A_time_off_the_grid_moves_to_the_next_step_with_advice_that_puts_it_on()
     {
         const string Job = "time.end = 5\noutcomes.x = 'at(X, 1.025)'";

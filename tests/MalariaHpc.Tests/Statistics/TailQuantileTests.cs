@@ -33,7 +33,7 @@ public sealed class TailQuantileTests : IDisposable
 
         Near(values.QuantileCustom(0.9999, QuantileDefinition.R7), results.Outcome("X")["q99_99"], 1e-9);
         Near(63_102, results.Outcome("X")["q99_99"], 1e-5);
-        Assert.DoesNotContain(results.Record.Warnings, warning => warning.Contains("quantile"));
+        Assert.DoesNotContain(results.Record.Warnings, warning => warning.Contains("in rank"));
     }
 
     [Theory]

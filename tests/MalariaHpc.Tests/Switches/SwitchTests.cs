@@ -164,6 +164,21 @@ public sealed class SwitchTests : IDisposable
         Assert.Empty(advised.Record.Warnings);
     }
 
+    [Theory]
+    [InlineData("euler-maruyama", "1000 * (1 + cos(4 * pi * t))", 40_000)]
+    [InlineData("rk4", "1000 * (1 + cos(8 * pi * t))", 40_000)]
+    [InlineData("tau-leap", "1000 * (1 + cos(2 * pi * t))", 40_000)]
+    [InlineData("tau-leap", "if(t >= 30, 80000 * exp(-2 * (t - 30)), 0)", 40_000)]
+    public void Forcing_that_is_too_fast_for_the_step_is_named(string scheme, string rate, double area)
+    {
+        string job = $"time = {{ end = 40, step = 1 }}\nensemble = {{ scheme = '{scheme}', paths = 32 }}\noutcomes.X = 'final(X)'";
+        string warning = SwitchWarning(sandbox.Run(job, Release(rate)), "too long to follow the rate of release");
+
+        var advised = sandbox.Run(job, Release(rate), AdvisedStep(warning));
+        Near(area, advised.Outcome("X")["mean"], 0.03);
+        Assert.DoesNotContain(advised.Record.Warnings, other => other.Contains("too long"));
+    }
+
     [Fact]
     public void A_window_that_loses_its_first_step_is_told_to_include_it()
     {
@@ -215,5 +230,5 @@ public sealed class SwitchTests : IDisposable
         return found[0];
     }
 
-    private static string AdvisedStep(string warning) => "time.step=" + Regex.Match(warning, @"try time\.step = (.*)\.$").Groups[1].Value;
+    private static string AdvisedStep(string warning) => "time.step=" + Regex.Match(warning, @"[Tt]ry time\.step = (.*)\.$").Groups[1].Value;
 }

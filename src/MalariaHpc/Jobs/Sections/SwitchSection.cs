@@ -14,7 +14,13 @@ internal sealed class SwitchSection : IJobSection
         return experiment;
     }
 
-    private static IEnumerable<Notice> WarningsOf(Experiment experiment) => [.. new SwitchWarnings(experiment).All(), .. WindowWarnings.Of(experiment)];
+    private static IEnumerable<Notice> WarningsOf(Experiment experiment)
+    {
+        var survey = new SwitchSurvey(experiment);
+        List<Notice> cuts = [.. new SwitchWarnings(experiment, survey).All()];
+        if (cuts.Count == 0) cuts.AddRange(new ForcingWarnings(experiment, survey).All());
+        return [.. cuts, .. WindowWarnings.Of(experiment)];
+    }
 
     /// <summary>A fit may have moved a switch.</summary>
     private static Experiment NoteFitted(Experiment fitted, Worker worker, ResultBatch results)
