@@ -43,13 +43,6 @@ internal static class CsvExport
         }
     }
 
-    /// <summary>
-    /// With an apostrophe before whatever could start a formula. That may also follow a semicolon,
-    /// at which spreadsheets split a line in the many countries that write a decimal comma.
-    /// </summary>
-    public static string Inert(string text) => string.Join(';', text.Split(';').Select(part =>
-        part.AsSpan().TrimStart().TrimStart('"').TrimStart() is ['=' or '+' or '-' or '@' or '＝' or '＋' or '－' or '＠', ..] ? "'" + part : part));
-
     private static void Write(ParquetTableReader reader, Stream stream, CancellationToken cancellation)
     {
         // Without the byte-order mark, Excel takes UTF-8 for the local code page.
@@ -58,13 +51,13 @@ internal static class CsvExport
         IReadOnlyList<Column> columns = reader.Schema.Columns;
         using (SepWriter.Row header = writer.NewRow(CancellationToken.None))
         {
-            for (int column = 0; column < columns.Count; column++) header[column].Set(Inert(columns[column].Name));
+            for (int column = 0; column < columns.Count; column++) header[column].Set(CsvText.Inert(columns[column].Name));
         }
 
         foreach (Rows rows in reader.Groups())
         {
             cancellation.ThrowIfCancellationRequested();
-            string[] texts = [.. rows.Texts.Select(Inert)];
+            string[] texts = [.. rows.Texts.Select(CsvText.Inert)];
             for (int index = 0; index < rows.Count; index++)
             {
                 using SepWriter.Row row = writer.NewRow(CancellationToken.None);

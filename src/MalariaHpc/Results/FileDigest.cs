@@ -14,5 +14,18 @@ internal static class FileDigest
         return Text(stream.Position, crc);
     }
 
+    /// <summary>Whether a readable file, and no link, is there with this content.</summary>
+    public static bool Matches(string path, string digest)
+    {
+        try
+        {
+            return File.Exists(path) && !Disk.IsLink(path) && Of(path) == digest;
+        }
+        catch (Exception e) when (e is UnauthorizedAccessException || (e is IOException io && Disk.IsGone(io)))
+        {
+            return false;
+        }
+    }
+
     private static string Text(long length, uint crc) => $"{length}-{~crc:x8}";
 }

@@ -140,11 +140,16 @@ internal sealed class FolderClaim
     private ResultFolder Begin(RunRecord? record, OwnFiles own, Staging held)
     {
         List<string> outdated = frozen.Outdated();
-        foreach (string name in outdated) CheckPlaceFor(name, own);
+        List<string> unknown = outdated.FindAll(name => IsUnknownFile(name, own));
+        foreach (string name in outdated.Except(unknown)) CheckPlaceFor(name, own);
+        if (unknown.Count > 0 && !overwrite)
+            throw Refusal(Fresh.PathOf(unknown[0]), "this file is not known to be a frozen copy that may be replaced");
         bool mustAsk = record is null && !overwrite;
         if (mustAsk && own.Names.Where(IsResult).FirstOrDefault(own.Owns) is { } result)
             throw Refusal(Fresh.PathOf(result), $"this file is from a run whose {ResultFolder.RecordName} is gone");
 
+        // An export is judged by its table, so before any file goes.
+        List<string> doubted = [.. own.Names.ToList().Where(name => own.MayBeEdited(name) && !IsRead(name))];
         if (record is not null)
         {
             // A released folder's files are known by its record, so they are listed while that stands.
@@ -154,10 +159,26 @@ internal sealed class FolderClaim
 
         Leftovers.RevokeWriters(Fresh, held);
         if (record is not null) RemoveWorkAndLogs(held);
+        List<string> messages = [.. doubted.Concat(unknown).Select(name => SetAside(name, held))];
         Remove([.. own.Names.Except(frozen.Names)], own, held);
+
+        // A job that is itself the frozen copy reads the others as such. Any other job makes them the user's.
+        if (!sources.Contains(Fresh.JobPath)) own.Forget([.. frozen.Names.Where(IsRead)]);
+        frozen.List(frozen.Names.Where(name => !IsRead(name)), own);
         frozen.Write(outdated, own, held);
         held.Write(RecordPath, Fresh.Record.Write, overwrite: record is not null);
-        return Fresh;
+        return new(Fresh.Path, Fresh.Record) { Messages = messages };
+    }
+
+    private bool IsRead(string name) => sources.Contains(Fresh.PathOf(name));
+
+    private bool IsUnknownFile(string name, OwnFiles own) =>
+        File.Exists(Fresh.PathOf(name)) && own.IsForeign(name) && !IsRead(name);
+
+    private string SetAside(string name, Staging held)
+    {
+        string path = Fresh.PathOf(name);
+        return $"{path} may hold edits of yours, and is kept as {EditedFile.SetAside(path, held)}.";
     }
 
     private List<string> MendFrozenInputs(OwnFiles own, Staging held)

@@ -76,7 +76,9 @@ internal sealed class FolderWriter
         {
             Check();
             var own = new OwnFiles(Folder.Path);
-            foreach (string name in files.Keys) own.CheckPlaceFor(name);
+            string[] changing = [.. files.Keys.Where(name => !IsSameFigure(name, digests[name]))];
+            foreach (string name in changing) own.CheckPlaceFor(name);
+            foreach (string name in changing.Where(own.MayBeEdited)) EditedFile.SetAside(Folder.PathOf(name), held);
             foreach (var (name, digest) in digests) own.Add(name, digest);
             own.Save(held);
         });
@@ -109,6 +111,9 @@ internal sealed class FolderWriter
             }
         }
     }
+
+    private bool IsSameFigure(string name, string digest) =>
+        Path.GetExtension(name) == ".svg" && FileDigest.Matches(Folder.PathOf(name), digest);
 
     private void Place(string name, AtomicFile file)
     {

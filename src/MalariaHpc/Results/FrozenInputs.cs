@@ -16,9 +16,14 @@ internal sealed class FrozenInputs(ResultFolder folder, Job job)
     /// <summary>Those that are missing, or hold something else.</summary>
     public List<string> Outdated() => [.. Names.Where(name => !IsCurrent(name))];
 
-    public void Write(IReadOnlyList<string> names, OwnFiles own, Staging held)
+    public void List(IEnumerable<string> names, OwnFiles own)
     {
         foreach (string name in names) own.Add(name, FileDigest.Of(copies[name]));
+    }
+
+    public void Write(IReadOnlyList<string> names, OwnFiles own, Staging held)
+    {
+        List(names, own);
         own.Save(held);
         foreach (string name in names)
         {
@@ -31,13 +36,7 @@ internal sealed class FrozenInputs(ResultFolder folder, Job job)
     public string SetAside(string name, Staging held)
     {
         string path = folder.PathOf(name);
-        string aside = path + ".edited";
-        for (int copy = 2; Disk.Exists(aside); copy++) aside = $"{path}.edited-{copy}";
-
-        // Through a copy, so that at no moment is the user's file only in a folder that may be revoked.
-        byte[] edited = File.ReadAllBytes(path);
-        held.Write(aside, stream => stream.Write(edited), overwrite: false);
-        held.Remove(path, () => File.ReadAllBytes(path).AsSpan().SequenceEqual(edited));
+        string aside = EditedFile.SetAside(path, held);
         return $"The frozen copy {path} was edited, and is restored. The edited file is now {aside}.";
     }
 

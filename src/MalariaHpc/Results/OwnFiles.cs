@@ -14,10 +14,16 @@ internal sealed class OwnFiles
     /// <summary>Marks a list that has digests, so it may never change.</summary>
     private const string Heading = "# malariahpc wrote these files: LENGTH-CRC32C NAME";
 
+    /// <summary>Before the digest of a file of the first release's that may have been edited by then.</summary>
+    private const string Doubt = "?";
+
     private readonly string folder;
     private readonly List<Entry> entries = [];
 
-    /// <summary>Null once the list has digests.</summary>
+    /// <summary>Names without digests. The first release lists these, also at the end of a list with digests.</summary>
+    private readonly List<string> bareNames = [];
+
+    /// <summary>Judges the bare names. Null once there are none.</summary>
     private ReleasedFiles? released;
 
     /// <summary>The text of run.files, or null if there is none.</summary>
@@ -28,13 +34,23 @@ internal sealed class OwnFiles
         this.folder = folder;
         saved = Disk.ReadText(PathOf(ListName));
         string[]? lines = saved?.Split(['\r', '\n'], StringSplitOptions.RemoveEmptyEntries);
-        if (lines is [Heading, ..]) entries.AddRange(lines.Skip(1).Select(Parse).OfType<Entry>());
-        else released = new(folder, lines);
+        if (lines is not [Heading, ..])
+        {
+            released = new(folder, lines);
+            bareNames.AddRange(released.Names);
+            return;
+        }
+
+        entries.AddRange(lines.Skip(1).Select(Parse).OfType<Entry>());
+        string[] appended = Array.FindAll(lines, line => Parse(line) is null && ReleasedFiles.IsResult(line));
+        if (appended.Length == 0) return;
+        released = new(folder, appended);
+        bareNames.AddRange([.. appended, ResultFolder.ReportName]);
     }
 
     /// <summary>Paths within the folder, with forward slashes. Some may be gone, or the user's by now.</summary>
     public IEnumerable<string> Names =>
-        (released?.Names ?? entries.Select(entry => entry.Name)).Where(IsInside).Distinct();
+        entries.Select(entry => entry.Name).Concat(bareNames).Where(IsInside).Distinct();
 
     /// <summary>Whether the product wrote the file that is there now. It writes no links.</summary>
     public bool Owns(string name)
@@ -43,12 +59,22 @@ internal sealed class OwnFiles
         try
         {
             if (!Names.Contains(name) || Disk.IsLink(path) || !File.Exists(path)) return false;
-            return released?.Owns(name) ?? entries.Contains(new(name, FileDigest.Of(path)));
+            if (released is not null && bareNames.Contains(name) && released.Owns(name)) return true;
+            string digest = FileDigest.Of(path);
+            return entries.Contains(new(name, digest)) || entries.Contains(new(name, Doubt + digest));
         }
         catch (Exception e) when (e is UnauthorizedAccessException || (e is IOException io && Disk.IsGone(io)))
         {
             return false;
         }
+    }
+
+    /// <summary>Whether a file that passes for the product's must be set aside before its name is used again.</summary>
+    public bool MayBeEdited(string name)
+    {
+        AdoptReleased();
+        bool isDoubted = entries.Exists(entry => entry.Name == name && entry.Digest.StartsWith(Doubt[0]));
+        return isDoubted && Owns(name) && !entries.Contains(new(name, FileDigest.Of(PathOf(name))));
     }
 
     public bool IsForeign(string name) => Disk.Exists(PathOf(name)) && !Owns(name) && Disk.Exists(PathOf(name));
@@ -101,7 +127,15 @@ internal sealed class OwnFiles
     {
         if (released is null) return;
         if (released.IsListForeign) throw Refusal(PathOf(ListName));
-        entries.AddRange(Names.Where(Owns).Select(name => new Entry(name, FileDigest.Of(PathOf(name)))));
+        foreach (string name in bareNames.Distinct().Where(Owns))
+        {
+            string digest = FileDigest.Of(PathOf(name));
+            if (entries.Contains(new(name, digest))) continue;
+            bool hasChanged = entries.Exists(entry => entry.Name == name);
+            entries.Add(new(name, hasChanged || released.MayBeEdited(name) ? Doubt + digest : digest));
+        }
+
+        bareNames.Clear();
         released = null;
     }
 

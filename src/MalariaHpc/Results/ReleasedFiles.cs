@@ -12,6 +12,9 @@ internal sealed class ReleasedFiles
 {
     private const int MarkedBytes = 1024;
 
+    /// <summary>A plain copy of a folder gives its files new times, in any order.</summary>
+    private static readonly TimeSpan CopyingTime = TimeSpan.FromSeconds(1);
+
     private readonly string folder;
     private readonly RunRecord? record;
 
@@ -52,7 +55,15 @@ internal sealed class ReleasedFiles
         static bool Has(string text, string mark) => text.Contains(mark, StringComparison.Ordinal);
     }
 
-    private static bool IsResult(string name) =>
+    /// <summary>Whether a file that has the product's marks may have been changed since it was written.</summary>
+    public bool MayBeEdited(string name) => Path.GetExtension(name) switch
+    {
+        ".csv" => !ReleasedCsv.IsExportOf(TableOf(name), PathOf(name)),
+        ".html" or ".svg" => File.GetLastWriteTimeUtc(PathOf(name)) > EndOfRun() + CopyingTime,
+        _ => false,
+    };
+
+    public static bool IsResult(string name) =>
         (Path.GetDirectoryName(name), Path.GetExtension(name))
             is ("", ".parquet") or ("figures", ".svg") or ("csv", ".csv");
 
@@ -88,6 +99,14 @@ internal sealed class ReleasedFiles
             return false;
         }
     }
+
+    /// <summary>The record is written after the report, and the log after that. The tables date a slow copy.</summary>
+    private DateTime EndOfRun() => Names
+        .Where(name => Path.GetExtension(name) == ".parquet")
+        .Append(record is null ? ResultFolder.LogName : ResultFolder.RecordName)
+        .Max(name => File.GetLastWriteTimeUtc(PathOf(name)));
+
+    private string TableOf(string csv) => PathOf(ResultFolder.TableName(Path.GetFileNameWithoutExtension(csv)));
 
     private string PathOf(string name) => Path.Combine(folder, name);
 }

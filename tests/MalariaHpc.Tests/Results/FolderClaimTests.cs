@@ -68,7 +68,6 @@ public sealed class FolderClaimTests
     [InlineData("run.files", "a user's")]
     [InlineData("run.inputs", "a user's")]
     [InlineData("run.work", "a user's")]
-    [InlineData("run.inputs/job.toml", "a user's")]
     public void A_file_from_elsewhere_is_never_replaced(string name, string text)
     {
         using var trial = new Trial(Tiny);

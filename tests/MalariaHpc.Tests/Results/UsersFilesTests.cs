@@ -15,7 +15,6 @@ public sealed class UsersFilesTests
     [Theory]
     [InlineData("paths.parquet")]
     [InlineData("report.html")]
-    [InlineData("run.inputs/job.toml")]
     public void A_file_saved_over_one_that_the_next_job_writes_refuses_it(string name)
     {
         using var box = new Sandbox();
@@ -38,10 +37,15 @@ public sealed class UsersFilesTests
         CsvExport.Write(old, _ => { }, CancellationToken.None);
         string[] written = [.. new OwnFiles(old.Path).Names.Where(name => !name.StartsWith("run.") && name != "report.html")];
         if (isReleased) File.WriteAllLines(old.PathOf("run.files"), written);
+        File.SetLastWriteTimeUtc(old.PathOf("run.json"), DateTime.UtcNow);
         string[] own = ["csv/series.csv", "figures/series.svg", "paths.parquet", "run.log", "run.logs/shard-1-of-2.log", "run.work/points-mine.part"];
         foreach (string name in own) trial.Box.Write(old.PathOf(name), name);
 
         ResultFolder.Claim(old.Path, trial.Job, overwrite: true);
+
+        // Without its table, nothing shows that this export is unedited.
+        Assert.Equal(isReleased, File.Exists(old.PathOf("csv/paths.csv.edited")));
+        if (isReleased) File.Delete(old.PathOf("csv/paths.csv.edited"));
         string[] left = [.. Directory.GetFiles(old.Path, "*", SearchOption.AllDirectories).Select(path => Path.GetRelativePath(old.Path, path))];
         Assert.Equal(own.Concat(["run.files", "run.inputs/job.toml", "run.inputs/model.toml", "run.json"]).Order(), left.Select(name => name.Replace('\\', '/')).Order());
         Assert.All(own, name => Assert.Equal(name, File.ReadAllText(old.PathOf(name))));
@@ -73,6 +77,85 @@ public sealed class UsersFilesTests
         ResultFolder.Claim(trial.Out, trial.Box.Read($"time.end = 2\n{replay}", Trial.Model), overwrite: true);
         ResultFolder.Claim(trial.Out, trial.Box.Read(Tiny, Trial.Model), overwrite: true);
         Assert.Equal(plan, File.ReadAllBytes(controls));
+    }
+
+    [Theory]
+    [InlineData("csv/outcomes.csv", false)]
+    [InlineData("report.html", false)]
+    [InlineData("report.html", true)]
+    [InlineData(".svg", false)]
+    public void An_edit_in_a_released_folder_is_set_aside(string ending, bool isListedFirst)
+    {
+        using var trial = new Trial(Tiny);
+        ResultFolder old = Release.Copy("finished", trial.Box);
+        ReportWriter.Write(old, TestContext.Current.CancellationToken);
+        CsvExport.Write(old, _ => { }, CancellationToken.None);
+        File.WriteAllLines(old.PathOf("run.files"), [.. new OwnFiles(old.Path).Names]);
+        File.SetLastWriteTimeUtc(old.PathOf("run.json"), DateTime.UtcNow);
+        string name = File.ReadAllLines(old.PathOf("run.files")).First(line => line.EndsWith(ending));
+        File.AppendAllText(old.PathOf(name), "my,note\n");
+        if (!name.EndsWith(".csv")) File.SetLastWriteTimeUtc(old.PathOf(name), DateTime.UtcNow.AddMinutes(1));
+        byte[] edited = File.ReadAllBytes(old.PathOf(name));
+        if (isListedFirst) FolderWriter.Beside(old, writer => writer.Put("other.txt", ""));
+
+        ResultFolder claimed = ResultFolder.Claim(old.Path, trial.Job, overwrite: true);
+        Assert.Contains(name + ".edited", Assert.Single(claimed.Messages));
+        Assert.Equal(edited, File.ReadAllBytes(old.PathOf(name + ".edited")));
+    }
+
+    [Fact]
+    public void A_folder_whose_list_is_lost_is_the_products_again_after_a_run()
+    {
+        using var trial = new Trial(Tiny);
+        ResultFolder folder = trial.Run();
+        ReportWriter.Write(folder, TestContext.Current.CancellationToken);
+        string[] figures = Trial.Snapshot(folder.PathOf("figures"));
+        Array.ForEach(Directory.GetFiles(trial.Out), File.Delete);
+        ReportWriter.Write(trial.Run(), TestContext.Current.CancellationToken);
+        Assert.Equal(figures, Trial.Snapshot(folder.PathOf("figures")));
+
+        Job changed = trial.Box.Read(Tiny, Trial.Model, "seed=2");
+        Assert.Empty(ResultFolder.Claim(trial.Out, changed, overwrite: true).Messages);
+        Assert.False(Directory.Exists(folder.PathOf("figures")));
+    }
+
+    [Fact]
+    public void Overwriting_sets_an_unknown_frozen_input_aside()
+    {
+        using var trial = new Trial(Tiny);
+        string mine = trial.Box.Write("out/run.inputs/job.toml", "mine");
+        Assert.Contains("--overwrite", Assert.Throws<InputException>(() => trial.Run()).Message);
+        SameResults(trial.Plain, trial.Run(overwrite: true));
+        Assert.Equal("mine", File.ReadAllText(mine + ".edited"));
+    }
+
+    [Fact]
+    public void Names_that_the_release_appended_to_the_list_are_adopted()
+    {
+        using var trial = new Trial(Tiny);
+        ResultFolder folder = trial.Run();
+        string[] listed = File.ReadAllLines(folder.PathOf("run.files"));
+        ReportWriter.Write(folder, TestContext.Current.CancellationToken);
+        CsvExport.Write(folder, _ => { }, CancellationToken.None);
+        string[] bare = [.. new OwnFiles(trial.Out).Names.Where(ReleasedFiles.IsResult)];
+        File.WriteAllLines(folder.PathOf("run.files"), [.. listed.Where(line => !line.EndsWith(".parquet")), .. bare]);
+        File.SetLastWriteTimeUtc(folder.PathOf("run.json"), DateTime.UtcNow);
+
+        CsvExport.Write(folder, line => Assert.Contains("exported before", line), CancellationToken.None);
+        Assert.Empty(ResultFolder.Claim(trial.Out, trial.Job, overwrite: true).Messages);
+        Assert.All(bare.Append("report.html"), name => Assert.False(File.Exists(folder.PathOf(name))));
+    }
+
+    [Fact]
+    public void A_frozen_input_that_a_job_outside_reads_stays_afterwards()
+    {
+        const string Fit = "fit = { data = 'cases.csv', time = 'day', observe.seen = 'I', estimate.beta = { min = 0.1, max = 1 } }";
+        using var trial = new Trial($"time.end = 4\n{Fit}");
+        string data = ResultFolder.Claim(trial.Out, trial.Job, overwrite: false).PathOf("run.inputs", "cases.csv");
+        string reading = "time.end = 4\nseed = 2\n" + Fit.Replace("cases.csv", "out/run.inputs/cases.csv");
+        ResultFolder.Claim(trial.Out, trial.Box.Read(reading, Trial.Model), overwrite: true);
+        ResultFolder.Claim(trial.Out, trial.Box.Read(Tiny, Trial.Model), overwrite: true);
+        Assert.Equal(File.ReadAllText(trial.Box.PathOf("cases.csv")), File.ReadAllText(data));
     }
 
     [Fact]

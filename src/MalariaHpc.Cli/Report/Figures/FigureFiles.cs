@@ -1,3 +1,4 @@
+using System.Text;
 using MalariaHpc.Results;
 
 namespace MalariaHpc.Cli.Report.Figures;
@@ -25,8 +26,12 @@ internal sealed class FigureFiles(ResultFolder folder)
         char[] letters = name[..Math.Min(name.Length, LongestName)].ToCharArray();
         for (int i = 0; i < letters.Length; i++) letters[i] = char.IsAsciiLetterOrDigit(letters[i]) || letters[i] == '_' ? letters[i] : '-';
         string stem = $"{FolderName}/{string.Join('-', new string(letters).Split('-', StringSplitOptions.RemoveEmptyEntries))}", file = stem + ".svg";
-        for (int copy = 2; pictures.ContainsKey(file) || folder.IsForeign(file); copy++) file = $"{stem}-{copy}.svg";
+        for (int copy = 2; pictures.ContainsKey(file) || IsTaken(file, svg); copy++) file = $"{stem}-{copy}.svg";
         pictures[file] = svg;
         return file;
     }
+
+    /// <summary>A file that holds this very picture is the product's, though the list of its files was lost.</summary>
+    private bool IsTaken(string file, string svg) =>
+        folder.IsForeign(file) && !FileDigest.Matches(folder.PathOf(file), FileDigest.Of(Encoding.UTF8.GetBytes(svg)));
 }
