@@ -2,7 +2,9 @@ using System.CommandLine;
 using System.Globalization;
 using MalariaHpc.Cli.Commands;
 using MalariaHpc.Cli.Terminal;
-using MalariaHpc.Expressions;
+using MalariaHpc.Language.Expressions;
+using MalariaHpc.Language.Text;
+using MalariaHpc.Report.Summaries;
 
 namespace MalariaHpc.Cli;
 
@@ -32,7 +34,7 @@ internal static class Program
         {
             if (parsed.Action is not System.CommandLine.Invocation.ParseErrorAction) return parsed.Invoke(new() { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null });
             string command = parsed.CommandResult.Command == root ? "" : $" {parsed.CommandResult.Command.Name}";
-            string cause = parsed.UnmatchedTokens is [var word, ..] ? $"unexpected '{word}'{Input.Spelling.Hint(word, Words(parsed.CommandResult.Command))}" : parsed.Errors[0].Message;
+            string cause = parsed.UnmatchedTokens is [var word, ..] ? $"unexpected '{word}'{Spelling.Hint(word, Words(parsed.CommandResult.Command))}" : parsed.Errors[0].Message;
             return Fail(ExitCode.BadInput, $"{cause}\nSee: malariahpc{command} --help");
         }
         catch (InputException e)

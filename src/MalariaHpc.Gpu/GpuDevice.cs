@@ -2,11 +2,11 @@ using System.Collections.Concurrent;
 using System.Reflection;
 using ILGPU;
 using ILGPU.Runtime;
-using MalariaHpc.Devices;
+using MalariaHpc.Engine.Devices;
+using MalariaHpc.Engine.Statistics;
 using MalariaHpc.Gpu.Kernels;
 using MalariaHpc.Gpu.Targets;
-using MalariaHpc.Statistics;
-using IDevice = MalariaHpc.Devices.IDevice;
+using IDevice = MalariaHpc.Engine.Devices.IDevice;
 
 namespace MalariaHpc.Gpu;
 

@@ -1,9 +1,9 @@
 using System.Diagnostics;
-using MalariaHpc.Devices;
+using MalariaHpc.Compiler.Programs;
+using MalariaHpc.Engine.Devices;
+using MalariaHpc.Engine.Statistics;
 using MalariaHpc.Gpu.Kernels;
 using MalariaHpc.Gpu.Reductions;
-using MalariaHpc.Programs;
-using MalariaHpc.Statistics;
 
 namespace MalariaHpc.Gpu;
 
@@ -11,23 +11,23 @@ namespace MalariaHpc.Gpu;
 internal sealed class GpuRunner(GpuDevice device, ProgramSet set) : IPathRunner
 {
     private readonly PathKernels[] kernels = [.. set.Programs.Select(PathKernels.Of)];
-    private readonly Pace[] paces = [.. set.Programs.Select(_ => new Pace())];
+    private readonly LaunchLength[] paces = [.. set.Programs.Select(_ => new LaunchLength())];
 
-    public void Observe(PathBatch batch, CellSink sink, Meter meter) => Use(meter, space => Run(space, batch, new Observation(space, sink), meter));
+    public void Observe(PathBatch batch, CellSink sink, StepCounter counter) => Use(counter, space => Run(space, batch, new Observation(space, sink), counter));
 
-    public SummaryTable[] Summarise(PathBatch batch, SummaryRules rules, Meter meter)
+    public SummaryTable[] Summarise(PathBatch batch, SummaryRules rules, StepCounter counter)
     {
         SummaryTable[] tables = [.. set.Programs.Select(program => new SummaryTable(batch.Scenarios, program.Cells, rules))];
-        Use(meter, space => Run(space, batch, ExactSummary.Of(space, batch.Paths, rules, tables), meter));
+        Use(counter, space => Run(space, batch, ExactSummary.Of(space, batch.Paths, rules, tables), counter));
         return tables;
     }
 
-    public void Accumulate(PathBatch batch, IReadOnlyList<Tally> tallies, Meter meter) => Use(meter, space =>
+    public void Accumulate(PathBatch batch, IReadOnlyList<Tally> tallies, StepCounter counter) => Use(counter, space =>
     {
         var accumulation = new Accumulation(space, tallies);
         int most = device.BatchPaths(set);
         for (long done = 0; done < batch.Paths; done += most)
-            Run(space, batch with { FirstPath = batch.FirstPath + done, Paths = (int)Math.Min(most, batch.Paths - done) }, accumulation, meter);
+            Run(space, batch with { FirstPath = batch.FirstPath + done, Paths = (int)Math.Min(most, batch.Paths - done) }, accumulation, counter);
         accumulation.CollectHistograms();
     });
 
@@ -35,13 +35,13 @@ internal sealed class GpuRunner(GpuDevice device, ProgramSet set) : IPathRunner
     {
     }
 
-    private void Use(Meter meter, Action<Workspace> work) => device.Use(space =>
+    private void Use(StepCounter counter, Action<Workspace> work) => device.Use(space =>
     {
-        space.Cancellation = meter.Cancellation;
+        space.Cancellation = counter.Cancellation;
         work(space);
     });
 
-    private void Run(Workspace space, PathBatch batch, IReduction reduction, Meter meter)
+    private void Run(Workspace space, PathBatch batch, IReduction reduction, StepCounter counter)
     {
         int lanes = batch.Lanes, baselineRows = set.Programs.Max(program => program.Baseline.Count);
         if (lanes == 0) return;
@@ -68,7 +68,7 @@ internal sealed class GpuRunner(GpuDevice device, ProgramSet set) : IPathRunner
             for (int first = 0; first < program.Records; first += recordsAtOnce)
             {
                 int records = Math.Min(recordsAtOnce, program.Records - first);
-                Advance(space, p, arguments, first, records, meter);
+                Advance(space, p, arguments, first, records, counter);
                 Reduce(p, first * program.Series.Count, records * program.Series.Count);
             }
 
@@ -86,7 +86,7 @@ internal sealed class GpuRunner(GpuDevice device, ProgramSet set) : IPathRunner
     }
 
     /// <summary>Takes the steps that lead to so many more records, and makes them.</summary>
-    private void Advance(Workspace space, int p, PathArguments arguments, int firstRecord, int records, Meter meter)
+    private void Advance(Workspace space, int p, PathArguments arguments, int firstRecord, int records, StepCounter counter)
     {
         StepProgram program = set.Programs[p];
         int step = firstRecord == 0 ? 0 : program.StepsAt(firstRecord - 1), end = firstRecord + records;
@@ -102,7 +102,7 @@ internal sealed class GpuRunner(GpuDevice device, ProgramSet set) : IPathRunner
             space.Launch(kernels[p].Steps, arguments.Lanes, arguments);
             space.Wait();
             paces[p].Note(arguments.Lanes, to - step, Stopwatch.GetElapsedTime(started));
-            meter.Advance((long)arguments.Lanes * (to - step));
+            counter.Advance((long)arguments.Lanes * (to - step));
             (step, record) = (to, next);
         }
     }

@@ -1,6 +1,7 @@
-using MalariaHpc.Expressions;
-using MalariaHpc.Input;
-using MalariaHpc.Models;
+using MalariaHpc.Compiler.Simulations;
+using MalariaHpc.Language.Expressions;
+using MalariaHpc.Language.Models;
+using MalariaHpc.Language.Text;
 
 namespace MalariaHpc;
 

@@ -1,7 +1,8 @@
-using MalariaHpc.Cpu;
-using MalariaHpc.Expressions;
+using MalariaHpc.Engine.Cpu;
 using MalariaHpc.Jobs;
-using MalariaHpc.Results;
+using MalariaHpc.Jobs.Running;
+using MalariaHpc.Language.Expressions;
+using MalariaHpc.Storage.Folders;
 
 namespace MalariaHpc;
 

@@ -1,6 +1,7 @@
-using MalariaHpc.Expressions;
-using MalariaHpc.Results;
-using MalariaHpc.Tables;
+using MalariaHpc.Engine.Results;
+using MalariaHpc.Jobs.Running;
+using MalariaHpc.Language.Expressions;
+using MalariaHpc.Storage.Folders;
 
 namespace MalariaHpc;
 

@@ -1,3 +1,5 @@
+using MalariaHpc.Language.Models;
+
 namespace MalariaHpc.Tests;
 
 public sealed class LibraryTests : IDisposable
@@ -34,9 +36,9 @@ public sealed class LibraryTests : IDisposable
     [Fact]
     public void Every_state_parameter_and_control_of_a_built_in_model_is_described()
     {
-        foreach (var model in MalariaHpc.Models.BuiltInModels.Names.Select(MalariaHpc.Models.BuiltInModels.Read))
+        foreach (var model in BuiltInModels.Names.Select(BuiltInModels.Read))
         {
-            Assert.All([.. model.States, .. model.Parameters, .. model.Controls], (MalariaHpc.Models.Quantity quantity) => Assert.NotEmpty(quantity.About));
+            Assert.All([.. model.States, .. model.Parameters, .. model.Controls], (Quantity quantity) => Assert.NotEmpty(quantity.About));
             Assert.Equal(model.States.Select(state => state.Name), ModelFile.Load(model.Name).States);
         }
     }

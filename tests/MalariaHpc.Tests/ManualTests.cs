@@ -1,6 +1,7 @@
 using System.Text.RegularExpressions;
+using MalariaHpc.Compiler.Simulations;
 using MalariaHpc.Jobs;
-using MalariaHpc.Models;
+using MalariaHpc.Language.Models;
 
 namespace MalariaHpc.Tests;
 

@@ -1,5 +1,5 @@
 using System.Text.RegularExpressions;
-using MalariaHpc.Models;
+using MalariaHpc.Language.Models;
 
 namespace MalariaHpc.Benchmarks.Engine;
 

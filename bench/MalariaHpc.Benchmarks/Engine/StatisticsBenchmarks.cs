@@ -1,5 +1,5 @@
 using BenchmarkDotNet.Attributes;
-using MalariaHpc.Statistics;
+using MalariaHpc.Engine.Statistics;
 using MathNet.Numerics.Distributions;
 
 namespace MalariaHpc.Benchmarks.Engine;

@@ -1,6 +1,6 @@
 using BenchmarkDotNet.Attributes;
+using MalariaHpc.Compiler.Programs;
 using MalariaHpc.Jobs;
-using MalariaHpc.Programs;
 
 namespace MalariaHpc.Benchmarks.Engine;
 

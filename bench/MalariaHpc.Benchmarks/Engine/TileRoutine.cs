@@ -1,5 +1,5 @@
-using MalariaHpc.Cpu;
-using MalariaHpc.Programs;
+using MalariaHpc.Compiler.Programs;
+using MalariaHpc.Engine.Cpu;
 
 namespace MalariaHpc.Benchmarks.Engine;
 

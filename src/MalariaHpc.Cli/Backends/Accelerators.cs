@@ -1,8 +1,8 @@
-using MalariaHpc.Devices;
+using MalariaHpc.Engine.Devices;
 using MalariaHpc.Gpu;
 using MalariaHpc.Gpu.Conformance;
 using MalariaHpc.Gpu.Targets;
-using MalariaHpc.Input;
+using MalariaHpc.Language.Text;
 
 namespace MalariaHpc.Cli.Backends;
 

@@ -1,8 +1,8 @@
-using MalariaHpc.Cpu;
-using MalariaHpc.Devices;
-using MalariaHpc.Ensembles;
+using MalariaHpc.Engine.Cpu;
+using MalariaHpc.Engine.Devices;
+using MalariaHpc.Engine.Ensembles;
 using MalariaHpc.Gpu.Targets;
-using MalariaHpc.Input;
+using MalariaHpc.Language.Text;
 using Serilog;
 
 namespace MalariaHpc.Cli.Backends;

@@ -1,5 +1,5 @@
-using MalariaHpc.Cpu;
-using MalariaHpc.Ensembles;
+using MalariaHpc.Engine.Cpu;
+using MalariaHpc.Engine.Ensembles;
 using MalariaHpc.Gpu.Conformance;
 using MalariaHpc.Jobs;
 

@@ -1,9 +1,9 @@
 using System.Diagnostics;
-using MalariaHpc.Devices;
-using MalariaHpc.Ensembles;
-using MalariaHpc.Input;
+using MalariaHpc.Engine.Devices;
+using MalariaHpc.Engine.Ensembles;
+using MalariaHpc.Engine.Results;
 using MalariaHpc.Jobs;
-using MalariaHpc.Tables;
+using MalariaHpc.Language.Text;
 
 namespace MalariaHpc.Cli.Bench;
 
@@ -20,18 +20,18 @@ internal sealed class RateMeter(TimeSpan duration, CancellationTokenSource stop)
         using var text = new StreamReader(typeof(RateMeter).Assembly.GetManifestResourceStream("benchmark.toml") ?? throw new FileNotFoundException("The benchmark job is missing."));
         Plan plan = JobReader.Parse(text.ReadToEnd(), "benchmark.toml", $"ensemble.paths={Limits.Paths}", $"ensemble.precision={precision}").Outline;
         using var stop = new CancellationTokenSource();
-        var meter = new RateMeter(duration, stop);
+        var counter = new RateMeter(duration, stop);
         try
         {
             // Unit 0 is the job's studies, which are no part of the rate.
-            new EnsembleRun(plan, [device], new(1, plan.Units), [new(0, 1)], meter).Run(stop.Token);
+            new EnsembleRun(plan, [device], new(1, plan.Units), [new(0, 1)], counter).Run(stop.Token);
         }
         catch (OperationCanceledException)
         {
             // The time is up.
         }
 
-        return meter.rate;
+        return counter.rate;
     }
 
     public OpenPoint Resume(int point, UnitRange units) => new(point);

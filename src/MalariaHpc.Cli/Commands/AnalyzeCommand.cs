@@ -1,7 +1,7 @@
 using System.CommandLine;
-using MalariaHpc.Analysis;
-using MalariaHpc.Cli.Summary;
-using MalariaHpc.Input;
+using MalariaHpc.Language.Text;
+using MalariaHpc.Report.Summaries;
+using MalariaHpc.Studies.Analysis;
 using static MalariaHpc.Cli.Commands.JobOptions;
 
 namespace MalariaHpc.Cli.Commands;
@@ -18,11 +18,11 @@ internal static class AnalyzeCommand
     private static int Analyze(ParseResult parsed)
     {
         var (model, job) = ReadJobOrModel(parsed);
-        Survey survey = job is null ? Survey.Of(model) : Survey.Of(job.Experiment);
+        ScenarioAnalyses survey = job is null ? ScenarioAnalyses.Of(model) : ScenarioAnalyses.Of(job.Experiment);
         if (job is not null && TomlReader.Parse(job.Text, job.Path)["fit"] is not null)
             survey = survey with { Notes = [.. survey.Notes, "These are the values before the fit. The outcome r0() uses the fitted ones."] };
-        if (parsed.GetValue(Json)) Console.WriteLine(SurveyJson.Of(survey));
-        else SurveyText.Write(survey, Console.Out);
+        if (parsed.GetValue(Json)) Console.WriteLine(AnalysisJson.Of(survey));
+        else AnalysisText.Write(survey, Console.Out);
 
         int undefined = survey.Scenarios.Count(scenario => double.IsNaN(scenario.Findings.R0));
         if (undefined == 0) return ExitCode.Done;

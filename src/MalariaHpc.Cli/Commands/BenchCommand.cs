@@ -2,11 +2,12 @@ using System.CommandLine;
 using System.Text.Json;
 using MalariaHpc.Cli.Backends;
 using MalariaHpc.Cli.Bench;
-using MalariaHpc.Cli.Terminal;
-using MalariaHpc.Cpu;
-using MalariaHpc.Devices;
-using MalariaHpc.Input;
-using MalariaHpc.Results;
+using MalariaHpc.Engine.Cpu;
+using MalariaHpc.Engine.Devices;
+using MalariaHpc.Language.Text;
+using MalariaHpc.Report.Summaries;
+using MalariaHpc.Storage.Checkpoints;
+using MalariaHpc.Storage.Folders;
 
 namespace MalariaHpc.Cli.Commands;
 

@@ -1,10 +1,12 @@
 using System.CommandLine;
-using MalariaHpc.Cli.Terminal;
-using MalariaHpc.Ensembles;
-using MalariaHpc.Input;
-using MalariaHpc.Jobs;
-using MalariaHpc.Results;
-using MalariaHpc.Statistics;
+using MalariaHpc.Engine.Ensembles;
+using MalariaHpc.Engine.Statistics;
+using MalariaHpc.Jobs.Running;
+using MalariaHpc.Language.Text;
+using MalariaHpc.Report.Summaries;
+using MalariaHpc.Storage.Checkpoints;
+using MalariaHpc.Storage.Folders;
+using MalariaHpc.Studies.Diagnostics;
 using static MalariaHpc.Cli.Commands.JobOptions;
 
 namespace MalariaHpc.Cli.Commands;

@@ -1,8 +1,12 @@
 using System.Globalization;
-using MalariaHpc.Cli.Report;
-using MalariaHpc.Cli.Summary;
 using MalariaHpc.Cli.Terminal;
-using MalariaHpc.Results;
+using MalariaHpc.Jobs;
+using MalariaHpc.Jobs.Running;
+using MalariaHpc.Report;
+using MalariaHpc.Report.Summaries;
+using MalariaHpc.Storage.Checkpoints;
+using MalariaHpc.Storage.Files;
+using MalariaHpc.Storage.Folders;
 
 namespace MalariaHpc.Cli.Commands;
 
@@ -39,7 +43,7 @@ internal static class Conclusion
     public static void TellOfFolder(ResultFolder folder, RunLog log)
     {
         log.Warn(folder.Messages);
-        if (folder.Record.Versions.Numerics == Jobs.Job.NumericsVersion) return;
+        if (folder.Record.Versions.Numerics == Job.NumericsVersion) return;
         log.Log.Information("An earlier version began this run. Its checkpoints are used, without checks added since.");
     }
 

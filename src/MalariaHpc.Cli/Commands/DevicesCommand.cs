@@ -1,12 +1,12 @@
 using System.CommandLine;
 using MalariaHpc.Cli.Backends;
-using MalariaHpc.Cli.Terminal;
-using MalariaHpc.Cpu;
-using MalariaHpc.Devices;
+using MalariaHpc.Engine.Cpu;
+using MalariaHpc.Engine.Devices;
 using MalariaHpc.Gpu;
 using MalariaHpc.Gpu.Conformance;
 using MalariaHpc.Gpu.Targets;
-using MalariaHpc.Input;
+using MalariaHpc.Language.Text;
+using MalariaHpc.Report.Summaries;
 
 namespace MalariaHpc.Cli.Commands;
 

@@ -1,7 +1,9 @@
 using System.CommandLine;
-using MalariaHpc.Cli.Export;
 using MalariaHpc.Cli.Terminal;
-using MalariaHpc.Results;
+using MalariaHpc.Report.Export;
+using MalariaHpc.Report.Summaries;
+using MalariaHpc.Storage.Checkpoints;
+using MalariaHpc.Storage.Folders;
 
 namespace MalariaHpc.Cli.Commands;
 

@@ -1,8 +1,9 @@
 using System.CommandLine;
-using MalariaHpc.Cpu;
-using MalariaHpc.Input;
+using MalariaHpc.Compiler.Simulations;
+using MalariaHpc.Engine.Cpu;
 using MalariaHpc.Jobs;
-using MalariaHpc.Models;
+using MalariaHpc.Language.Models;
+using MalariaHpc.Language.Text;
 
 namespace MalariaHpc.Cli.Commands;
 

@@ -1,8 +1,12 @@
 using System.CommandLine;
 using MalariaHpc.Cli.Terminal;
-using MalariaHpc.Cpu;
-using MalariaHpc.Input;
-using MalariaHpc.Results;
+using MalariaHpc.Engine.Cpu;
+using MalariaHpc.Engine.Ensembles;
+using MalariaHpc.Jobs;
+using MalariaHpc.Jobs.Running;
+using MalariaHpc.Language.Text;
+using MalariaHpc.Report.Summaries;
+using MalariaHpc.Storage.Folders;
 using static MalariaHpc.Cli.Commands.JobOptions;
 
 namespace MalariaHpc.Cli.Commands;
@@ -30,9 +34,9 @@ internal static class MergeCommand
         var folder = ResultFolder.Open(FolderOf(parsed));
         if (folder.Record.IsFinished) return Conclusion.OfFinished(folder, log, quiet);
 
-        Jobs.Job job = folder.ReadJob();
+        Job job = folder.ReadJob();
         bool noReport = parsed.GetValue(NoReport);
-        bool isCorrected = Jobs.Corrections.Since(folder.Record.Versions.Numerics, job).Count > 0;
+        bool isCorrected = Corrections.Since(folder.Record.Versions.Numerics, job).Count > 0;
         if (isCorrected) JobRunner.CheckMemory(job, CpuDevice.AvailableThreads);
         folder = new FolderClaim(folder.Path, job, overwrite: false) { AlsoWrites = Conclusion.Files(noReport) }.Take();
         if (folder.Record.IsFinished) return Conclusion.OfFinished(folder, log, quiet);

@@ -1,6 +1,6 @@
 using System.CommandLine;
-using MalariaHpc.Input;
-using MalariaHpc.Models;
+using MalariaHpc.Language.Models;
+using MalariaHpc.Language.Text;
 
 namespace MalariaHpc.Cli.Commands;
 

@@ -1,6 +1,6 @@
 using System.CommandLine;
 using MalariaHpc.Cli.Starter;
-using MalariaHpc.Cli.Terminal;
+using MalariaHpc.Report.Summaries;
 
 namespace MalariaHpc.Cli.Commands;
 

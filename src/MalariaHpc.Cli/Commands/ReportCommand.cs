@@ -1,7 +1,8 @@
 using System.CommandLine;
-using MalariaHpc.Cli.Report;
-using MalariaHpc.Cli.Terminal;
-using MalariaHpc.Results;
+using MalariaHpc.Report;
+using MalariaHpc.Report.Summaries;
+using MalariaHpc.Storage.Checkpoints;
+using MalariaHpc.Storage.Folders;
 
 namespace MalariaHpc.Cli.Commands;
 

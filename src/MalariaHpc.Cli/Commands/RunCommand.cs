@@ -1,10 +1,14 @@
 using System.CommandLine;
 using MalariaHpc.Cli.Backends;
 using MalariaHpc.Cli.Terminal;
-using MalariaHpc.Devices;
-using MalariaHpc.Input;
+using MalariaHpc.Engine.Devices;
+using MalariaHpc.Engine.Ensembles;
 using MalariaHpc.Jobs;
-using MalariaHpc.Results;
+using MalariaHpc.Jobs.Running;
+using MalariaHpc.Language.Text;
+using MalariaHpc.Report.Summaries;
+using MalariaHpc.Storage.Checkpoints;
+using MalariaHpc.Storage.Folders;
 using static MalariaHpc.Cli.Commands.JobOptions;
 
 namespace MalariaHpc.Cli.Commands;
@@ -39,7 +43,7 @@ internal static class RunCommand
             Conclusion.TellOfFolder(folder, log);
             log.Log.Information(
                 "Running {Job}{Part}: {Size} on {Device}, {Workers}", Printable.Lines(job.Path), shard is null ? "" : $", shard {shard}",
-                Summary.RunSummary.Size(folder.Record), string.Join("; ", devices.Select(device => device.Name)), devices.Sum(device => device.Workers).Counted("thread"));
+                RunSummary.Size(folder.Record), string.Join("; ", devices.Select(device => device.Name)), devices.Sum(device => device.Workers).Counted("thread"));
             log.Attach(folder, shard);
             foreach (var notice in job.Notices) log.Log.Debug("{Notice}", notice.Message);
 

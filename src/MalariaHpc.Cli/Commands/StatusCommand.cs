@@ -1,9 +1,11 @@
 using System.CommandLine;
 using System.Text.Json;
-using MalariaHpc.Cli.Summary;
-using MalariaHpc.Cli.Terminal;
-using MalariaHpc.Input;
-using MalariaHpc.Results;
+using MalariaHpc.Engine.Ensembles;
+using MalariaHpc.Jobs.Running;
+using MalariaHpc.Language.Text;
+using MalariaHpc.Report.Summaries;
+using MalariaHpc.Storage.Checkpoints;
+using MalariaHpc.Storage.Folders;
 using static MalariaHpc.Cli.Commands.JobOptions;
 
 namespace MalariaHpc.Cli.Commands;
@@ -33,7 +35,7 @@ internal static class StatusCommand
 
     private static void Write(ResultFolder folder, RunStatus status)
     {
-        string time = $"{ProgressDisplay.Duration(TimeSpan.FromSeconds(status.Seconds))} of running";
+        string time = $"{Timings.Duration(TimeSpan.FromSeconds(status.Seconds))} of running";
         Console.WriteLine(Printable.Lines($"{status.Name}: {RunSummary.Size(folder.Record)}"));
         if (status.Status != RunRecord.Incomplete)
         {
@@ -61,5 +63,5 @@ internal static class StatusCommand
     private static string Percent(double fraction) => $"{Math.Floor(100 * fraction)}%";
 
     private static string Age(DateTimeOffset time) =>
-        $"{ProgressDisplay.Duration(TimeSpan.FromSeconds(Math.Max(0, Math.Round((DateTimeOffset.UtcNow - time).TotalSeconds))))} ago";
+        $"{Timings.Duration(TimeSpan.FromSeconds(Math.Max(0, Math.Round((DateTimeOffset.UtcNow - time).TotalSeconds))))} ago";
 }

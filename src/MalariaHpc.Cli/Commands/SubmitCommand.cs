@@ -2,9 +2,13 @@ using System.CommandLine;
 using System.Globalization;
 using MalariaHpc.Cli.Slurm;
 using MalariaHpc.Cli.Terminal;
-using MalariaHpc.Input;
+using MalariaHpc.Engine.Ensembles;
 using MalariaHpc.Jobs;
-using MalariaHpc.Results;
+using MalariaHpc.Jobs.Running;
+using MalariaHpc.Language.Text;
+using MalariaHpc.Report.Summaries;
+using MalariaHpc.Storage.Checkpoints;
+using MalariaHpc.Storage.Folders;
 using static MalariaHpc.Cli.Commands.JobOptions;
 
 namespace MalariaHpc.Cli.Commands;

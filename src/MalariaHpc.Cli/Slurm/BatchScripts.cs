@@ -1,6 +1,6 @@
-using MalariaHpc.Cli.Terminal;
-using MalariaHpc.Ensembles;
-using MalariaHpc.Results;
+using MalariaHpc.Engine.Ensembles;
+using MalariaHpc.Report.Summaries;
+using MalariaHpc.Storage.Folders;
 
 namespace MalariaHpc.Cli.Slurm;
 

@@ -1,8 +1,9 @@
 using System.Diagnostics;
 using MalariaHpc.Cli.Commands;
-using MalariaHpc.Ensembles;
-using MalariaHpc.Input;
-using MalariaHpc.Results;
+using MalariaHpc.Engine.Ensembles;
+using MalariaHpc.Jobs.Running;
+using MalariaHpc.Language.Text;
+using MalariaHpc.Storage.Folders;
 using Serilog;
 
 namespace MalariaHpc.Cli.Slurm;

@@ -1,6 +1,6 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
-using MalariaHpc.Input;
+using MalariaHpc.Language.Text;
 
 namespace MalariaHpc.Cli.Slurm;
 

@@ -1,5 +1,6 @@
 using System.Globalization;
-using MalariaHpc.Results;
+using MalariaHpc.Engine.Ensembles;
+using MalariaHpc.Storage.Folders;
 
 namespace MalariaHpc.Cli.Slurm;
 

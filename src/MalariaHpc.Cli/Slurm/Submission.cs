@@ -1,7 +1,10 @@
 using MalariaHpc.Cli.Terminal;
-using MalariaHpc.Ensembles;
-using MalariaHpc.Input;
-using MalariaHpc.Results;
+using MalariaHpc.Engine.Ensembles;
+using MalariaHpc.Jobs.Running;
+using MalariaHpc.Language.Text;
+using MalariaHpc.Report.Summaries;
+using MalariaHpc.Storage.Checkpoints;
+using MalariaHpc.Storage.Folders;
 
 namespace MalariaHpc.Cli.Slurm;
 

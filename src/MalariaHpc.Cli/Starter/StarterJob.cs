@@ -1,5 +1,6 @@
-using MalariaHpc.Input;
-using MalariaHpc.Results;
+using MalariaHpc.Language.Text;
+using MalariaHpc.Storage.Checkpoints;
+using MalariaHpc.Storage.Files;
 
 namespace MalariaHpc.Cli.Starter;
 

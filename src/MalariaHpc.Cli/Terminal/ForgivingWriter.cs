@@ -1,4 +1,5 @@
 using System.Text;
+using MalariaHpc.Storage.Files;
 
 namespace MalariaHpc.Cli.Terminal;
 
@@ -43,5 +44,5 @@ internal sealed class ForgivingWriter(TextWriter inner) : TextWriter
     }
 
     private static bool IsOfStream(Exception e) =>
-        e is IOException or UnauthorizedAccessException || Results.AtomicFile.IsFileTooLarge(e);
+        e is IOException or UnauthorizedAccessException || AtomicFile.IsFileTooLarge(e);
 }

@@ -1,5 +1,5 @@
 using System.Diagnostics;
-using MalariaHpc.Input;
+using MalariaHpc.Report.Summaries;
 using Serilog;
 using Spectre.Console;
 
@@ -13,17 +13,8 @@ internal static class ProgressDisplay
     public static T Around<T>(Func<Action<RunProgress>, T> work, ILogger log, bool quiet) =>
         quiet || Console.IsErrorRedirected || Environment.GetEnvironmentVariable("TERM") == "dumb" ? WithLines(work, log) : WithBar(work);
 
-    public static string Rate(double pathStepsPerSecond) => $"{(pathStepsPerSecond / 1e6).Show(3)} million path-steps a second";
-
-    public static string Duration(TimeSpan time) => time.TotalSeconds switch
-    {
-        < 100 => $"{time.TotalSeconds.Show(time.TotalSeconds < 10 ? 2 : 3)} s",
-        < 6000 => $"{time.TotalMinutes.Show(2)} min",
-        _ => $"{time.TotalHours.Show(3)} h",
-    };
-
     private static string Describe(RunProgress progress) =>
-        progress.TimeLeft is { } left ? $"{Rate(progress.PathStepsPerSecond)}, {Duration(TimeSpan.FromSeconds(Math.Ceiling(left.TotalSeconds)))} left" : "preparing";
+        progress.TimeLeft is { } left ? $"{Timings.Rate(progress.PathStepsPerSecond)}, {Timings.Duration(TimeSpan.FromSeconds(Math.Ceiling(left.TotalSeconds)))} left" : "preparing";
 
     private static T WithLines<T>(Func<Action<RunProgress>, T> work, ILogger log)
     {

@@ -1,5 +1,7 @@
 using System.Globalization;
-using MalariaHpc.Results;
+using MalariaHpc.Engine.Ensembles;
+using MalariaHpc.Report.Summaries;
+using MalariaHpc.Storage.Folders;
 using Serilog;
 using Serilog.Core;
 using Serilog.Events;

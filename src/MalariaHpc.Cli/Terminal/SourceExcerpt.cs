@@ -1,4 +1,4 @@
-using MalariaHpc.Input;
+using MalariaHpc.Language.Text;
 
 namespace MalariaHpc.Cli.Terminal;
 

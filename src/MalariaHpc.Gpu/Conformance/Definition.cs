@@ -1,5 +1,5 @@
-using MalariaHpc.Devices;
-using MalariaHpc.Programs;
+using MalariaHpc.Compiler.Programs;
+using MalariaHpc.Engine.Devices;
 
 namespace MalariaHpc.Gpu.Conformance;
 

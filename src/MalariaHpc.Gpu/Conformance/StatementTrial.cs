@@ -1,5 +1,5 @@
-using MalariaHpc.Programs;
-using static MalariaHpc.Programs.Node;
+using MalariaHpc.Compiler.Programs;
+using static MalariaHpc.Compiler.Programs.Node;
 
 namespace MalariaHpc.Gpu.Conformance;
 

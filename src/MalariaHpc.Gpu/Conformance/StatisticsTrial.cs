@@ -1,6 +1,6 @@
-using MalariaHpc.Programs;
-using MalariaHpc.Statistics;
-using static MalariaHpc.Programs.Node;
+using MalariaHpc.Compiler.Programs;
+using MalariaHpc.Engine.Statistics;
+using static MalariaHpc.Compiler.Programs.Node;
 
 namespace MalariaHpc.Gpu.Conformance;
 

@@ -1,6 +1,6 @@
-using MalariaHpc.Devices;
-using MalariaHpc.Programs;
-using MalariaHpc.Statistics;
+using MalariaHpc.Compiler.Programs;
+using MalariaHpc.Engine.Devices;
+using MalariaHpc.Engine.Statistics;
 
 namespace MalariaHpc.Gpu.Conformance;
 
@@ -20,9 +20,9 @@ internal sealed class Trial(ProgramSet programs, PathBatch batch)
     public string? DifferenceOn(IDevice device, CancellationToken cancellation = default)
     {
         using IPathRunner runner = device.Open(programs);
-        var meter = new Meter(cancellation);
-        return InPaths(runner, meter)
-            ?? Rules.Select(rules => InSummaries(runner, rules, meter) ?? InTallies(runner, rules, meter)).FirstOrDefault(difference => difference is not null);
+        var counter = new StepCounter(cancellation);
+        return InPaths(runner, counter)
+            ?? Rules.Select(rules => InSummaries(runner, rules, counter) ?? InTallies(runner, rules, counter)).FirstOrDefault(difference => difference is not null);
     }
 
     private static double[] Numbers(Summary summary, ReadOnlySpan<double> quantiles) =>
@@ -34,17 +34,17 @@ internal sealed class Trial(ProgramSet programs, PathBatch batch)
         return [.. Numbers(tally.Summarise(rules.Quantiles, quantiles), quantiles), .. tally.Sums.Select(sum => sum.Value), .. tally.Histogram];
     }
 
-    private string? InPaths(IPathRunner runner, Meter meter)
+    private string? InPaths(IPathRunner runner, StepCounter counter)
     {
         double[][][] seen = [.. Expected.Select(cells => cells.Select(_ => Array.Empty<double>()).ToArray())];
-        runner.Observe(batch, (program, cell, values) => seen[program][cell] = values.ToArray(), meter);
+        runner.Observe(batch, (program, cell, values) => seen[program][cell] = values.ToArray(), counter);
         long steps = programs.StepsPerPath * batch.Lanes;
-        return meter.PathSteps != steps ? $"it counted {meter.PathSteps} path-steps, not {steps}" : FirstDifference("values", (p, cell) => (Expected[p][cell], seen[p][cell]));
+        return counter.PathSteps != steps ? $"it counted {counter.PathSteps} path-steps, not {steps}" : FirstDifference("values", (p, cell) => (Expected[p][cell], seen[p][cell]));
     }
 
-    private string? InSummaries(IPathRunner runner, SummaryRules rules, Meter meter)
+    private string? InSummaries(IPathRunner runner, SummaryRules rules, StepCounter counter)
     {
-        SummaryTable[] tables = runner.Summarise(batch, rules, meter);
+        SummaryTable[] tables = runner.Summarise(batch, rules, counter);
         var summariser = new Summariser();
         double[] quantiles = new double[rules.Quantiles.Length];
         return FirstDifference("exact statistics", (p, cell) => (
@@ -52,13 +52,13 @@ internal sealed class Trial(ProgramSet programs, PathBatch batch)
             [.. Enumerable.Range(0, batch.Scenarios).SelectMany(s => Numbers(tables[p][s, cell], tables[p].Quantiles(s, cell)))]));
     }
 
-    private string? InTallies(IPathRunner runner, SummaryRules rules, Meter meter)
+    private string? InTallies(IPathRunner runner, SummaryRules rules, StepCounter counter)
     {
         var pilot = new Pilot(rules);
         Tally[] wanted = [.. Expected.Select(cells =>
             new Tally([.. cells.Select(values => pilot.Plan(values.AsSpan(0, Math.Min(batch.Paths, Pilot.Paths))))], rules.IsReplicated))];
         Tally[] tallied = [.. wanted.Select(tally => new Tally(tally.Plans, tally.IsReplicated))];
-        runner.Accumulate(batch with { Scenarios = 1 }, tallied, meter);
+        runner.Accumulate(batch with { Scenarios = 1 }, tallied, counter);
         return FirstDifference("streamed statistics", (p, cell) =>
         {
             foreach (double[] block in Expected[p][cell].Take(batch.Paths).Chunk(Tally.BlockPaths)) wanted[p].AddBlock(cell, block);

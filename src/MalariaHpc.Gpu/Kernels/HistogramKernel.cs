@@ -1,5 +1,5 @@
 using ILGPU;
-using MalariaHpc.Statistics;
+using MalariaHpc.Engine.Statistics;
 
 namespace MalariaHpc.Gpu.Kernels;
 

@@ -1,7 +1,7 @@
 using System.Reflection;
 using System.Reflection.Emit;
 using ILGPU;
-using MalariaHpc.Programs;
+using MalariaHpc.Compiler.Programs;
 
 namespace MalariaHpc.Gpu.Kernels;
 

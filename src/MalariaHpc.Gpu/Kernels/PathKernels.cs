@@ -2,7 +2,7 @@ using System.Reflection;
 using System.Reflection.Emit;
 using System.Runtime.CompilerServices;
 using ILGPU;
-using MalariaHpc.Programs;
+using MalariaHpc.Compiler.Programs;
 using static MalariaHpc.Gpu.Kernels.KernelIl;
 
 namespace MalariaHpc.Gpu.Kernels;

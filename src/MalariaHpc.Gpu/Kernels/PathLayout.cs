@@ -1,5 +1,5 @@
-using MalariaHpc.Expressions;
-using MalariaHpc.Programs;
+using MalariaHpc.Compiler.Programs;
+using MalariaHpc.Language.Expressions;
 
 namespace MalariaHpc.Gpu.Kernels;
 

@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Reflection.Emit;
-using MalariaHpc.Programs;
+using MalariaHpc.Compiler.Programs;
+using MalariaHpc.Language.Expressions;
 using static MalariaHpc.Gpu.Kernels.KernelIl;
 
 namespace MalariaHpc.Gpu.Kernels;
@@ -53,13 +54,13 @@ internal sealed class StatementWriter(KernelIl il, PathLayout layout, LocalBuild
 
     private object[] Compute(Node[] roots, Dictionary<Node, object> known)
     {
-        foreach (Node node in Expressions.Graph.InOrder(roots, node => known.ContainsKey(node) || Periods.ContainsKey(node) ? [] : node.Operands))
+        foreach (Node node in Graph.InOrder(roots, node => known.ContainsKey(node) || Periods.ContainsKey(node) ? [] : node.Operands))
         {
             if (known.ContainsKey(node)) continue;
             known[node] = node switch
             {
                 { IsConstant: true, Kind: not Kind.Flag } => node,
-                { Slot: { Storage: not Storage.Uniform } slot } => this[slot],
+                { Slot: { Storage: not StorageClass.Uniform } slot } => this[slot],
                 _ => Keep(node.Kind, Periods.TryGetValue(node, out int period) ? IsMultiple(period) : Operation(node, [.. node.Operands.Select(operand => known[operand])])),
             };
         }

@@ -1,7 +1,7 @@
 using System.Runtime.InteropServices;
 using ILGPU;
+using MalariaHpc.Engine.Statistics;
 using MalariaHpc.Gpu.Kernels;
-using MalariaHpc.Statistics;
 
 namespace MalariaHpc.Gpu.Reductions;
 

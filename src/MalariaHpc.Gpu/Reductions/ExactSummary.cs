@@ -1,5 +1,5 @@
+using MalariaHpc.Engine.Statistics;
 using MalariaHpc.Gpu.Kernels;
-using MalariaHpc.Statistics;
 
 namespace MalariaHpc.Gpu.Reductions;
 

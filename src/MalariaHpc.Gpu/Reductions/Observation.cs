@@ -1,4 +1,4 @@
-using MalariaHpc.Devices;
+using MalariaHpc.Engine.Devices;
 
 namespace MalariaHpc.Gpu.Reductions;
 

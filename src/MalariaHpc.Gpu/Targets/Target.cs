@@ -2,8 +2,8 @@ using System.Reflection;
 using ILGPU;
 using ILGPU.Backends;
 using ILGPU.Runtime;
+using MalariaHpc.Engine.Statistics;
 using MalariaHpc.Gpu.Kernels;
-using MalariaHpc.Statistics;
 
 namespace MalariaHpc.Gpu.Targets;
 

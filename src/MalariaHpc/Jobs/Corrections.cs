@@ -1,8 +1,9 @@
-using MalariaHpc.Analysis;
-using MalariaHpc.Ensembles;
-using MalariaHpc.Expressions;
-using MalariaHpc.Schemes;
-using MalariaHpc.Switches;
+using MalariaHpc.Compiler.Schemes;
+using MalariaHpc.Compiler.Simulations;
+using MalariaHpc.Engine.Ensembles;
+using MalariaHpc.Language.Expressions;
+using MalariaHpc.Studies.Analysis;
+using MalariaHpc.Studies.Switches;
 
 namespace MalariaHpc.Jobs;
 

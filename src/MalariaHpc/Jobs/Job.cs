@@ -1,8 +1,10 @@
-using MalariaHpc.Cpu;
-using MalariaHpc.Ensembles;
-using MalariaHpc.Expressions;
-using MalariaHpc.Input;
-using MalariaHpc.Tables;
+using MalariaHpc.Engine.Cpu;
+using MalariaHpc.Engine.Ensembles;
+using MalariaHpc.Engine.Results;
+using MalariaHpc.Language;
+using MalariaHpc.Language.Expressions;
+using MalariaHpc.Language.Text;
+using MalariaHpc.Studies;
 
 namespace MalariaHpc.Jobs;
 
@@ -63,11 +65,11 @@ internal sealed class Job
         return Prepared(worker, new());
     }
 
-    private Plan PlanFor(Experiment experiment, params IEnumerable<IPointStudy> more) =>
+    private Plan PlanFor(Experiment experiment, params IEnumerable<IPointTask> more) =>
         new(experiment, KeptPaths, draft.Planner?.Invoke(experiment), [.. more, .. draft.Studies.Select(make => make(experiment))]);
 
     /// <summary>Every shard prepares; the one that owns the first point reports it.</summary>
-    private sealed class PreparedResults(ResultBatch prepared) : IPointStudy
+    private sealed class PreparedResults(ResultBatch prepared) : IPointTask
     {
         public void Run(PointRange points, double[] schedules, Worker worker, ResultBatch results)
         {

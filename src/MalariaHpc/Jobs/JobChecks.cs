@@ -1,8 +1,10 @@
-using MalariaHpc.Ensembles;
-using MalariaHpc.Expressions;
-using MalariaHpc.Input;
-using MalariaHpc.Models;
-using MalariaHpc.Schemes;
+using MalariaHpc.Compiler.Simulations;
+using MalariaHpc.Engine.Ensembles;
+using MalariaHpc.Language.Expressions;
+using MalariaHpc.Language.Models;
+using MalariaHpc.Language.Text;
+using MalariaHpc.Studies;
+using MalariaHpc.Studies.Diagnostics;
 
 namespace MalariaHpc.Jobs;
 

@@ -1,10 +1,19 @@
-using MalariaHpc.Ensembles;
-using MalariaHpc.Expressions;
-using MalariaHpc.Input;
-using MalariaHpc.Jobs.Sections;
-using MalariaHpc.Models;
-using MalariaHpc.Programs;
-using MalariaHpc.Schemes;
+using MalariaHpc.Compiler.Programs;
+using MalariaHpc.Compiler.Schemes;
+using MalariaHpc.Compiler.Simulations;
+using MalariaHpc.Engine.Ensembles;
+using MalariaHpc.Language;
+using MalariaHpc.Language.Expressions;
+using MalariaHpc.Language.Models;
+using MalariaHpc.Language.Text;
+using MalariaHpc.Studies;
+using MalariaHpc.Studies.Accuracy;
+using MalariaHpc.Studies.Control;
+using MalariaHpc.Studies.Fitting;
+using MalariaHpc.Studies.Sensitivity;
+using MalariaHpc.Studies.Switches;
+using MalariaHpc.Studies.Uncertainty;
+using MalariaHpc.Studies.WholeNumbers;
 
 namespace MalariaHpc.Jobs;
 
@@ -16,8 +25,8 @@ internal static class JobReader
 
     private const int DefaultPaths = 10_000;
 
-    private static readonly IJobSection[] Sections =
-        [new UncertaintySection(), new FitSection(), new OptimizationSection(), new SensitivitySection(), new TauLeapSection(), new SwitchSection(), new AccuracySection()];
+    private static readonly IStudy[] Sections =
+        [new UncertaintyStudy(), new FitStudy(), new ControlStudy(), new SensitivityStudy(), new WholeNumberStudy(), new SwitchStudy(), new AccuracyStudy()];
 
     /// <param name="path">The job file.</param>
     /// <param name="overrides">Each <c>TABLE.KEY=VALUE</c>.</param>

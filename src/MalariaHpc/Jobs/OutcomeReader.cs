@@ -1,6 +1,8 @@
-using MalariaHpc.Expressions;
-using MalariaHpc.Input;
-using MalariaHpc.Schemes;
+using MalariaHpc.Compiler.Simulations;
+using MalariaHpc.Language.Expressions;
+using MalariaHpc.Language.Text;
+using MalariaHpc.Studies;
+using MalariaHpc.Studies.Analysis;
 
 namespace MalariaHpc.Jobs;
 

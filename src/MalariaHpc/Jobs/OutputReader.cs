@@ -1,8 +1,9 @@
-using MalariaHpc.Ensembles;
-using MalariaHpc.Input;
-using MalariaHpc.Models;
-using MalariaHpc.Programs;
-using MalariaHpc.Tables;
+using MalariaHpc.Compiler.Programs;
+using MalariaHpc.Engine.Ensembles;
+using MalariaHpc.Engine.Results;
+using MalariaHpc.Language.Models;
+using MalariaHpc.Language.Text;
+using MalariaHpc.Studies;
 
 namespace MalariaHpc.Jobs;
 

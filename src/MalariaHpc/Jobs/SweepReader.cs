@@ -1,9 +1,10 @@
 using System.Globalization;
-using MalariaHpc.Ensembles;
-using MalariaHpc.Expressions;
-using MalariaHpc.Input;
-using MalariaHpc.Models;
-using MalariaHpc.Programs;
+using MalariaHpc.Compiler.Programs;
+using MalariaHpc.Engine.Ensembles;
+using MalariaHpc.Language.Expressions;
+using MalariaHpc.Language.Models;
+using MalariaHpc.Language.Text;
+using MalariaHpc.Studies;
 
 namespace MalariaHpc.Jobs;
 

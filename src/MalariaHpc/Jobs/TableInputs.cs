@@ -1,7 +1,8 @@
-using MalariaHpc.Data;
-using MalariaHpc.Expressions;
-using MalariaHpc.Input;
-using MalariaHpc.Models;
+using MalariaHpc.Language.Expressions;
+using MalariaHpc.Language.Models;
+using MalariaHpc.Language.Tables;
+using MalariaHpc.Language.Text;
+using MalariaHpc.Studies;
 
 namespace MalariaHpc.Jobs;
 

@@ -1,7 +1,7 @@
-using MalariaHpc.Ensembles;
-using MalariaHpc.Input;
-using MalariaHpc.Programs;
-using MalariaHpc.Schemes;
+using MalariaHpc.Compiler.Programs;
+using MalariaHpc.Compiler.Simulations;
+using MalariaHpc.Language.Text;
+using MalariaHpc.Studies;
 
 namespace MalariaHpc.Jobs;
 

@@ -1,4 +1,5 @@
-using MalariaHpc.Results;
+using MalariaHpc.Storage.Checkpoints;
+using MalariaHpc.Storage.Folders;
 
 namespace MalariaHpc.Tests.Cli;
 

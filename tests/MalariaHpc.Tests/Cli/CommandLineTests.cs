@@ -1,5 +1,6 @@
 using System.Text.Json;
-using MalariaHpc.Results;
+using MalariaHpc.Storage.Checkpoints;
+using MalariaHpc.Storage.Folders;
 
 namespace MalariaHpc.Tests.Cli;
 

@@ -1,9 +1,10 @@
 using System.Diagnostics;
 using MalariaHpc.Cli.Backends;
-using MalariaHpc.Cpu;
+using MalariaHpc.Engine.Cpu;
 using MalariaHpc.Gpu.Targets;
 using MalariaHpc.Jobs;
-using MalariaHpc.Results;
+using MalariaHpc.Jobs.Running;
+using MalariaHpc.Storage.Folders;
 
 namespace MalariaHpc.Tests.Gpu;
 
@@ -81,6 +82,9 @@ public sealed class BackendTests(TestDevices devices) : IDisposable
         string[] arguments = ["run", Repository.Job("benchmark"), "--set", "ensemble.paths=1000000000", "--threads", "1", "--out", "out"];
         using var process = Process.Start(Command.Malariahpc(sandbox.Root, arguments));
         string announcement = process.StandardError.ReadLine(), mapped = File.ReadAllText($"/proc/{process.Id}/maps");
+
+        // The log is opened just after the announcement.
+        SpinWait.SpinUntil(() => File.Exists(sandbox.PathOf("out", "run.log")) || process.HasExited, TimeSpan.FromMinutes(1));
         process.Kill();
         process.WaitForExit();
         Assert.Contains(CpuDevice.Processor, announcement);

@@ -1,12 +1,13 @@
 using System.Text.RegularExpressions;
 using MalariaHpc.Cli.Backends;
+using MalariaHpc.Compiler.Programs;
+using MalariaHpc.Compiler.Schemes;
+using MalariaHpc.Compiler.Simulations;
 using MalariaHpc.Gpu;
 using MalariaHpc.Gpu.Kernels;
 using MalariaHpc.Gpu.Targets;
 using MalariaHpc.Jobs;
-using MalariaHpc.Models;
-using MalariaHpc.Programs;
-using MalariaHpc.Schemes;
+using MalariaHpc.Language.Models;
 
 namespace MalariaHpc.Tests.Gpu;
 

@@ -1,9 +1,9 @@
 using MalariaHpc.Cli.Backends;
-using MalariaHpc.Devices;
+using MalariaHpc.Engine.Devices;
+using MalariaHpc.Engine.Statistics;
 using MalariaHpc.Gpu;
 using MalariaHpc.Gpu.Conformance;
 using MalariaHpc.Gpu.Targets;
-using MalariaHpc.Statistics;
 
 namespace MalariaHpc.Tests.Gpu;
 
@@ -16,26 +16,26 @@ public sealed class LaunchTests(TestDevices devices)
     [InlineData(0.01)]
     public void Launches_grow_to_a_twentieth_of_a_second_and_no_further(double secondsPerStep)
     {
-        var pace = new Pace();
+        var launchLength = new LaunchLength();
         double seconds = 0;
         for (int launch = 0; launch < 12; launch++)
         {
-            seconds = pace.Steps(1000) * secondsPerStep;
+            seconds = launchLength.Steps(1000) * secondsPerStep;
             Assert.InRange(seconds, 0, 0.0501);
-            pace.Note(1000, pace.Steps(1000), TimeSpan.FromSeconds(seconds));
+            launchLength.Note(1000, launchLength.Steps(1000), TimeSpan.FromSeconds(seconds));
         }
 
         Assert.InRange(seconds, 0.039, 0.0501);
-        Assert.Equal(pace.Steps(1000), pace.Steps(1));
-        Assert.Equal(Math.Max(1, pace.Steps(1000) / 10), pace.Steps(10_000));
+        Assert.Equal(launchLength.Steps(1000), launchLength.Steps(1));
+        Assert.Equal(Math.Max(1, launchLength.Steps(1000) / 10), launchLength.Steps(10_000));
     }
 
     [Fact]
     public void A_launch_takes_one_step_however_slow_the_device()
     {
-        var pace = new Pace();
-        pace.Note(1000, 4, TimeSpan.FromSeconds(3));
-        Assert.Equal(1, pace.Steps(1000));
+        var launchLength = new LaunchLength();
+        launchLength.Note(1000, 4, TimeSpan.FromSeconds(3));
+        Assert.Equal(1, launchLength.Steps(1000));
     }
 
     [Fact]
@@ -43,10 +43,10 @@ public sealed class LaunchTests(TestDevices devices)
     {
         Trial trial = devices.Trial(Suite.Trials[1].Name);
         Assert.Null(trial.DifferenceOn(devices["emulator"]));
-        var meter = new Meter(new CancellationToken(canceled: true));
+        var counter = new StepCounter(new CancellationToken(canceled: true));
         using IPathRunner runner = devices["emulator"].Open(trial.Programs);
-        Assert.Throws<OperationCanceledException>(() => runner.Observe(new(1, 0, 10, [1, 2], [1, 2, 3]), (_, _, _) => Assert.Fail("It went on."), meter));
-        Assert.InRange(meter.PathSteps, 1, trial.Programs.Programs[0].Steps * 10 / 2);
+        Assert.Throws<OperationCanceledException>(() => runner.Observe(new(1, 0, 10, [1, 2], [1, 2, 3]), (_, _, _) => Assert.Fail("It went on."), counter));
+        Assert.InRange(counter.PathSteps, 1, trial.Programs.Programs[0].Steps * 10 / 2);
         Assert.Null(trial.DifferenceOn(devices["emulator"]));
     }
 

@@ -1,5 +1,6 @@
 using System.Numerics;
 using static System.BitConverter;
+
 using Operation = System.Func<ulong, ulong, ulong, ulong>;
 
 namespace MalariaHpc.Tests.Gpu;

@@ -1,6 +1,6 @@
 using MalariaHpc.Cli.Backends;
-using MalariaHpc.Cpu;
-using MalariaHpc.Devices;
+using MalariaHpc.Engine.Cpu;
+using MalariaHpc.Engine.Devices;
 using MalariaHpc.Gpu;
 using MalariaHpc.Gpu.Conformance;
 using MalariaHpc.Gpu.Targets;

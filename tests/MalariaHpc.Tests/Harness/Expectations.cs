@@ -1,6 +1,6 @@
 using DuckDB.NET.Data;
-using MalariaHpc.Results;
-using MalariaHpc.Tables;
+using MalariaHpc.Engine.Results;
+using MalariaHpc.Storage.Folders;
 
 namespace MalariaHpc.Tests.Harness;
 

@@ -1,6 +1,6 @@
-using MalariaHpc.Cpu;
-using MalariaHpc.Devices;
-using MalariaHpc.Schemes;
+using MalariaHpc.Compiler.Simulations;
+using MalariaHpc.Engine.Cpu;
+using MalariaHpc.Engine.Devices;
 
 namespace MalariaHpc.Tests.Harness;
 

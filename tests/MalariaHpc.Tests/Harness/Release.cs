@@ -1,7 +1,8 @@
 using System.Security.Cryptography;
 using System.Text;
-using MalariaHpc.Cli.Export;
-using MalariaHpc.Results;
+using MalariaHpc.Report.Export;
+using MalariaHpc.Storage.Checkpoints;
+using MalariaHpc.Storage.Folders;
 
 namespace MalariaHpc.Tests.Harness;
 
@@ -11,7 +12,7 @@ internal static class Release
     private static readonly string[][] Hashes = [.. File.ReadLines(PathOf("hashes.tsv")).Select(line => line.Split('\t'))];
 
     public static string PathOf(params string[] names) =>
-        Repository.PathOf(["tests", "MalariaHpc.Tests", "Results", "Fixtures", "format-1", .. names]);
+        Repository.PathOf(["tests", "MalariaHpc.Tests", "Fixtures", "format-1", .. names]);
 
     /// <summary>A copy of a stored folder, which a test may change.</summary>
     public static ResultFolder Copy(string name, Sandbox box)

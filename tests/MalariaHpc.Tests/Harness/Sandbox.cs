@@ -1,7 +1,9 @@
-using MalariaHpc.Cpu;
-using MalariaHpc.Devices;
+using MalariaHpc.Engine.Cpu;
+using MalariaHpc.Engine.Devices;
 using MalariaHpc.Jobs;
-using MalariaHpc.Results;
+using MalariaHpc.Jobs.Running;
+using MalariaHpc.Storage.Checkpoints;
+using MalariaHpc.Storage.Folders;
 
 namespace MalariaHpc.Tests.Harness;
 

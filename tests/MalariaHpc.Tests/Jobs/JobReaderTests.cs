@@ -1,6 +1,7 @@
 using System.Text;
+using MalariaHpc.Compiler.Simulations;
 using MalariaHpc.Jobs;
-using MalariaHpc.Models;
+using MalariaHpc.Language.Models;
 
 namespace MalariaHpc.Tests.Jobs;
 

@@ -1,5 +1,6 @@
 using MalariaHpc.Jobs;
-using MalariaHpc.Results;
+using MalariaHpc.Storage.Checkpoints;
+using MalariaHpc.Storage.Folders;
 
 namespace MalariaHpc.Tests.Jobs;
 

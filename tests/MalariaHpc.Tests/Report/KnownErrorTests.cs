@@ -1,6 +1,7 @@
 using System.Text.RegularExpressions;
-using MalariaHpc.Cli.Summary;
-using MalariaHpc.Results;
+using MalariaHpc.Report.Summaries;
+using MalariaHpc.Storage.Checkpoints;
+using MalariaHpc.Storage.Folders;
 using static MalariaHpc.Tests.Report.ReportPage;
 
 namespace MalariaHpc.Tests.Report;

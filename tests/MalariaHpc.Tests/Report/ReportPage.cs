@@ -1,8 +1,9 @@
 using System.Net;
 using System.Text.RegularExpressions;
 using System.Xml.Linq;
-using MalariaHpc.Cli.Report;
-using MalariaHpc.Results;
+using MalariaHpc.Report;
+using MalariaHpc.Storage.Checkpoints;
+using MalariaHpc.Storage.Folders;
 
 namespace MalariaHpc.Tests.Report;
 

@@ -1,7 +1,8 @@
 using System.Text.RegularExpressions;
 using System.Xml.Linq;
-using MalariaHpc.Cli.Report;
-using MalariaHpc.Results;
+using MalariaHpc.Report;
+using MalariaHpc.Storage.Checkpoints;
+using MalariaHpc.Storage.Folders;
 using static MalariaHpc.Tests.Report.ReportPage;
 
 namespace MalariaHpc.Tests.Report;

@@ -1,7 +1,7 @@
 using System.Text.RegularExpressions;
 using System.Xml.Linq;
-using MalariaHpc.Cli.Report.Figures;
-using MalariaHpc.Input;
+using MalariaHpc.Language.Text;
+using MalariaHpc.Report.Figures;
 
 namespace MalariaHpc.Tests.Report;
 

@@ -1,4 +1,4 @@
-using MalariaHpc.Cli.Report.Pages;
+using MalariaHpc.Report.Pages;
 
 namespace MalariaHpc.Tests.Report;
 

@@ -1,0 +1,66 @@
+using MalariaHpc.Compiler.Programs;
+using MalariaHpc.Language.Expressions;
+using MalariaHpc.Language.Models;
+
+namespace MalariaHpc.Compiler.Simulations;
+
+/// <summary>All that decides a step program: what to simulate, how, and what to observe.</summary>
+internal sealed record Simulation
+{
+    /// <summary>With the job's overrides. Swept values stand as inputs; drawn ones still have their plain values.</summary>
+    public required Model Model { get; init; }
+
+    public required Policy Policy { get; init; }
+
+    public required TimeGrid Time { get; init; }
+
+    public required IScheme Scheme { get; init; }
+
+    public Noise Noise { get; init; } = Noise.None;
+
+    /// <summary>Single or Double.</summary>
+    public Kind Precision { get; init; } = Kind.Double;
+
+    public ulong Seed { get; init; } = 1;
+
+    /// <summary>The symbols whose values come with each scenario, made by <see cref="Expr.Input"/>.</summary>
+    public IReadOnlyList<Expr> Inputs { get; init; } = [];
+
+    /// <summary>What each path works out before its first step, in order.</summary>
+    public IReadOnlyList<IPathSetup> Setups { get; init; } = [];
+
+    /// <summary>What is recorded over time.</summary>
+    public IReadOnlyList<Quantity> Series { get; init; } = [];
+
+    /// <summary>The leading finals, in this order.</summary>
+    public IReadOnlyList<Outcome> Outcomes { get; init; } = [];
+
+    /// <summary>Whether further finals compare each outcome with the first program of the set: see <see cref="Comparison"/>.</summary>
+    public bool ComparesWithBaseline { get; init; }
+
+    /// <summary>
+    /// Where the path's schedule starts in the batch's table, over the inputs. The schedule holds, step by step,
+    /// a value for each scheduled control.
+    /// </summary>
+    public Expr ScheduleStart { get; init; } = 0;
+
+    /// <summary>Whether each step sums two draws, and so follows the Brownian paths of the same simulation at half the step.</summary>
+    public bool SumsTwoDraws { get; init; }
+
+    /// <summary>The model as paths see it: whatever a setup draws stands as <c>Expr.Input(name)</c>.</summary>
+    public Model DrawnModel => Setups.SelectMany(setup => setup.Drawn).Aggregate(Model, (model, name) => model.With(name, Expr.Input(name)));
+}
+
+/// <summary>Values that each path works out at its start, such as draws of uncertain inputs.</summary>
+internal interface IPathSetup
+{
+    /// <summary>The parameters and states whose values it replaces. It must define <c>Expr.Input(name)</c> for each.</summary>
+    IReadOnlyList<string> Drawn { get; }
+
+    void Emit(PathStart start);
+
+    /// <summary>Whether the distributions are known before the run, so that the checks of a job can take examples from them.</summary>
+    bool KnowsQuantiles => false;
+
+    double Quantile(string name, double probability) => double.NaN;
+}

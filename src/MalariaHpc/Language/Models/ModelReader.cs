@@ -1,0 +1,120 @@
+using MalariaHpc.Compiler.Simulations;
+using MalariaHpc.Language.Expressions;
+using MalariaHpc.Language.Text;
+
+namespace MalariaHpc.Language.Models;
+
+/// <summary>Reads a model file and checks its structure. Values are checked by <see cref="ValueChecks"/>, once a job has set them.</summary>
+internal static class ModelReader
+{
+    public static readonly string[] Keys = ["name", "description", "time_unit", "infected", "states", "parameters", "controls", "terms", "flows", "cost"];
+    public static readonly string[] StateKeys = ["value", "about", "signed"];
+    public static readonly string[] ParameterKeys = ["value", "min", "max", "about"];
+    public static readonly string[] ControlKeys = ["min", "max", "about"];
+    public static readonly string[] FlowKeys = ["from", "to", "rate", "about"];
+    public static readonly string[] CostKeys = ["running", "terminal"];
+
+    private static readonly string[] Reserved = ["t", "pi", "and", "or", "not", "optimize", "demographic", "noise", "scenario", "policy"];
+
+    public static Model Read(string text, string file)
+    {
+        TomlTable root = TomlReader.Parse(text, file).Allow(Keys);
+        TomlTable states = root.Require("states").AsTable(), flows = root.Table("flows"), cost = root.Table("cost").Allow(CostKeys);
+        if (states.Count is 0 or > Limits.States) throw states.At.Error($"a model has from 1 to {Limits.States.Show()} states, not {states.Count.Show()}");
+        if (flows.Count > Limits.Flows) throw flows.At.Error($"a model has at most {Limits.Flows.Show()} flows, not {flows.Count.Show()}");
+
+        var scopes = new Scopes(DeclaredNames(root));
+        List<string> stateNames = [.. states.Entries.Select(state => state.Key)];
+        var model = new Model
+        {
+            Name = root["name"]?.AsText() ?? Path.GetFileNameWithoutExtension(file),
+            Description = root["description"]?.AsText() ?? "",
+            TimeUnit = root["time_unit"]?.AsText() ?? "",
+            Text = text,
+            CanonicalText = TomlWriter.Write(root),
+            At = root.At,
+            States = [.. states.Entries.Select(entry => ReadState(entry, scopes))],
+            Parameters = [.. root.Table("parameters").Entries.Select(entry => ReadParameter(entry, scopes))],
+            Controls = [.. root.Table("controls").Entries.Select(entry => ReadControl(entry, scopes))],
+            Terms = [.. root.Table("terms").Entries.Select(entry => new Term(entry.Key, entry.AsExpr(scopes.Everything), entry.At))],
+            Flows = [.. flows.Entries.Select(entry => ReadFlow(entry, scopes, stateNames))],
+            Infected = ReadInfected(root["infected"], stateNames),
+            RunningCost = cost["running"]?.AsExpr(scopes.Everything),
+            TerminalCost = cost["terminal"]?.AsExpr(scopes.Everything),
+        };
+
+        // Expanding finds cycles.
+        _ = Definitions.Of(model);
+        _ = Definitions.InitialValues(model);
+        return model;
+    }
+
+    private static Dictionary<string, string> DeclaredNames(TomlTable root)
+    {
+        var roles = new Dictionary<string, string>();
+        foreach (string role in (string[])["state", "parameter", "control", "term", "flow"])
+        {
+            foreach (TomlValue entry in root.Table(role + "s").Entries)
+            {
+                if (!Lexer.IsName(entry.Key)) throw entry.KeyAt.Error($"'{entry.Key}' cannot be a name: use letters, digits and _, and start with no digit");
+                if (Reserved.Contains(entry.Key)) throw entry.KeyAt.Error($"'{entry.Key}' is a reserved word and cannot be a name");
+                if (!roles.TryAdd(entry.Key, role)) throw entry.KeyAt.Error($"the name '{entry.Key}' is used twice: it is a {roles[entry.Key]} already");
+            }
+        }
+
+        return roles;
+    }
+
+    private static State ReadState(TomlValue entry, Scopes scopes)
+    {
+        TomlTable? table = (entry.Content as TomlTable)?.Allow(StateKeys);
+        TomlValue value = table?.Require("value") ?? entry;
+        return new(entry.Key, value.AsExpr(scopes.Initial), table?["signed"]?.AsBoolean() ?? false, About(table), value.At);
+    }
+
+    private static Parameter ReadParameter(TomlValue entry, Scopes scopes)
+    {
+        TomlTable? table = (entry.Content as TomlTable)?.Allow(ParameterKeys);
+        TomlValue value = table?.Require("value") ?? entry;
+        var (min, max) = Bounds(table, scopes);
+        return new(entry.Key, value.AsExpr(scopes.Parameters), min, max, About(table), value.At);
+    }
+
+    private static ControlVariable ReadControl(TomlValue entry, Scopes scopes)
+    {
+        TomlTable table = (entry.Content as TomlTable ?? throw entry.Expected("a table such as { min = 0, max = 1 }")).Allow(ControlKeys);
+        var (min, max) = Bounds(table, scopes);
+        return new(entry.Key, min, max, About(table), entry.At);
+    }
+
+    private static Flow ReadFlow(TomlValue entry, Scopes scopes, List<string> states)
+    {
+        TomlTable table = (entry.Content as TomlTable ?? throw entry.Expected("a table such as { from = \"S\", to = \"I\", rate = \"beta * S\" }")).Allow(FlowKeys);
+        int? from = table["from"] is { } source ? StateIndex(source, states) : null;
+        int? to = table["to"] is { } target ? StateIndex(target, states) : null;
+        if (from == to) throw entry.Error(from is null ? "needs 'from', 'to' or both" : "goes from a state to itself");
+        TomlValue rate = table.Require("rate");
+        return new(entry.Key, from, to, rate.AsExpr(scopes.Everything), About(table), rate.At);
+    }
+
+    private static List<int> ReadInfected(TomlValue? list, List<string> states)
+    {
+        var infected = new List<int>();
+        foreach (TomlValue item in list?.AsList() ?? [])
+        {
+            int index = StateIndex(item, states);
+            if (infected.Contains(index)) throw item.Error($"lists '{states[index]}' twice");
+            infected.Add(index);
+        }
+
+        return infected;
+    }
+
+    private static (Expr Min, Expr Max) Bounds(TomlTable? table, Scopes scopes) =>
+        (table?["min"]?.AsExpr(scopes.Parameters) ?? double.NegativeInfinity, table?["max"]?.AsExpr(scopes.Parameters) ?? double.PositiveInfinity);
+
+    private static int StateIndex(TomlValue value, List<string> states) =>
+        states.IndexOf(value.AsText()) is >= 0 and var index ? index : throw value.At.Error($"unknown state '{value.AsText()}'{Spelling.Hint(value.AsText(), states)}");
+
+    private static string About(TomlTable? table) => table?["about"]?.AsText() ?? "";
+}

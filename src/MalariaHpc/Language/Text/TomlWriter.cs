@@ -1,0 +1,40 @@
+using System.Globalization;
+using System.Text;
+
+namespace MalariaHpc.Language.Text;
+
+/// <summary>Writes a table as TOML in one fixed form, free of comments and layout, so that equal content gives equal text.</summary>
+internal static class TomlWriter
+{
+    public static string Write(TomlTable root)
+    {
+        var text = new StringBuilder();
+        foreach (TomlValue entry in root.Entries.Where(entry => entry.Content is not TomlTable).OrderBy(entry => entry.Key, StringComparer.Ordinal))
+            text.Append(Pair(entry)).Append('\n');
+        foreach (TomlValue section in root.Entries.Where(entry => entry.Content is TomlTable).OrderBy(entry => entry.Key, StringComparer.Ordinal))
+        {
+            text.Append("\n[").Append(Key(section.Key)).Append("]\n");
+            foreach (TomlValue entry in section.AsTable().Entries) text.Append(Pair(entry)).Append('\n');
+        }
+
+        return text.ToString();
+    }
+
+    public static string Key(string key) => key.Length > 0 && key.All(c => char.IsAsciiLetterOrDigit(c) || c is '_' or '-') ? key : Quote(key);
+
+    public static string Quote(string text) =>
+        $"\"{string.Concat(text.Select(c => c is '"' or '\\' ? $"\\{c}" : char.IsControl(c) ? $"\\u{(int)c:X4}" : c.ToString()))}\"";
+
+    private static string Pair(TomlValue entry) => $"{Key(entry.Key)} = {Value(entry.Content)}";
+
+    private static string Value(object content) => content switch
+    {
+        string text => Quote(text),
+        bool flag => flag ? "true" : "false",
+        DateOnly date => date.ToString("yyyy-MM-dd", CultureInfo.InvariantCulture),
+        TomlTable { Count: 0 } => "{}",
+        TomlTable table => $"{{ {string.Join(", ", table.Entries.Select(Pair))} }}",
+        IReadOnlyList<TomlValue> list => $"[{string.Join(", ", list.Select(item => Value(item.Content)))}]",
+        _ => Convert.ToString(content, CultureInfo.InvariantCulture) ?? "",
+    };
+}

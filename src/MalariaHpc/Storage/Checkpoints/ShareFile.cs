@@ -1,0 +1,60 @@
+using MalariaHpc.Engine.Ensembles;
+using MalariaHpc.Engine.Statistics;
+
+namespace MalariaHpc.Storage.Checkpoints;
+
+/// <summary>The checkpoint of a streamed point in format 1: a small frame that says what is done, and a large one that holds it.</summary>
+internal static class ShareFile
+{
+    public static void Write(Stream stream, CheckpointOwner owner, OpenPoint point)
+    {
+        CheckpointFile.WriteHeader(stream, owner);
+
+        // Workers wait only while the bytes are handed to the system, not while they reach the disk.
+        lock (point)
+        {
+            CheckpointFile.WriteFrame(stream, writer =>
+            {
+                writer.Write(point.Number);
+                writer.WriteValues<UnitRange>([.. point.Done.Ranges]);
+            });
+            CheckpointFile.WriteFrame(stream, writer =>
+            {
+                writer.WriteValues<double>(point.Schedules);
+                writer.Write(point.Planned);
+                writer.Write(point.Studies);
+                writer.Write(point.Notes);
+                writer.Write(point.Tallies.Length);
+                foreach (Tally tally in point.Tallies) writer.Write(tally);
+            });
+        }
+
+        CheckpointFile.WriteEnd(stream);
+    }
+
+    public static UnitSet ReadDone(string path, CheckpointOwner owner, int point)
+    {
+        using IEnumerator<BinaryReader> frames = CheckpointFile.Frames(path, owner, default).GetEnumerator();
+        return ReadDone(frames, path, point);
+    }
+
+    public static OpenPoint Read(string path, CheckpointOwner owner, int point, CancellationToken cancellation)
+    {
+        using IEnumerator<BinaryReader> frames = CheckpointFile.Frames(path, owner, cancellation).GetEnumerator();
+        UnitSet done = ReadDone(frames, path, point);
+        BinaryReader reader = frames.MoveNext() ? frames.Current : throw new DamagedCheckpointException(path, "is cut short");
+        return new(point)
+        {
+            Done = done,
+            Schedules = reader.ReadValues<double>(),
+            Planned = reader.ReadResults(),
+            Studies = reader.ReadResults(),
+            Notes = reader.ReadResults(),
+            Tallies = [.. Enumerable.Range(0, reader.ReadInt32()).Select(_ => reader.ReadTally())],
+        };
+    }
+
+    private static UnitSet ReadDone(IEnumerator<BinaryReader> frames, string path, int point) => frames.MoveNext() && frames.Current.ReadInt32() == point
+        ? new(frames.Current.ReadValues<UnitRange>())
+        : throw new DamagedCheckpointException(path, "does not hold the point that its name says");
+}

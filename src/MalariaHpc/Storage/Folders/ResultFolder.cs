@@ -1,0 +1,130 @@
+using MalariaHpc.Engine.Results;
+using MalariaHpc.Jobs;
+using MalariaHpc.Jobs.Running;
+using MalariaHpc.Language;
+using MalariaHpc.Language.Text;
+using MalariaHpc.Storage.Files;
+using MalariaHpc.Storage.Parquet;
+
+namespace MalariaHpc.Storage.Folders;
+
+/// <summary>A run's folder. It may hold users' own files too, which are never touched.</summary>
+internal sealed class ResultFolder(string path, RunRecord record)
+{
+    public const string RecordName = "run.json", LogName = "run.log", ReportName = "report.html";
+
+    /// <summary>Subfolders: the frozen inputs, the checkpoints, the logs of shards, and Slurm's scripts and output.</summary>
+    public const string InputsName = "run.inputs", WorkName = "run.work", LogsName = "run.logs", SlurmName = "run.slurm";
+
+    public string Path => path;
+
+    public RunRecord Record => record;
+
+    /// <summary>
+    /// What the user must be told of how the folder was found. Unlike the record's warnings, they are not stored.
+    /// </summary>
+    public IReadOnlyList<string> Messages { get; init; } = [];
+
+    /// <summary>The frozen copy of the job, beside those of its model and data.</summary>
+    public string JobPath => PathOf(InputsName, InputFiles.JobName);
+
+    /// <summary>Checkpoints, until the run is finished.</summary>
+    public string WorkPath => PathOf(WorkName);
+
+    /// <summary>Whether the run has been finished, by any process, since this folder was opened.</summary>
+    public bool IsFinishedNow => RunRecord.Read(PathOf(RecordName)) is { IsFinished: true } now && now.Identity == record.Identity;
+
+    public static ResultFolder Open(string path) =>
+        new(path, RunRecord.Read(System.IO.Path.Combine(path, RecordName))
+            ?? throw new Location(path).Error($"this is not the folder of a run: it has no {RecordName}"));
+
+    public static ResultFolder OpenFinished(string path) => Open(path) is { Record.IsFinished: true } folder
+        ? folder
+        : throw new Location(path).Error("this run is not finished; run its job again to resume it, or merge its shards");
+
+    /// <summary>The folder for a job: as it is if it holds this job, else newly begun. <see cref="FolderClaim"/> has the rules.</summary>
+    public static ResultFolder Claim(string path, Job job, bool overwrite) => new FolderClaim(path, job, overwrite).Take();
+
+    /// <summary>Within the folder.</summary>
+    public static string TableName(string table) => table + ".parquet";
+
+    /// <summary>That of an input's frozen copy, within the folder.</summary>
+    public static string CopyName(string input) => $"{InputsName}/{input}";
+
+    public string PathOf(params string[] names) => System.IO.Path.Combine([path, .. names]);
+
+    public string TablePath(string table) => PathOf(TableName(table));
+
+    public bool Has(string table) => record.Tables.Contains(table);
+
+    /// <exception cref="InputException">The table is missing or damaged, or by now another job's.</exception>
+    public ParquetTableReader OpenTable(string table)
+    {
+        ParquetTableReader? reader = null;
+        try
+        {
+            reader = new(TablePath(table));
+            CheckSameJob();
+            return reader;
+        }
+        catch (InputException)
+        {
+            reader?.Dispose();
+            CheckSameJob();
+            throw;
+        }
+    }
+
+    /// <summary>The rows of the scenarios below a number, or none if the run has no such table.</summary>
+    public IEnumerable<Row> Read(string table, int scenarios = int.MaxValue)
+    {
+        if (!Has(table)) yield break;
+        using ParquetTableReader reader = OpenTable(table);
+        foreach (Row row in reader.Groups((first, _) => first < scenarios).SelectMany(rows => rows.All).TakeWhile(row => row.Scenario < scenarios)) yield return row;
+    }
+
+    /// <summary>The job from its frozen copy.</summary>
+    public Job ReadJob()
+    {
+        if (record.IsVacant) throw new Location(path).Error("--overwrite was cut short here; run its job again");
+        if (!record.IsFinished && record.Versions.Numerics > Job.NumericsVersion)
+            throw new Location(path).Error($"this is {record.LaterVersion}; finish it with that, or 'run --overwrite'");
+        Job job = JobReader.Read(JobPath);
+        return job.Identity == record.Identity
+            ? job
+            : throw new Location(JobPath).Error("this frozen copy of the job, or a file beside it, was changed after the run began");
+    }
+
+    /// <summary>Whether something that the product did not write has this name within the folder.</summary>
+    public bool IsForeign(string name)
+    {
+        // Another process may list and replace the file after the list was read, so a second look must agree.
+        return Disk.Exists(PathOf(name)) && new OwnFiles(path).IsForeign(name) && new OwnFiles(path).IsForeign(name);
+    }
+
+    /// <summary>Says whether the run is finished by now.</summary>
+    /// <exception cref="InputException">Another run has taken the folder over.</exception>
+    public bool CheckStillHeld()
+    {
+        bool isFinished = CheckSameJob();
+        return isFinished || !record.IsFinished ? isFinished : throw TakenOver();
+    }
+
+    public InputException TakenOver() =>
+        new Location(path).Error("another job has taken this folder over while this one ran");
+
+    /// <returns>Whether the run is finished by now.</returns>
+    private bool CheckSameJob()
+    {
+        // Searching the text spares a short run the start-up of the JSON reader. Quotes within strings are escaped.
+        string text = Disk.ReadText(PathOf(RecordName)) ?? "";
+        bool isSameJob = Says($"\"identity\": \"{record.Identity}\"");
+        bool isSameVersion = Says($"\"numerics\": {record.Versions.Numerics},");
+        if (isSameJob && isSameVersion) return !Says($"\"status\": \"{RunRecord.Incomplete}\"");
+        RunRecord now = Open(path).Record;
+        if (now.Identity != record.Identity || now.Versions.Numerics != record.Versions.Numerics) throw TakenOver();
+        return now.IsFinished;
+
+        bool Says(string words) => text.Contains(words, StringComparison.Ordinal);
+    }
+}

@@ -1,0 +1,100 @@
+using MalariaHpc.Language.Expressions;
+using MalariaHpc.Language.Models;
+
+namespace MalariaHpc.Studies.Analysis;
+
+/// <summary>Finds the states that only infection fills and that drive it, yet are not listed as infected: a relapse, a carrier or a lag.</summary>
+internal static class HiddenCarriers
+{
+    /// <summary>A flow that they drive, and all the states to list. Each answer is tried, so that the model is then accepted.</summary>
+    public static (int Flow, List<int> States)? Find(Transmission system, IReadOnlyList<Term> controls)
+    {
+        foreach (var (flow, suspect) in Suspects(system))
+        {
+            if (Completed(system.Model, controls, suspect) is { } states) return (flow, states);
+        }
+
+        return null;
+    }
+
+    /// <summary>A state and those hidden behind it, or null if listing them leaves nobody to infect.</summary>
+    private static List<int>? Completed(Model model, IReadOnlyList<Term> controls, int first)
+    {
+        List<int> added = [first];
+        while (Suspects(With(added)).Select(suspect => (int?)suspect.State).FirstOrDefault() is { } further)
+            added.Add(further);
+
+        return Routes.HasInfections(With(added)) ? added : null;
+
+        Transmission With(IEnumerable<int> states) =>
+            new(model with { Infected = [.. model.Infected, .. states] }, controls);
+    }
+
+    /// <summary>The likeliest first.</summary>
+    private static IEnumerable<(int Flow, int State)> Suspects(Transmission system)
+    {
+        List<int> imports = Routes.Imports(system);
+        if (imports.Count == 0) return [];
+        HashSet<int> naive = NaiveStates(system);
+        return from flow in imports.Except(Routes.Running(system, imports, naive.Contains))
+               from state in system.StatesIn(system.Rates[flow]).Order()
+               where !naive.Contains(state) && !system.IsInfected(state)
+               orderby Doubt(system, flow, state, naive)
+               select (flow, state);
+    }
+
+    /// <summary>
+    /// A rate needs both its source and what drives it, and then the driver is the carrier. The source is one only
+    /// when it needs nothing else, as in a relapse.
+    /// </summary>
+    private static int Doubt(Transmission system, int flow, int suspect, HashSet<int> naive)
+    {
+        int? source = SourceOf(system, flow);
+        bool suffices = Runs(state => state == suspect || naive.Contains(state));
+        if (suspect == source) return suffices ? 1 : 3;
+        bool drives = !Runs(state => state == source || naive.Contains(state))
+            && Runs(state => state == suspect || state == source || naive.Contains(state));
+        return drives ? 0 : 2;
+
+        bool Runs(Func<int, bool> isOccupied) => Routes.Running(system, [flow], isOccupied).Count > 0;
+    }
+
+    /// <summary>Where a flow takes from. Without a <c>from</c>, that is a state whose loss rests on the same states.</summary>
+    private static int? SourceOf(Transmission system, int flow)
+    {
+        IReadOnlyList<Flow> flows = system.Model.Flows;
+        HashSet<int> states = [.. system.StatesIn(system.Rates[flow])];
+        return flows[flow].From ?? system.ActiveFlows.Where(Matches).Select(loss => flows[loss].From).FirstOrDefault();
+
+        bool Matches(int loss) =>
+            flows[loss].From is { } from && states.Contains(from) && states.IsSubsetOf(system.StatesIn(system.Rates[loss]));
+    }
+
+    /// <summary>The states that can be occupied in a population that has never met the infection.</summary>
+    private static HashSet<int> NaiveStates(Transmission system)
+    {
+        IReadOnlyList<Flow> flows = system.Model.Flows;
+        List<int> active = [.. system.ActiveFlows];
+        HashSet<int> naive = [.. system.Free.Except(active.Select(flow => flows[flow].To).OfType<int>())];
+
+        // A closed population has no births to start from, so take the first compartment in it that catches the infection.
+        ILookup<int, int> neighbours = active.SelectMany(flow => from a in system.Ends(flow) from b in system.Ends(flow) select (a, b))
+            .ToLookup(pair => pair.a.State, pair => pair.b.State);
+        HashSet<int> seen = [];
+        IEnumerable<int> contagions = active.Where(flow => system.IsInfection(flow) && system.StatesIn(system.Rates[flow]).Any(state => system.IsInfected(state)));
+        foreach (int source in contagions.Select(flow => flows[flow].From).OfType<int>().Order().Where(source => !seen.Contains(source)))
+        {
+            naive.Add(source);
+            seen.UnionWith(Graph.InOrder([source], state => [.. neighbours[state]]));
+        }
+
+        for (int known = -1; known < naive.Count;)
+        {
+            known = naive.Count;
+            List<int> outward = active.FindAll(flow => flows[flow].To is { } to && !system.IsInfected(to) && !naive.Contains(to));
+            naive.UnionWith(Routes.Running(system, outward, naive.Contains).Select(flow => flows[flow].To).OfType<int>());
+        }
+
+        return naive;
+    }
+}

@@ -1,0 +1,72 @@
+using MalariaHpc.Compiler.Programs;
+using MalariaHpc.Compiler.Simulations;
+using MalariaHpc.Language.Expressions;
+using MalariaHpc.Language.Models;
+using MalariaHpc.Language.Text;
+
+namespace MalariaHpc.Studies.Fitting;
+
+/// <summary>[fit.estimate]: the parameters, initial states and constant controls to be found.</summary>
+internal static class EstimateReader
+{
+    public static readonly string[] Keys = ["min", "max", "start"];
+
+    public const int MostEstimates = 50;
+
+    /// <param name="job">The job.</param>
+    /// <param name="table">[fit.estimate].</param>
+    /// <param name="model">The job's model without its sweep.</param>
+    /// <param name="policy">The policy of the fit, which must leave an estimated control out.</param>
+    public static List<Estimate> Read(JobDraft job, TomlTable table, Model model, Policy policy)
+    {
+        if (table.Count == 0) throw table.At.Error("fit.estimate is empty; write NAME = { min = ..., max = ... }");
+        if (table.Count > MostEstimates) throw table.At.Error($"fit.estimate has more than the limit of {MostEstimates} entries");
+        return [.. table.Entries.Select(entry => Read(job, entry, model, policy))];
+    }
+
+    /// <summary>An estimate that only sets off a switch has no derivative to follow, and one that reaches no observation has nothing to go by.</summary>
+    public static void CheckInfluence(FitProblem problem, TomlTable table)
+    {
+        HashSet<Expr> influences = problem.Influences(throughSwitches: true), smooth = problem.Influences(throughSwitches: false);
+        foreach (var (estimate, entry) in problem.Estimates.Zip(table.Entries).Where(pair => !smooth.Contains(pair.First.Input)))
+        {
+            throw entry.KeyAt.Error(influences.Contains(estimate.Input)
+                ? $"{estimate.Name} acts only through a comparison, which has no slope to follow; write the switch smoothly, as in 1 / (1 + exp({estimate.Name} - t))"
+                : $"nothing that fit.observe names depends on {estimate.Name}, so the data cannot determine it");
+        }
+    }
+
+    private static Estimate Read(JobDraft job, TomlValue entry, Model model, Policy policy)
+    {
+        string name = job.Find(entry.Key, entry.KeyAt, "parameter", "state", "control").Name;
+        job.Claim(name, entry);
+        if (policy.Rules.Any(rule => rule.Name == name)) throw entry.KeyAt.Error($"'{name}' is set twice, by policies.{policy.Name}.{name} and by {entry.FullKey}; keep one");
+        TomlTable keys = (entry.Content as TomlTable ?? throw entry.Expected("a range: { min = ..., max = ... }")).Allow(Keys);
+
+        var definitions = Definitions.Of(model);
+        Quantity? quantity = model.Find(name);
+        var (least, most, plain) = quantity switch
+        {
+            Parameter parameter => (AtStart(parameter.Min), AtStart(parameter.Max), AtStart(parameter.Value)),
+            ControlVariable control => (AtStart(control.Min), AtStart(control.Max), double.NaN),
+            _ => (quantity is State { IsSigned: true } ? double.NegativeInfinity : 0, double.PositiveInfinity,
+                Formula.ValueOf(Definitions.InitialValues(model)[model.States.TakeWhile(state => state.Name != name).Count()])),
+        };
+        double min = Bound("min", least), max = Bound("max", most);
+        if (!(min < max)) throw entry.Error($"needs a min below its max, not {min.Show(12)} and {max.Show(12)}");
+        if (!double.IsFinite(max - min) || (min > 0 && !double.IsFinite(max / min))) throw entry.Error("has a range too wide to search");
+        double start = keys["start"]?.AsNumber() ?? (plain >= min && plain <= max ? plain : min + ((max - min) / 2));
+        if (start < min || start > max) throw keys.Require("start").Error($"must lie from {min.Show(12)} to {max.Show(12)}");
+        return new(name, quantity is ControlVariable ? $"fitted {name}" : name, min, max, start);
+
+        double AtStart(Expr value) => Formula.ValueOf(definitions.Expand(value).Substitute(Expr.Time, 0));
+
+        double Bound(string key, double ofModel)
+        {
+            if (keys[key] is not { } given) return double.IsFinite(ofModel) ? ofModel : throw entry.Error($"needs a {key}, since the model gives {name} none");
+            double bound = given.AsNumber();
+            return bound >= least && bound <= most ? bound
+                : throw given.Error($"is {bound.Show(12)}, but the model keeps {name} {(bound < least ? $"at least {least.Show(12)}" : $"at most {most.Show(12)}")}");
+        }
+    }
+}

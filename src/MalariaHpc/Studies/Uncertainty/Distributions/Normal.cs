@@ -1,0 +1,14 @@
+using MalariaHpc.Compiler.Programs;
+
+namespace MalariaHpc.Studies.Uncertainty.Distributions;
+
+internal sealed class Normal(double mean, double sd) : IDistribution
+{
+    private static readonly Lazy<LogConcave> Standard = new(() => new(z => -0.5 * z * z, mode: 0));
+
+    public static Family Family { get; } = new("normal", ["mean", "sd"], "sd > 0", x => x[1] > 0 ? new Normal(x[0], x[1]) : null);
+
+    public Node Quantile(Tails tails) => Node.Fma(Standard.Value.Quantile(tails), sd, mean);
+
+    public Tails TailsAt(Node x) => Standard.Value.TailsAt((x - mean) / sd);
+}

@@ -1,0 +1,49 @@
+using System.Diagnostics;
+using System.Net;
+using System.Net.NetworkInformation;
+
+namespace MalariaHpc.Tests.Cli.Slurm;
+
+/// <summary>A private Slurm of two nodes on loopback, from slurm-local.sh.</summary>
+internal sealed class LocalSlurm : IDisposable
+{
+    private const int Ports = 3;
+
+    private readonly Sandbox box;
+
+    public LocalSlurm()
+    {
+        Command.Require(OperatingSystem.IsLinux() && new[] { "slurmctld", "slurmd", "munged", "sbatch", "ss" }.All(tool => Command.Find(tool) is not null), "Slurm");
+        Command.Require(Environment.IsPrivilegedProcess, "The root account, which the private Slurm runs under,");
+        Command.Require(
+            Command.Run(Command.Of("getent", "/", "ahostsv4", Dns.GetHostName())).Output.Split('\n', StringSplitOptions.RemoveEmptyEntries) is [_, ..] lines
+            && lines.All(line => line.StartsWith("127.0.0.1 ")), "A host name that stands for 127.0.0.1 alone");
+        box = new();
+
+        // munged wants others to be able to reach its socket.
+        Command.Run(Command.Of("chmod", box.Root, "755", ".")).Expect(0);
+        ProcessStartInfo start = Script("up");
+        HashSet<int> taken = [.. IPGlobalProperties.GetIPGlobalProperties().GetActiveTcpListeners().Select(listener => listener.Port)];
+        start.Environment["PORT"] = $"{Enumerable.Range(16817 + (Environment.ProcessId % 500 * Ports), 1000).First(port => !taken.Overlaps(Enumerable.Range(port, Ports)))}";
+        Command.Run(start).Expect(0);
+    }
+
+    /// <summary>Points a command at this Slurm and at no other.</summary>
+    public ProcessStartInfo Here(ProcessStartInfo start)
+    {
+        foreach (string name in start.Environment.Keys.Where(name => name.StartsWith("SLURM_") || name.StartsWith("SBATCH_")).ToList()) start.Environment.Remove(name);
+        start.Environment["SLURM_CONF"] = box.PathOf("slurm", "slurm.conf");
+        return start;
+    }
+
+    public string Run(string command, params string[] arguments) => Command.Run(Here(Command.Of(command, box.Root, arguments))).Expect(0).Output;
+
+    public void Dispose()
+    {
+        Command.Run(Script("down")).Expect(0);
+        box.Dispose();
+    }
+
+    private ProcessStartInfo Script(string verb) =>
+        Here(Command.Of("bash", box.Root, Repository.PathOf("tests", "MalariaHpc.Tests", "Cli", "Slurm", "slurm-local.sh"), verb, "slurm"));
+}
