@@ -3,7 +3,6 @@ using MalariaHpc.Report.Figures;
 using MalariaHpc.Report.Pages;
 using MalariaHpc.Report.Reading;
 using MalariaHpc.Report.Sections;
-using MalariaHpc.Storage.Checkpoints;
 using MalariaHpc.Storage.Folders;
 
 namespace MalariaHpc.Report;

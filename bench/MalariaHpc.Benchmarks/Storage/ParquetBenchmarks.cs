@@ -1,7 +1,6 @@
 using BenchmarkDotNet.Attributes;
 using MalariaHpc.Engine.Results;
 using MalariaHpc.Engine.Statistics;
-using MalariaHpc.Storage.Checkpoints;
 using MalariaHpc.Storage.Parquet;
 
 namespace MalariaHpc.Benchmarks.Storage;

@@ -6,7 +6,6 @@ using MalariaHpc.Engine.Cpu;
 using MalariaHpc.Engine.Devices;
 using MalariaHpc.Language.Text;
 using MalariaHpc.Report.Summaries;
-using MalariaHpc.Storage.Checkpoints;
 using MalariaHpc.Storage.Folders;
 
 namespace MalariaHpc.Cli.Commands;

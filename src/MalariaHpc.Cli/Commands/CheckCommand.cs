@@ -4,7 +4,6 @@ using MalariaHpc.Engine.Statistics;
 using MalariaHpc.Jobs.Running;
 using MalariaHpc.Language.Text;
 using MalariaHpc.Report.Summaries;
-using MalariaHpc.Storage.Checkpoints;
 using MalariaHpc.Storage.Folders;
 using MalariaHpc.Studies.Diagnostics;
 using static MalariaHpc.Cli.Commands.JobOptions;

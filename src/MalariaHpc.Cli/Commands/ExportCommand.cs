@@ -2,7 +2,6 @@ using System.CommandLine;
 using MalariaHpc.Cli.Terminal;
 using MalariaHpc.Report.Export;
 using MalariaHpc.Report.Summaries;
-using MalariaHpc.Storage.Checkpoints;
 using MalariaHpc.Storage.Folders;
 
 namespace MalariaHpc.Cli.Commands;

@@ -1,7 +1,6 @@
 using System.CommandLine;
 using MalariaHpc.Report;
 using MalariaHpc.Report.Summaries;
-using MalariaHpc.Storage.Checkpoints;
 using MalariaHpc.Storage.Folders;
 
 namespace MalariaHpc.Cli.Commands;

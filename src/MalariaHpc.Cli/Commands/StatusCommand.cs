@@ -1,10 +1,8 @@
 using System.CommandLine;
 using System.Text.Json;
-using MalariaHpc.Engine.Ensembles;
 using MalariaHpc.Jobs.Running;
 using MalariaHpc.Language.Text;
 using MalariaHpc.Report.Summaries;
-using MalariaHpc.Storage.Checkpoints;
 using MalariaHpc.Storage.Folders;
 using static MalariaHpc.Cli.Commands.JobOptions;
 

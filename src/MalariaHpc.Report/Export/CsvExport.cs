@@ -1,7 +1,6 @@
 using System.Text;
 using MalariaHpc.Engine.Results;
 using MalariaHpc.Language.Text;
-using MalariaHpc.Storage.Checkpoints;
 using MalariaHpc.Storage.Files;
 using MalariaHpc.Storage.Folders;
 using MalariaHpc.Storage.Parquet;

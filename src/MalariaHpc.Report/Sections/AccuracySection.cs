@@ -1,5 +1,4 @@
 using MalariaHpc.Compiler.Schemes;
-using MalariaHpc.Compiler.Simulations;
 using MalariaHpc.Language.Text;
 using MalariaHpc.Report.Figures;
 using MalariaHpc.Report.Pages;

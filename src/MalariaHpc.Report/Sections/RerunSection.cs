@@ -2,7 +2,6 @@ using MalariaHpc.Report.Summaries;
 using MalariaHpc.Language.Text;
 using MalariaHpc.Report.Pages;
 using MalariaHpc.Report.Reading;
-using MalariaHpc.Storage.Checkpoints;
 using MalariaHpc.Storage.Folders;
 
 namespace MalariaHpc.Report.Sections;

@@ -1,5 +1,4 @@
 using MalariaHpc.Compiler.Schemes;
-using MalariaHpc.Compiler.Simulations;
 using MalariaHpc.Engine.Results;
 using MalariaHpc.Engine.Statistics;
 using MalariaHpc.Language.Text;

@@ -1,5 +1,4 @@
 using MalariaHpc.Language.Text;
-using MalariaHpc.Storage.Checkpoints;
 using MalariaHpc.Storage.Folders;
 
 namespace MalariaHpc.Report.Summaries;

@@ -1,5 +1,4 @@
 using MalariaHpc.Compiler.Schemes;
-using MalariaHpc.Compiler.Simulations;
 using MalariaHpc.Engine.Ensembles;
 using MalariaHpc.Language.Expressions;
 using MalariaHpc.Studies.Analysis;

@@ -41,6 +41,14 @@ internal sealed class Job
 
     public int KeptPaths { get; }
 
+    /// <summary>The names of the tables that a run will write.</summary>
+    public List<string> Tables =>
+    [
+        .. EnsembleTables.NamesFor(Experiment),
+        .. KeptPaths > 0 ? (string[])[Engine.Ensembles.KeptPaths.Schema.Name] : [],
+        .. draft.Tables.Select(table => table.Name),
+    ];
+
     /// <summary>What reading the job found worth a warning.</summary>
     public IReadOnlyList<Notice> Notices => draft.Notices;
 
@@ -52,7 +60,7 @@ internal sealed class Job
     {
         if (draft.Preparations.Count == 0) return Outline;
         var results = new ResultBatch();
-        return PlanFor(Prepared(worker, results), new PreparedResults(results));
+        return PlanFor(Prepared(worker, results), (_, _) => new PreparedResults(results));
     }
 
     private Experiment Prepared(Worker worker, ResultBatch results) =>
@@ -65,8 +73,8 @@ internal sealed class Job
         return Prepared(worker, new());
     }
 
-    private Plan PlanFor(Experiment experiment, params IEnumerable<IPointTask> more) =>
-        new(experiment, KeptPaths, draft.Planner?.Invoke(experiment), [.. more, .. draft.Studies.Select(make => make(experiment))]);
+    private Plan PlanFor(Experiment experiment, params IEnumerable<TaskMaker> more) =>
+        new(experiment, KeptPaths, draft.Planner?.Invoke(experiment), [.. more, .. draft.Tasks]);
 
     /// <summary>Every shard prepares; the one that owns the first point reports it.</summary>
     private sealed class PreparedResults(ResultBatch prepared) : IPointTask

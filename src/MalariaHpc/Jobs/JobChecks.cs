@@ -4,7 +4,6 @@ using MalariaHpc.Language.Expressions;
 using MalariaHpc.Language.Models;
 using MalariaHpc.Language.Text;
 using MalariaHpc.Studies;
-using MalariaHpc.Studies.Diagnostics;
 
 namespace MalariaHpc.Jobs;
 
@@ -21,13 +20,6 @@ internal static class JobChecks
         CheckValues(experiment, [
             .. ValueChecks.Of(job.Model),
             .. WithoutDraws(job).Concat(sigmas).Select(r => r with { Value = definitions.Expand(r.Value), Min = definitions.Expand(r.Min), Max = definitions.Expand(r.Max) })]);
-
-        var uses = job.Model.Parameters.Select(p => (p.Symbol, p.Value)).Concat(job.Model.Terms.Select(term => (term.Symbol, term.Value))).ToDictionary();
-        HashSet<Expr> inFlows = [.. Graph.InOrder(job.Model.Flows.Select(flow => flow.Rate), expr => uses.TryGetValue(expr, out Expr? value) ? [value] : Smooth(expr))];
-        foreach (Term idle in experiment.Simulation.Noise.Sigmas.Where(sigma => !inFlows.Contains(sigma.Symbol)))
-            job.Notices.Add(new($"idle noise {idle.Name}", $"No flow depends on {idle.Name}, other than through a condition, so its noise has no effect."));
-        if (new StepAdvice(experiment).BeforeRun() is { } longStep) job.Notices.Add(longStep);
-        job.Notices.AddRange(FlowAdvice.Of(experiment));
     }
 
     /// <summary>A requirement on a drawn value is checked on its draws, and not on the model's value, which no path has.</summary>
@@ -40,9 +32,6 @@ internal static class JobChecks
 
         bool IsDrawn(Expr value) => definitions.Expand(value).Symbols().Intersect(drawn.Select(Expr.Input)).Any();
     }
-
-    /// <summary>The operands through which noise passes. A condition has no slope.</summary>
-    private static IReadOnlyList<Expr> Smooth(Expr expr) => expr.IsCondition ? [] : expr.Kind == ExprKind.If ? [expr[1], expr[2]] : expr.Operands;
 
     private static void CheckSize(JobDraft job, Experiment experiment, int keptPaths)
     {

@@ -7,38 +7,34 @@ using MalariaHpc.Language.Expressions;
 using MalariaHpc.Language.Models;
 using MalariaHpc.Language.Text;
 using MalariaHpc.Studies;
-using MalariaHpc.Studies.Accuracy;
-using MalariaHpc.Studies.Control;
-using MalariaHpc.Studies.Fitting;
-using MalariaHpc.Studies.Sensitivity;
-using MalariaHpc.Studies.Switches;
-using MalariaHpc.Studies.Uncertainty;
-using MalariaHpc.Studies.WholeNumbers;
 
 namespace MalariaHpc.Jobs;
 
 /// <summary>Reads a job file. Whatever can be wrong with it is found here, before anything is written.</summary>
 internal static class JobReader
 {
-    public static readonly string[] Keys = ["model", "seed", "time", "parameters", "initial", "noise", "ensemble", "policies", "sweep", "uncertainty", "outcomes", "sensitivity", "fit", "output"];
+    private static readonly string[] OwnKeys =
+        ["model", "seed", "time", "parameters", "initial", "noise", "ensemble", "policies", "sweep", "outcomes", "output"];
+
+    public static readonly string[] Keys = KeysWith(StudyList.All);
     public static readonly string[] EnsembleKeys = ["paths", "scheme", "exits", "precision"];
 
     private const int DefaultPaths = 10_000;
-
-    private static readonly IStudy[] Sections =
-        [new UncertaintyStudy(), new FitStudy(), new ControlStudy(), new SensitivityStudy(), new WholeNumberStudy(), new SwitchStudy(), new AccuracyStudy()];
 
     /// <param name="path">The job file.</param>
     /// <param name="overrides">Each <c>TABLE.KEY=VALUE</c>.</param>
     public static Job Read(string path, params IEnumerable<string> overrides) => Parse(TextFile.Read(path, new(path)), path, overrides);
 
-    public static Job Parse(string text, string path, params IEnumerable<string> overrides)
+    public static Job Parse(string text, string path, params IEnumerable<string> overrides) =>
+        Parse(text, path, overrides, StudyList.All);
+
+    public static Job Parse(string text, string path, IEnumerable<string> overrides, IReadOnlyList<IStudy> studies)
     {
         TomlTable root = TomlReader.Parse(text, path);
         if (root["states"] is { } states && root["model"] is null) throw states.KeyAt.Error($"this is a model file; a job file names it with model = \"{Path.GetFileName(path)}\"");
         if (root.Count == 0 && !overrides.Any()) throw root.At.Error("the file holds no keys; a job needs model and time.end");
         foreach (string assignment in overrides) TomlReader.Override(root, assignment);
-        root.Allow(Keys);
+        root.Allow(KeysWith(studies));
         RefuseStrayKeys(root);
 
         var files = new InputFiles(path);
@@ -49,8 +45,8 @@ internal static class JobReader
         List<Policy> policies = PolicyReader.Read(job, sweptControls);
         if ((long)sweep.Points * policies.Count > Limits.Scenarios) throw root.Table("sweep").At.Error($"the job has more scenarios than the limit of {Limits.Scenarios.Show()}");
 
-        Simulation simulation = ReadSimulation(job, policies[0], new(sigmas, root.Table("noise")["demographic"]?.AsBoolean() ?? false));
-        bool isRandom = simulation.Noise.IsAny || simulation.Scheme.IsRandom || Sections.Any(section => section.IsRandom(root));
+        Simulation simulation = ReadSimulation(job, studies, policies[0], new(sigmas, root.Table("noise")["demographic"]?.AsBoolean() ?? false));
+        bool isRandom = simulation.Noise.IsAny || simulation.Scheme.IsRandom || studies.Any(study => study.IsRandom(root));
         var experiment = new Experiment
         {
             Simulation = simulation,
@@ -62,11 +58,13 @@ internal static class JobReader
         int keptPaths = OutputReader.KeptPaths(job, experiment);
         JobChecks.Run(job, experiment, keptPaths);
 
-        experiment = Sections.Aggregate(experiment, (sofar, section) => section.Read(job, sofar));
+        experiment = studies.Aggregate(experiment, (sofar, study) => study.Read(job, sofar));
         experiment = experiment with { Simulation = experiment.Simulation with { Setups = [.. experiment.Simulation.Setups, .. job.OutcomeSetups] } };
         if (simulation.Scheme.Refusal(experiment.SimulationOf(0)) is { } refusal) throw (root.Table("ensemble")["scheme"]?.At ?? root.At).Error(refusal);
         return new(job, experiment, keptPaths);
     }
+
+    private static string[] KeysWith(IReadOnlyList<IStudy> studies) => [.. OwnKeys, .. studies.SelectMany(study => study.JobKeys)];
 
     /// <summary>TOML gives a key to the table above it, whatever blank lines lie between.</summary>
     private static void RefuseStrayKeys(TomlTable root)
@@ -112,7 +110,7 @@ internal static class JobReader
         }),
     ];
 
-    private static Simulation ReadSimulation(JobDraft job, Policy firstPolicy, Noise noise)
+    private static Simulation ReadSimulation(JobDraft job, IReadOnlyList<IStudy> studies, Policy firstPolicy, Noise noise)
     {
         TomlTable ensemble = job.Root.Table("ensemble").Allow(EnsembleKeys);
         IScheme scheme = ReadScheme(ensemble, noise);
@@ -126,7 +124,7 @@ internal static class JobReader
             Precision = ensemble["precision"]?.AsChoice(("double", Kind.Double), ("single", Kind.Single)) ?? Kind.Double,
             Seed = (ulong)(job.Root["seed"]?.AsWhole(0, long.MaxValue) ?? 1),
             Series = OutputReader.Series(job),
-            Outcomes = OutcomeReader.Read(job, hasNoise: noise.IsAny || scheme.IsRandom),
+            Outcomes = OutcomeReader.Read(job, studies, hasNoise: noise.IsAny || scheme.IsRandom),
         };
     }
 

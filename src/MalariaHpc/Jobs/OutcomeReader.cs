@@ -2,7 +2,6 @@ using MalariaHpc.Compiler.Simulations;
 using MalariaHpc.Language.Expressions;
 using MalariaHpc.Language.Text;
 using MalariaHpc.Studies;
-using MalariaHpc.Studies.Analysis;
 
 namespace MalariaHpc.Jobs;
 
@@ -10,8 +9,9 @@ internal static class OutcomeReader
 {
     /// <summary>The job's outcomes in their order, then <c>cost</c> if the model has one.</summary>
     /// <param name="job">The job.</param>
+    /// <param name="studies">They may add functions.</param>
     /// <param name="hasNoise">Whether what a flow moves differs from the integral of its rate.</param>
-    public static List<Outcome> Read(JobDraft job, bool hasNoise)
+    public static List<Outcome> Read(JobDraft job, IReadOnlyList<IStudy> studies, bool hasNoise)
     {
         TomlTable table = job.Root.Table("outcomes");
         Labels.Check(table);
@@ -19,7 +19,7 @@ internal static class OutcomeReader
             throw clash.KeyAt.Error("the model has a cost, so the outcome 'cost' exists already; choose another name");
 
         var measures = new MeasureReader(job);
-        Scope scope = ScopeOf(job, measures);
+        Scope scope = ScopeOf(job, measures, studies);
         List<Outcome> outcomes = [];
         foreach (TomlValue entry in table.Entries)
         {
@@ -31,10 +31,10 @@ internal static class OutcomeReader
         return job.Model.HasCost ? [.. outcomes, Outcome.Cost(job.Model)] : outcomes;
     }
 
-    private static Scope ScopeOf(JobDraft job, MeasureReader measures)
+    private static Scope ScopeOf(JobDraft job, MeasureReader measures, IReadOnlyList<IStudy> studies)
     {
         Dictionary<string, ScopedFunction> functions = measures.Functions();
-        functions["r0"] = ReproductionOutcome.Function(job);
+        foreach (var (name, function) in studies.SelectMany(study => study.OutcomeFunctions(job))) functions.Add(name, function);
         return job.Scopes.Parameters with { HasTime = false, Functions = functions, Refusal = Refusal };
 
         string? Refusal(string name) => job.Model.Find(name) is not null || name == "t"

@@ -36,10 +36,20 @@ internal sealed class JobDraft(TomlTable root, InputFiles files, Model model)
 
     public Func<Experiment, IPlanner>? Planner { get; set; }
 
-    /// <summary>Each is made from the prepared experiment. Making one must cost little, since merging makes them too.</summary>
-    public List<Func<Experiment, IPointTask>> Studies { get; } = [];
+    /// <summary>Making a task must cost little, since merging makes them too.</summary>
+    public List<TaskMaker> Tasks { get; } = [];
+
+    /// <summary>The tables that studies will write, so that a file in the way of one is found before the work.</summary>
+    public List<TableSchema> Tables { get; } = [];
 
     public List<Notice> Notices { get; } = [];
+
+    /// <summary>Adds work for each point, made from the prepared experiment, and names the tables that it writes.</summary>
+    public void AddTask(Func<Experiment, IPointTask> make, params IEnumerable<TableSchema> tables)
+    {
+        Tasks.Add((prepared, _) => make(prepared));
+        Tables.AddRange(tables);
+    }
 
     /// <summary>The quantity that a key names, which must have one of these roles: state, parameter, control, term, flow.</summary>
     public Quantity Find(string name, Location at, params string[] roles)
@@ -57,14 +67,4 @@ internal sealed class JobDraft(TomlTable root, InputFiles files, Model model)
     {
         if (!setBy.TryAdd(name, key.FullKey)) throw key.KeyAt.Error($"'{name}' is set twice, by {setBy[name]} and by {key.FullKey}; keep one");
     }
-}
-
-/// <summary>An optional part of a job, read when its model, policies, sweep and outputs are known.</summary>
-internal interface IStudy
-{
-    /// <summary>Whether the section makes paths differ, so that a job needs more than one.</summary>
-    bool IsRandom(TomlTable root) => false;
-
-    /// <summary>Called for every job, whether or not it has the section's keys.</summary>
-    Experiment Read(JobDraft job, Experiment experiment);
 }

@@ -1,4 +1,3 @@
-using MalariaHpc.Storage.Checkpoints;
 using MalariaHpc.Storage.Folders;
 
 namespace MalariaHpc.Tests.Cli;

@@ -1,5 +1,4 @@
 using System.Text.Json;
-using MalariaHpc.Storage.Checkpoints;
 using MalariaHpc.Storage.Folders;
 
 namespace MalariaHpc.Tests.Cli;

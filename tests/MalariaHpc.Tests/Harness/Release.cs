@@ -1,7 +1,6 @@
 using System.Security.Cryptography;
 using System.Text;
 using MalariaHpc.Report.Export;
-using MalariaHpc.Storage.Checkpoints;
 using MalariaHpc.Storage.Folders;
 
 namespace MalariaHpc.Tests.Harness;

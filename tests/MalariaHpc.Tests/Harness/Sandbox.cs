@@ -2,7 +2,6 @@ using MalariaHpc.Engine.Cpu;
 using MalariaHpc.Engine.Devices;
 using MalariaHpc.Jobs;
 using MalariaHpc.Jobs.Running;
-using MalariaHpc.Storage.Checkpoints;
 using MalariaHpc.Storage.Folders;
 
 namespace MalariaHpc.Tests.Harness;

@@ -1,5 +1,4 @@
 using MalariaHpc.Jobs;
-using MalariaHpc.Storage.Checkpoints;
 using MalariaHpc.Storage.Folders;
 
 namespace MalariaHpc.Tests.Jobs;

@@ -1,6 +1,5 @@
 using System.Text.RegularExpressions;
 using MalariaHpc.Report.Summaries;
-using MalariaHpc.Storage.Checkpoints;
 using MalariaHpc.Storage.Folders;
 using static MalariaHpc.Tests.Report.ReportPage;
 

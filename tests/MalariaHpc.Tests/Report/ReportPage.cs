@@ -2,7 +2,6 @@ using System.Net;
 using System.Text.RegularExpressions;
 using System.Xml.Linq;
 using MalariaHpc.Report;
-using MalariaHpc.Storage.Checkpoints;
 using MalariaHpc.Storage.Folders;
 
 namespace MalariaHpc.Tests.Report;

@@ -1,7 +1,6 @@
 using System.Text.RegularExpressions;
 using System.Xml.Linq;
 using MalariaHpc.Report;
-using MalariaHpc.Storage.Checkpoints;
 using MalariaHpc.Storage.Folders;
 using static MalariaHpc.Tests.Report.ReportPage;
 

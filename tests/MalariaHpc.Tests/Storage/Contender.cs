@@ -3,7 +3,6 @@ using MalariaHpc.Engine.Ensembles;
 using MalariaHpc.Jobs;
 using MalariaHpc.Jobs.Running;
 using MalariaHpc.Report;
-using MalariaHpc.Storage.Checkpoints;
 using MalariaHpc.Storage.Folders;
 
 namespace MalariaHpc.Tests.Storage;

@@ -1,7 +1,6 @@
 using MalariaHpc.Engine.Cpu;
 using MalariaHpc.Jobs;
 using MalariaHpc.Jobs.Running;
-using MalariaHpc.Storage.Checkpoints;
 using MalariaHpc.Storage.Files;
 using MalariaHpc.Storage.Folders;
 using MalariaHpc.Tests.Jobs.Running;

@@ -1,8 +1,6 @@
 using MalariaHpc.Jobs;
-using MalariaHpc.Jobs.Running;
 using MalariaHpc.Report;
 using MalariaHpc.Report.Export;
-using MalariaHpc.Storage.Checkpoints;
 using MalariaHpc.Storage.Folders;
 using MalariaHpc.Tests.Jobs.Running;
 
@@ -219,7 +217,7 @@ public sealed class UsersFilesTests
         foreach (string keys in new[] { Tiny, Optimised + "policies.none = {}", Fitted, Sensitive })
         {
             using var trial = new Trial(keys);
-            Assert.Equal(trial.Plain.Record.Tables.Order(), ExpectedTables.Of(trial.Job).Order());
+            Assert.Equal(trial.Plain.Record.Tables.Order(), trial.Job.Tables.Order());
         }
     }
 

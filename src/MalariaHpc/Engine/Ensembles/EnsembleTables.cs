@@ -31,6 +31,9 @@ internal sealed class EnsembleTables
         int CellOf(string final) => shape.FinalCell(final) ?? -1;
     }
 
+    public static IEnumerable<string> NamesFor(Experiment experiment) =>
+        ["scenarios", "series", "outcomes", .. experiment.Policies.Count > 1 ? (string[])["comparisons"] : []];
+
     public void Add(PointRange points, IReadOnlyList<SummaryTable> summaries, ResultBatch results)
     {
         // These three are written even when empty, so that a query never misses its file.

@@ -1,7 +1,6 @@
 using MalariaHpc.Engine.Devices;
 using MalariaHpc.Engine.Results;
 using MalariaHpc.Engine.Statistics;
-using MalariaHpc.Studies.Diagnostics;
 
 namespace MalariaHpc.Engine.Ensembles;
 
@@ -16,17 +15,17 @@ internal sealed class Plan
     private const int RowsPerBatch = 50_000;
 
     private readonly EnsembleTables tables;
-    private readonly PathWarnings warnings;
     private readonly IPlanner? planner;
     private readonly IReadOnlyList<IPointTask> studies;
     private readonly IDividedTask[] divided;
     private readonly int keptPaths, blocks;
 
-    public Plan(Experiment experiment, int keptPaths = 0, IPlanner? planner = null, params IEnumerable<IPointTask> studies)
+    public Plan(Experiment experiment, int keptPaths = 0, IPlanner? planner = null, params IEnumerable<TaskMaker> makers)
     {
         (Experiment, this.planner, this.keptPaths, Programs) = (experiment, planner, keptPaths, experiment.Programs());
+        IEnumerable<IPointTask> studies = makers.Select(make => make(experiment, Programs));
         this.studies = keptPaths > 0 ? [new KeptPaths(experiment, Programs, keptPaths), .. studies] : [.. studies];
-        (tables, warnings) = (new(experiment, Programs), new(experiment, Programs));
+        tables = new(experiment, Programs);
         divided = [.. this.studies.OfType<IDividedTask>().Where(study => study.Pieces > 0)];
         blocks = experiment.IsExact ? 0 : (int)((experiment.Paths + Tally.BlockPaths - 1) / Tally.BlockPaths);
         UnitsPerPoint = 1 + divided.Select(study => study.Pieces).Append(blocks).Max();
@@ -141,7 +140,6 @@ internal sealed class Plan
     private void Conclude(PointRange points, SummaryTable[] summaries, ResultBatch results)
     {
         tables.Add(points, summaries, results);
-        warnings.Add(points, summaries, results);
         foreach (IPointTask study in studies) study.Conclude(points, summaries, results);
     }
 }

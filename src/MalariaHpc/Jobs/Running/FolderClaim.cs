@@ -1,5 +1,4 @@
 using MalariaHpc.Language.Text;
-using MalariaHpc.Storage.Checkpoints;
 using MalariaHpc.Storage.Files;
 using MalariaHpc.Storage.Folders;
 
@@ -37,7 +36,7 @@ internal sealed class FolderClaim
     /// <summary>The names of the files that the caller will write beside the tables.</summary>
     public IReadOnlyList<string> AlsoWrites { get; init; } = [];
 
-    private List<string> Outputs => field ??= [.. ExpectedTables.Of(job).Select(ResultFolder.TableName), .. AlsoWrites];
+    private List<string> Outputs => field ??= [.. job.Tables.Select(ResultFolder.TableName), .. AlsoWrites];
 
     private string RecordPath => Fresh.PathOf(ResultFolder.RecordName);
 

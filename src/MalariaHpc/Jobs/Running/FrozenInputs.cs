@@ -1,6 +1,5 @@
 using System.Text;
 using MalariaHpc.Language;
-using MalariaHpc.Storage.Checkpoints;
 using MalariaHpc.Storage.Files;
 using MalariaHpc.Storage.Folders;
 

@@ -1,8 +1,6 @@
-using MalariaHpc.Engine.Ensembles;
 using MalariaHpc.Engine.Results;
 using MalariaHpc.Language.Text;
 using MalariaHpc.Storage.Checkpoints;
-using MalariaHpc.Storage.Files;
 using MalariaHpc.Storage.Folders;
 using MalariaHpc.Storage.Parquet;
 using MalariaHpc.Studies;

@@ -1,5 +1,3 @@
-using MalariaHpc.Storage.Checkpoints;
-
 namespace MalariaHpc.Storage.Files;
 
 /// <summary>The few operations by which a result folder changes. Each is atomic.</summary>

@@ -1,4 +1,3 @@
-using MalariaHpc.Storage.Checkpoints;
 using MalariaHpc.Storage.Files;
 
 namespace MalariaHpc.Storage.Folders;

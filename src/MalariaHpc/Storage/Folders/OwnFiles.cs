@@ -1,6 +1,5 @@
 using System.Text;
 using MalariaHpc.Language.Text;
-using MalariaHpc.Storage.Checkpoints;
 using MalariaHpc.Storage.Files;
 
 namespace MalariaHpc.Storage.Folders;

@@ -5,7 +5,6 @@ using MalariaHpc.Jobs;
 using MalariaHpc.Jobs.Running;
 using MalariaHpc.Language;
 using MalariaHpc.Language.Text;
-using MalariaHpc.Storage.Checkpoints;
 using MalariaHpc.Storage.Files;
 
 namespace MalariaHpc.Storage.Folders;

@@ -1,7 +1,6 @@
 using System.IO.Compression;
 using System.Runtime.CompilerServices;
 using MalariaHpc.Engine.Results;
-using MalariaHpc.Storage.Checkpoints;
 using MalariaHpc.Storage.Files;
 using Parquet;
 using Parquet.Schema;

@@ -23,6 +23,7 @@ internal sealed class ControlStudy : IStudy
             job.Planner = prepared => new SchedulePlanner(prepared);
         }
 
+        if (job.Planner is not null) job.Tables.AddRange(SchedulePlanner.Controls, SchedulePlanner.Optimizations);
         return experiment;
     }
 

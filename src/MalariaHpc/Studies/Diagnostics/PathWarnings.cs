@@ -10,7 +10,7 @@ using MalariaHpc.Language.Text;
 namespace MalariaHpc.Studies.Diagnostics;
 
 /// <summary>Reports what the paths counted about themselves: failures, limited steps, and time spent near zero.</summary>
-internal sealed class PathWarnings(Experiment experiment, ProgramSet programs)
+internal sealed class PathWarnings(Experiment experiment, ProgramSet programs) : IPointTask
 {
     /// <summary>The shares of steps from which limited noise, and a handful of individuals, are worth a warning.</summary>
     private const double OftenLimited = 0.01, OftenScarce = 0.1;
@@ -31,7 +31,7 @@ internal sealed class PathWarnings(Experiment experiment, ProgramSet programs)
         $"{failed.Count.Show()} of {paths.Counted("path")} {how}, the first being path {((long)failed.Min).Show()}. "
         + "Statistics leave them out from then on and count them as failed.";
 
-    public void Add(PointRange points, IReadOnlyList<SummaryTable> summaries, ResultBatch results)
+    public void Conclude(PointRange points, IReadOnlyList<SummaryTable> summaries, ResultBatch results)
     {
         for (int place = 0; place < points.Count; place++)
         {

@@ -1,9 +1,7 @@
 using MalariaHpc.Compiler.Programs;
 using MalariaHpc.Compiler.Random;
-using MalariaHpc.Compiler.Schemes;
 using MalariaHpc.Compiler.Simulations;
 using MalariaHpc.Language.Expressions;
-using MalariaHpc.Language.Models;
 
 namespace MalariaHpc.Studies.Fitting;
 

@@ -17,6 +17,8 @@ internal sealed class FitStudy : IStudy
     public static Loss LossOf(TomlTable root) =>
         root.Table("fit")["loss"]?.AsChoice(("least-squares", Loss.LeastSquares), ("poisson", Loss.Poisson), ("negative-binomial", Loss.NegativeBinomial)) ?? Loss.LeastSquares;
 
+    public IReadOnlyList<string> JobKeys => ["fit"];
+
     public bool IsRandom(TomlTable root) => root.Table("fit")["propagate"]?.AsBoolean() ?? false;
 
     public Experiment Read(JobDraft job, Experiment experiment) => job.Root["fit"] is { } section ? Read(job, experiment, section) : experiment;
@@ -52,6 +54,7 @@ internal sealed class FitStudy : IStudy
         NoteSweep(job, experiment.Sweep, problem with { Model = With(experiment.Model, estimates, inputs), Policy = experiment.Policies[0] });
         NoteDraws(job, experiment.Simulation, problem);
 
+        job.Tables.AddRange(FitTables.Estimates, FitTables.Fitted);
         job.Preparations.Add((sofar, worker, results) => Prepare(problem, sofar, worker, results));
         if (!IsRandom(job.Root)) return experiment;
         var undrawn = new FitDraws(estimates, [.. estimates.Select(estimate => estimate.Start)], [.. estimates.Select(_ => Array.Empty<double>())]);

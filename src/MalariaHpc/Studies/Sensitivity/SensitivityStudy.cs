@@ -12,6 +12,8 @@ internal sealed class SensitivityStudy : IStudy
 
     private static readonly string[] Methods = ["sobol", "prcc"];
 
+    public IReadOnlyList<string> JobKeys => ["sensitivity"];
+
     public Experiment Read(JobDraft job, Experiment experiment)
     {
         if (job.Root["sensitivity"] is not { } section) return experiment;
@@ -25,7 +27,7 @@ internal sealed class SensitivityStudy : IStudy
         if (settings.HasPrcc && settings.Samples < 4 * inputs)
             throw (table["samples"]?.At ?? section.KeyAt).Error($"PRCC of {inputs.Counted("input")} needs at least {(4 * inputs).Show()} samples");
 
-        job.Studies.Add(prepared => new SensitivityIndices(prepared, settings));
+        job.AddTask(prepared => new SensitivityIndices(prepared, settings), SensitivityIndices.Schema);
         return experiment;
     }
 

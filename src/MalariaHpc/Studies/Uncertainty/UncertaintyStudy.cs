@@ -14,6 +14,8 @@ internal sealed class UncertaintyStudy : IStudy
 
     public static string[] DistributionKeys => [.. Family.All.Select(family => family.Name)];
 
+    public IReadOnlyList<string> JobKeys => ["uncertainty"];
+
     public bool IsRandom(TomlTable root) => root["uncertainty"] is not null;
 
     public Experiment Read(JobDraft job, Experiment experiment) => job.Root["uncertainty"] is { } section ? Read(job, experiment, section.AsTable().Allow(Keys)) : experiment;

@@ -21,10 +21,6 @@ internal sealed class FailedRates(Experiment experiment) : IPointTask
     /// </summary>
     private readonly Lazy<int[]> failedCells = new(() => [.. experiment.Programs().Programs.Select(FailedCell)]);
 
-    public void Run(PointRange points, double[] schedules, Worker worker, ResultBatch results)
-    {
-    }
-
     public void Conclude(PointRange points, IReadOnlyList<SummaryTable> summaries, ResultBatch results)
     {
         for (int place = 0; place < points.Count; place++)

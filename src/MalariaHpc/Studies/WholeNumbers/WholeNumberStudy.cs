@@ -6,7 +6,6 @@ using MalariaHpc.Engine.Results;
 using MalariaHpc.Language.Expressions;
 using MalariaHpc.Language.Models;
 using MalariaHpc.Language.Text;
-using MalariaHpc.Studies.Diagnostics;
 
 namespace MalariaHpc.Studies.WholeNumbers;
 
@@ -31,8 +30,8 @@ internal sealed class WholeNumberStudy : IStudy
         if (isDrawn[true].Any())
             job.Notices.Add(new("rounded start", $"tau-leap counts individuals, so each path rounds its drawn initial {string.Join(", ", isDrawn[true].Select(start => start.State.Name))} to the nearest whole number."));
         if (job.Preparations.Count > 0) job.Preparations.Add(NoteFitted);
-        job.Studies.Add(prepared => new FailedRates(prepared));
-        if (simulation.Scheme is TauLeap { Exits: ExitRule.Exponential }) job.Studies.Add(prepared => new PopulationDrift(prepared));
+        job.AddTask(prepared => new FailedRates(prepared));
+        if (simulation.Scheme is TauLeap { Exits: ExitRule.Exponential }) job.AddTask(prepared => new PopulationDrift(prepared));
         return experiment;
     }
 

@@ -1,6 +1,5 @@
 using System.Text.RegularExpressions;
 using MalariaHpc.Jobs.Running;
-using MalariaHpc.Storage.Checkpoints;
 using MalariaHpc.Storage.Folders;
 using MalariaHpc.Tests.Jobs.Running;
 

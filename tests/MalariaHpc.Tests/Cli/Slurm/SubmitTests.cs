@@ -3,7 +3,6 @@ using MalariaHpc.Cli.Slurm;
 using MalariaHpc.Engine.Ensembles;
 using MalariaHpc.Jobs;
 using MalariaHpc.Jobs.Running;
-using MalariaHpc.Storage.Checkpoints;
 using MalariaHpc.Storage.Folders;
 using MalariaHpc.Tests.Jobs.Running;
 

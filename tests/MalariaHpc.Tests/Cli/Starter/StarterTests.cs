@@ -1,6 +1,5 @@
 using System.Text.RegularExpressions;
 using MalariaHpc.Cli.Starter;
-using MalariaHpc.Storage.Checkpoints;
 using MalariaHpc.Storage.Folders;
 
 namespace MalariaHpc.Tests.Cli.Starter;

@@ -3,7 +3,6 @@ using MalariaHpc.Engine.Devices;
 using MalariaHpc.Engine.Ensembles;
 using MalariaHpc.Jobs;
 using MalariaHpc.Jobs.Running;
-using MalariaHpc.Storage.Checkpoints;
 using MalariaHpc.Storage.Files;
 using MalariaHpc.Storage.Folders;
 

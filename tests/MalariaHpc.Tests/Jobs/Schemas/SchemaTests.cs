@@ -5,7 +5,6 @@ using Json.Schema;
 using MalariaHpc.Jobs;
 using MalariaHpc.Language.Models;
 using MalariaHpc.Language.Text;
-using MalariaHpc.Studies;
 
 namespace MalariaHpc.Tests.Jobs.Schemas;
 

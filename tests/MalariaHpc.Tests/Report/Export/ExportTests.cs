@@ -1,5 +1,4 @@
 using MalariaHpc.Report.Export;
-using MalariaHpc.Storage.Checkpoints;
 using MalariaHpc.Storage.Folders;
 
 namespace MalariaHpc.Tests.Report.Export;

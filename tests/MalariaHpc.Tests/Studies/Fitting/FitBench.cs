@@ -1,5 +1,4 @@
 using MalariaHpc.Engine.Results;
-using MalariaHpc.Storage.Checkpoints;
 using MalariaHpc.Storage.Folders;
 
 namespace MalariaHpc.Tests.Studies.Fitting;

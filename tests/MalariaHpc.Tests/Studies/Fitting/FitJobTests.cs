@@ -1,6 +1,5 @@
 using MalariaHpc.Engine.Cpu;
 using MalariaHpc.Engine.Results;
-using MalariaHpc.Storage.Checkpoints;
 using MalariaHpc.Storage.Folders;
 
 namespace MalariaHpc.Tests.Studies.Fitting;

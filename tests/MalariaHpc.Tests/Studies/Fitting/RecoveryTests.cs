@@ -3,7 +3,6 @@ using MalariaHpc.Engine.Cpu;
 using MalariaHpc.Engine.Ensembles;
 using MalariaHpc.Language.Expressions;
 using MalariaHpc.Language.Models;
-using MalariaHpc.Storage.Checkpoints;
 using MalariaHpc.Storage.Folders;
 using MalariaHpc.Studies.Fitting;
 using MathNet.Numerics;

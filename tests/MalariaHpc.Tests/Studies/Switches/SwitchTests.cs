@@ -1,6 +1,5 @@
 using System.Text.RegularExpressions;
 using MalariaHpc.Jobs;
-using MalariaHpc.Storage.Checkpoints;
 using MalariaHpc.Storage.Folders;
 
 namespace MalariaHpc.Tests.Studies.Switches;

@@ -6,9 +6,11 @@ using MalariaHpc.Language.Models;
 namespace MalariaHpc.Studies.Analysis;
 
 /// <summary>Reads <c>r0()</c> and <c>r0(u = 0.5)</c> in an outcome.</summary>
-internal static class ReproductionOutcome
+internal sealed class AnalysisStudy : IStudy
 {
-    public static ScopedFunction Function(JobDraft job)
+    public IEnumerable<(string Name, ScopedFunction Function)> OutcomeFunctions(JobDraft job) => [("r0", R0(job))];
+
+    private static ScopedFunction R0(JobDraft job)
     {
         var symbols = new Dictionary<Fingerprint, Expr>();
         return new(job.Scopes.Parameters with { HasTime = false }, (arguments, at) =>
@@ -21,7 +23,7 @@ internal static class ReproductionOutcome
             Expr symbol = symbols[key] = Expr.Input($"r0 {symbols.Count}");
             var setup = new PathReproduction(symbol, controls);
             job.OutcomeSetups.Add(setup);
-            job.Studies.Add(setup.NotesFor);
+            job.AddTask(setup.NotesFor);
             return symbol;
         });
     }
