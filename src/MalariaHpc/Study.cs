@@ -53,7 +53,7 @@ public sealed class Study
             JobRunner.CheckMemory(job, threads);
             using var device = new CpuDevice(threads);
             var settings = new RunSettings { OnProgress = progress => options.Progress?.Report(progress) };
-            var claimed = ResultFolder.Claim(folder, job, options.Overwrite);
+            var claimed = JobFolder.Claim(folder, job, options.Overwrite);
             ResultFolder finished = JobRunner.Run(job, claimed, [device], settings, cancellationToken);
             return new StudyResults(finished, claimed.Messages);
         });

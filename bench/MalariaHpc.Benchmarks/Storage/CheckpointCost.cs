@@ -2,7 +2,6 @@ using MalariaHpc.Benchmarks.Engine;
 using MalariaHpc.Engine.Cpu;
 using MalariaHpc.Jobs;
 using MalariaHpc.Jobs.Running;
-using MalariaHpc.Storage.Folders;
 
 namespace MalariaHpc.Benchmarks.Storage;
 
@@ -37,7 +36,7 @@ internal sealed class CheckpointCost : IMeasurement
     private static (double Seconds, double Saving, int Count) Measure(Workbench bench, double interval, params string[] overrides)
     {
         Job job = JobReader.Read(Workbench.Job("benchmark"), overrides);
-        var folder = ResultFolder.Claim(Path.Combine(bench.Folder, "out"), job, overwrite: true);
+        var folder = JobFolder.Claim(Path.Combine(bench.Folder, "out"), job, overwrite: true);
         List<double> times = [];
         var settings = new RunSettings { CheckpointInterval = TimeSpan.FromSeconds(interval), OnCheckpoint = time => times.Add(time.TotalSeconds) };
         return (Workbench.Seconds(() => JobRunner.Run(job, folder, [new CpuDevice(CpuDevice.AvailableThreads)], settings, default)), times.Sum(), times.Count);

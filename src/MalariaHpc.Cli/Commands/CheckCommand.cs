@@ -4,7 +4,6 @@ using MalariaHpc.Engine.Statistics;
 using MalariaHpc.Jobs.Running;
 using MalariaHpc.Language.Text;
 using MalariaHpc.Report.Summaries;
-using MalariaHpc.Storage.Folders;
 using MalariaHpc.Studies.Diagnostics;
 using static MalariaHpc.Cli.Commands.JobOptions;
 
@@ -32,7 +31,7 @@ internal static class CheckCommand
             int threads = ThreadsOf(parsed);
             JobRunner.CheckMemory(job, threads);
             Experiment experiment = job.Experiment;
-            var record = RunRecord.Starting(job);
+            var record = JobFolder.RecordOf(job);
             table.Add("scenarios", $"{experiment.Scenarios.Show()} ({experiment.Sweep.Points.Counted("point")} x {experiment.Policies.Count.Counted("policy", "policies")})");
             table.Add("paths", $"{experiment.Paths.Show()} a scenario, with {(experiment.IsExact ? "exact quantiles" : $"quantiles within {CellTally.RankTolerance} in rank, or a tenth of the tail")}");
             table.Add("steps", $"{experiment.Time.Steps.Show()} of {experiment.Time.Step.Show()}, by {record.Scheme} in {record.Precision} precision");

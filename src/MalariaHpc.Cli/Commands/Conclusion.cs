@@ -4,6 +4,7 @@ using MalariaHpc.Jobs;
 using MalariaHpc.Jobs.Running;
 using MalariaHpc.Report;
 using MalariaHpc.Report.Summaries;
+using MalariaHpc.Storage.Checkpoints;
 using MalariaHpc.Storage.Files;
 using MalariaHpc.Storage.Folders;
 

@@ -6,6 +6,7 @@ using MalariaHpc.Jobs;
 using MalariaHpc.Jobs.Running;
 using MalariaHpc.Language.Text;
 using MalariaHpc.Report.Summaries;
+using MalariaHpc.Storage.Checkpoints;
 using MalariaHpc.Storage.Folders;
 using static MalariaHpc.Cli.Commands.JobOptions;
 

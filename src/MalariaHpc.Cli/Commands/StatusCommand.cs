@@ -26,7 +26,7 @@ internal static class StatusCommand
     {
         var folder = ResultFolder.Open(FolderOf(parsed));
         var status = RunStatus.Of(folder);
-        if (parsed.GetValue(Json)) Console.WriteLine(JsonSerializer.Serialize(status, ResultJson.Default.RunStatus));
+        if (parsed.GetValue(Json)) Console.WriteLine(JsonSerializer.Serialize(status, StatusJson.Default.RunStatus));
         else Write(folder, status);
         return ExitCode.Done;
     }

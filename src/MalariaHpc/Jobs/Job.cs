@@ -2,8 +2,8 @@ using MalariaHpc.Engine.Cpu;
 using MalariaHpc.Engine.Ensembles;
 using MalariaHpc.Engine.Results;
 using MalariaHpc.Language;
-using MalariaHpc.Language.Expressions;
 using MalariaHpc.Language.Text;
+using MalariaHpc.Storage.Folders;
 using MalariaHpc.Studies;
 
 namespace MalariaHpc.Jobs;
@@ -20,9 +20,8 @@ internal sealed class Job
     {
         (this.draft, Experiment, KeptPaths) = (draft, experiment, keptPaths);
         Text = TomlWriter.Write(draft.Root);
-        Fingerprint identity = Fingerprint.Of(0).With(Text).With(experiment.Model.CanonicalText);
-        foreach (InputFile data in Files.Where(file => file.Path != experiment.Model.At.File)) identity = identity.With(System.Text.Encoding.Latin1.GetString(data.Bytes));
-        Identity = $"{identity.High:x16}{identity.Low:x16}";
+        IEnumerable<InputFile> data = Files.Where(file => file.Path != experiment.Model.At.File);
+        Identity = JobIdentity.Of(Text, experiment.Model.CanonicalText, data.Select(file => file.Bytes));
     }
 
     /// <summary>The job file as the user named it.</summary>

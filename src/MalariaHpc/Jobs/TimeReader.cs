@@ -7,8 +7,6 @@ namespace MalariaHpc.Jobs;
 
 internal static class TimeReader
 {
-    public const double DefaultStep = 0.1;
-
     public static readonly string[] Keys = ["end", "step", "record"];
 
     /// <summary>Covers the rounding of decimal fractions, such as 0.3 against three steps of 0.1, and nothing more.</summary>
@@ -18,7 +16,7 @@ internal static class TimeReader
     {
         time.Allow(Keys);
         double end = Positive(time.Require("end"));
-        double step = time["step"] is { } given ? Positive(given) : DefaultStep;
+        double step = time["step"] is { } given ? Positive(given) : TimeGrid.DefaultStep;
         if (end / step > Limits.Steps) throw time.Require("end").Error($"takes {(end / step).Show(3)} steps, more than the limit of {Limits.Steps.Show()}");
         double record = Math.Min(end, time["record"] is { } interval ? Positive(interval) : 1);
         return TimeGrid.Of(step, Steps("end", end), Steps("record", record));

@@ -45,7 +45,7 @@ public sealed class BackendTests(TestDevices devices) : IDisposable
         using var second = new MalariaHpc.Gpu.GpuDevice(new EmulatorTarget(1));
         using var processor = new CpuDevice(1);
         ResultFolder shared =
-            JobRunner.Run(job, ResultFolder.Claim(sandbox.PathOf("shared"), job, overwrite: false), [devices["emulator"], second, processor], new(), default);
+            JobRunner.Run(job, JobFolder.Claim(sandbox.PathOf("shared"), job, overwrite: false), [devices["emulator"], second, processor], new(), default);
         SameResults(sandbox.Run(job), shared);
     }
 

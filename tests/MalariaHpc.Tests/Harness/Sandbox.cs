@@ -34,7 +34,7 @@ internal sealed class Sandbox : IDisposable
 
     /// <summary>Runs a job in this process, into a new folder.</summary>
     public ResultFolder Run(Job job, IDevice device = null) =>
-        JobRunner.Run(job, ResultFolder.Claim(PathOf($"out{++runs}"), job, overwrite: false), [device ?? new CpuDevice(2)], new(), CancellationToken.None);
+        JobRunner.Run(job, JobFolder.Claim(PathOf($"out{++runs}"), job, overwrite: false), [device ?? new CpuDevice(2)], new(), CancellationToken.None);
 
     /// <summary>Runs the real program here.</summary>
     public Exit Cli(params string[] arguments) => Command.Run(Command.Malariahpc(Root, arguments));

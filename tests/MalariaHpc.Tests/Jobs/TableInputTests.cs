@@ -1,4 +1,5 @@
 using MalariaHpc.Jobs;
+using MalariaHpc.Jobs.Running;
 using MalariaHpc.Storage.Folders;
 
 namespace MalariaHpc.Tests.Jobs;

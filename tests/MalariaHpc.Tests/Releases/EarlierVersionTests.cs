@@ -29,7 +29,7 @@ public sealed class EarlierVersionTests : IDisposable
         ResultFolder folder = Release.Copy(name, box);
         Job job = folder.ReadJob();
         var device = new WatchedDevice(2);
-        ResultFolder claimed = ResultFolder.Claim(folder.Path, job, overwrite: true);
+        ResultFolder claimed = JobFolder.Claim(folder.Path, job, overwrite: true);
         Assert.Empty(claimed.Messages);
         JobRunner.Run(job, claimed, [device], new() { Shard = new(2, 2), OnWarning = Assert.Fail }, default);
 
@@ -64,7 +64,7 @@ public sealed class EarlierVersionTests : IDisposable
             Assert.Equal(3 * job.Experiment.Paths, device.EnsemblePaths - before);
             SameResults(fresh, Merger.Merge(ResultFolder.Open(path), job, settings, default));
 
-            void Run(Shard shard) => JobRunner.Run(job, ResultFolder.Claim(path, job, false), [device], settings with { Shard = shard }, default);
+            void Run(Shard shard) => JobRunner.Run(job, JobFolder.Claim(path, job, false), [device], settings with { Shard = shard }, default);
         }
     }
 
@@ -73,10 +73,10 @@ public sealed class EarlierVersionTests : IDisposable
     {
         ResultFolder folder = Release.Copy(Corrected, box);
         Job job = folder.ReadJob();
-        int changes = Interleaving.Watch(() => ResultFolder.Claim(folder.Path, job, overwrite: false), (change, _) =>
+        int changes = Interleaving.Watch(() => JobFolder.Claim(folder.Path, job, overwrite: false), (change, _) =>
         {
             Interleaving.CopyAsKilled(folder.Path, box.PathOf($"killed{change}"));
-            ResultFolder claimed = ResultFolder.Claim(box.PathOf($"killed{change}"), job, overwrite: false);
+            ResultFolder claimed = JobFolder.Claim(box.PathOf($"killed{change}"), job, overwrite: false);
             Assert.Equal(Job.NumericsVersion, claimed.Record.Versions.Numerics);
             Assert.Empty(Disk.Files(claimed.WorkPath));
         });
@@ -108,7 +108,7 @@ public sealed class EarlierVersionTests : IDisposable
         Assert.Contains(Correction, results.Warnings[^1]);
         Assert.NotEmpty(results.Read("series"));
         Assert.Equal(before, Trial.Snapshot(folder.Path));
-        Assert.Equal(Job.NumericsVersion, ResultFolder.Claim(folder.Path, folder.ReadJob(), overwrite: true).Record.Versions.Numerics);
+        Assert.Equal(Job.NumericsVersion, JobFolder.Claim(folder.Path, folder.ReadJob(), overwrite: true).Record.Versions.Numerics);
     }
 
     [Fact]
@@ -134,7 +134,7 @@ public sealed class EarlierVersionTests : IDisposable
         batches[1][wide].Begin(1, "b").Add(2).Add(3);
         batches[1][TableSchema.Of("added")].Begin(1, "b");
         batches[2][narrow].Begin(2, "c").Add(4);
-        FolderWriter.ForWork(ResultFolder.Claim(trial.Out, trial.Job, false), writer =>
+        FolderWriter.ForWork(JobFolder.Claim(trial.Out, trial.Job, false), writer =>
         {
             using var parts = new PartWriter(new(writer, Assert.Fail), _ => { });
             foreach (var (point, batch) in batches.Index()) parts.Add(new PointRange(point, 1), batch);

@@ -37,7 +37,7 @@ public sealed class FixtureTests
         Job job = JobReader.Read(folder.JobPath);
         Near(9 / 18.0, RunStatus.Of(folder).Fraction, 1e-15);
         var device = new WatchedDevice(2);
-        ResultFolder resumed = JobRunner.Run(job, ResultFolder.Claim(folder.Path, job, overwrite: false), [device], new() { OnWarning = Assert.Fail }, default);
+        ResultFolder resumed = JobRunner.Run(job, JobFolder.Claim(folder.Path, job, overwrite: false), [device], new() { OnWarning = Assert.Fail }, default);
 
         // The part holds the first point, and the share two blocks of the second.
         Assert.Equal((2 * 20000) - (2 * 4096), device.EnsemblePaths);

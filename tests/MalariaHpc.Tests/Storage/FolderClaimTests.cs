@@ -30,9 +30,9 @@ public sealed class FolderClaimTests
         trial.RunShards(2, 1);
         string[] before = trial.Snapshot();
         foreach (Job other in new[] { trial.Box.Read(Tiny, Trial.Model, "seed=2"), trial.Box.Read(Tiny, Trial.Model.Replace("990", "991")) })
-            Assert.Contains("--overwrite", Assert.Throws<InputException>(() => ResultFolder.Claim(trial.Out, other, overwrite: false)).Message);
+            Assert.Contains("--overwrite", Assert.Throws<InputException>(() => JobFolder.Claim(trial.Out, other, overwrite: false)).Message);
         Assert.Equal(before, trial.Snapshot());
-        ResultFolder.Claim(trial.Out, trial.Box.Read($"# A remark\n{Tiny}", $"# Another\n{Trial.Model}"), overwrite: false);
+        JobFolder.Claim(trial.Out, trial.Box.Read($"# A remark\n{Tiny}", $"# Another\n{Trial.Model}"), overwrite: false);
         Assert.Single(trial.Checkpoints());
     }
 
@@ -41,9 +41,9 @@ public sealed class FolderClaimTests
     {
         const string Fitted = "time.end = 4\nfit = { data = \"cases.csv\", time = \"day\", observe.seen = \"I\", estimate.beta = { min = 0.1, max = 1 } }";
         using var trial = new Trial(Fitted);
-        ResultFolder folder = ResultFolder.Claim(trial.Out, trial.Job, overwrite: false);
+        ResultFolder folder = JobFolder.Claim(trial.Out, trial.Job, overwrite: false);
         trial.Box.Write("cases.csv", File.ReadAllText(trial.Box.PathOf("cases.csv")).Replace("31", "32"));
-        Assert.Throws<InputException>(() => ResultFolder.Claim(trial.Out, trial.Box.Read(Fitted, Trial.Model), overwrite: false));
+        Assert.Throws<InputException>(() => JobFolder.Claim(trial.Out, trial.Box.Read(Fitted, Trial.Model), overwrite: false));
         Assert.Equal(trial.Job.Identity, folder.ReadJob().Identity);
     }
 
@@ -51,7 +51,7 @@ public sealed class FolderClaimTests
     public void Overwriting_removes_only_what_the_product_wrote()
     {
         using var trial = new Trial(Tiny);
-        ResultFolder old = JobRunner.Run(Read(), ResultFolder.Claim(trial.Out, Read(), false), [new CpuDevice(1)], new(), default);
+        ResultFolder old = JobRunner.Run(Read(), JobFolder.Claim(trial.Out, Read(), false), [new CpuDevice(1)], new(), default);
         Assert.True(old.Has("comparisons"));
         string[] own = ["notes.txt", "mine.parquet", "draft.writing", "run.inputs/notes.toml", "run.work/notes.txt", "run.logs/pbs.log", "run.slurm/mine.sh", "../outside.txt"];
         foreach (string name in own) trial.Box.Write($"out/{name}", name);
@@ -103,7 +103,7 @@ public sealed class FolderClaimTests
         Job earlier = earlierSeed == 1 ? trial.Job : trial.Box.Read(Tiny, Trial.Model, "seed=2");
         for (int round = 0; round < 5; round++)
         {
-            if (earlierSeed is not null) JobRunner.Run(earlier, ResultFolder.Claim(trial.Out, earlier, false), [device], new(), default);
+            if (earlierSeed is not null) JobRunner.Run(earlier, JobFolder.Claim(trial.Out, earlier, false), [device], new(), default);
             await Together.Run(8, index => trial.Run(new(index + 1, 8), device, overwrite));
             SameResults(trial.Plain, trial.Merge());
             Assert.Empty(Directory.GetFileSystemEntries(trial.Out, ".*", SearchOption.AllDirectories));
@@ -117,7 +117,7 @@ public sealed class FolderClaimTests
         using var trial = new Trial(Tiny);
         Job[] jobs = [.. Enumerable.Range(1, 6).Select(seed => trial.Box.Read(Tiny, Trial.Model, $"seed={seed}"))];
         var refusals = new Exception[jobs.Length];
-        await Together.Run(jobs.Length, index => refusals[index] = Record.Exception(() => ResultFolder.Claim(trial.Out, jobs[index], false)));
+        await Together.Run(jobs.Length, index => refusals[index] = Record.Exception(() => JobFolder.Claim(trial.Out, jobs[index], false)));
         Assert.Equal(jobs.Length - 1, refusals.Count(refusal => refusal is InputException));
         Assert.Equal(jobs[Array.IndexOf(refusals, null)].Identity, trial.Folder.ReadJob().Identity);
     }
@@ -129,7 +129,7 @@ public sealed class FolderClaimTests
         Job other = trial.Box.Read(Tiny, Trial.Model);
         var device = new WatchedDevice
         {
-            BeforeBatch = batch => _ = batch == 2 ? JobRunner.Run(other, ResultFolder.Claim(trial.Out, other, true), [new CpuDevice(1)], new(), default) : null,
+            BeforeBatch = batch => _ = batch == 2 ? JobRunner.Run(other, JobFolder.Claim(trial.Out, other, true), [new CpuDevice(1)], new(), default) : null,
         };
         Assert.Contains("taken this folder over", Assert.Throws<InputException>(() => trial.Run(device: device)).Message);
         SameResults(trial.Box.Run(other), trial.Folder);
@@ -143,7 +143,7 @@ public sealed class FolderClaimTests
         string[] busy = [ProcessMark.NewName(".writing"), $".0123456789abcdef-{int.MaxValue}-{Guid.NewGuid():N}.writing"];
         foreach (string staging in busy.Append(killed)) trial.Box.Write($"out/run.work/{staging}/part", "");
         Directory.CreateDirectory(Path.Combine(trial.Out, Path.ChangeExtension(killed, FolderLock.Suffix)));
-        ResultFolder.Claim(trial.Out, trial.Job, overwrite: false);
+        JobFolder.Claim(trial.Out, trial.Job, overwrite: false);
         Assert.Empty(Staging.In(trial.Out, FolderLock.Suffix));
 
         foreach (string staging in busy.Append(killed)) trial.Box.Write($"out/run.work/{staging}/part", "");

@@ -115,7 +115,7 @@ public sealed class TwoJobsTests : IDisposable
             if (isInterrupted || !changed.EndsWith("run.json") || !File.Exists(Path.Combine(path, "report.html"))) return;
             isInterrupted = true;
             Assert.True(second.Run(path));
-            ResultFolder again = ResultFolder.Claim(path, first.Job, overwrite: true);
+            ResultFolder again = JobFolder.Claim(path, first.Job, overwrite: true);
             LogFile.Open(again, null, first.LogLine).Dispose();
         });
         Assert.True(isInterrupted);

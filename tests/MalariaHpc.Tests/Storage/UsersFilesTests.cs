@@ -1,4 +1,5 @@
 using MalariaHpc.Jobs;
+using MalariaHpc.Jobs.Running;
 using MalariaHpc.Report;
 using MalariaHpc.Report.Export;
 using MalariaHpc.Storage.Folders;
@@ -42,7 +43,7 @@ public sealed class UsersFilesTests
         string[] own = ["csv/series.csv", "figures/series.svg", "paths.parquet", "run.log", "run.logs/shard-1-of-2.log", "run.work/points-mine.part"];
         foreach (string name in own) trial.Box.Write(old.PathOf(name), name);
 
-        ResultFolder.Claim(old.Path, trial.Job, overwrite: true);
+        JobFolder.Claim(old.Path, trial.Job, overwrite: true);
 
         // Without its table, nothing shows that this export is unedited.
         Assert.Equal(isReleased, File.Exists(old.PathOf("csv/paths.csv.edited")));
@@ -71,12 +72,12 @@ public sealed class UsersFilesTests
 
         string[] before = trial.Snapshot();
         Job both = trial.Box.Read(Optimised + replay, Trial.Model);
-        Assert.Contains("the job reads this file", Assert.Throws<InputException>(() => ResultFolder.Claim(trial.Out, both, true)).Message);
+        Assert.Contains("the job reads this file", Assert.Throws<InputException>(() => JobFolder.Claim(trial.Out, both, true)).Message);
         Assert.Equal(before, trial.Snapshot());
 
         // Nor does a later job remove it, though that one does not read it.
-        ResultFolder.Claim(trial.Out, trial.Box.Read($"time.end = 2\n{replay}", Trial.Model), overwrite: true);
-        ResultFolder.Claim(trial.Out, trial.Box.Read(Tiny, Trial.Model), overwrite: true);
+        JobFolder.Claim(trial.Out, trial.Box.Read($"time.end = 2\n{replay}", Trial.Model), overwrite: true);
+        JobFolder.Claim(trial.Out, trial.Box.Read(Tiny, Trial.Model), overwrite: true);
         Assert.Equal(plan, File.ReadAllBytes(controls));
     }
 
@@ -99,7 +100,7 @@ public sealed class UsersFilesTests
         byte[] edited = File.ReadAllBytes(old.PathOf(name));
         if (isListedFirst) FolderWriter.Beside(old, writer => writer.Put("other.txt", ""));
 
-        ResultFolder claimed = ResultFolder.Claim(old.Path, trial.Job, overwrite: true);
+        ResultFolder claimed = JobFolder.Claim(old.Path, trial.Job, overwrite: true);
         Assert.Contains(name + ".edited", Assert.Single(claimed.Messages));
         Assert.Equal(edited, File.ReadAllBytes(old.PathOf(name + ".edited")));
     }
@@ -116,7 +117,7 @@ public sealed class UsersFilesTests
         Assert.Equal(figures, Trial.Snapshot(folder.PathOf("figures")));
 
         Job changed = trial.Box.Read(Tiny, Trial.Model, "seed=2");
-        Assert.Empty(ResultFolder.Claim(trial.Out, changed, overwrite: true).Messages);
+        Assert.Empty(JobFolder.Claim(trial.Out, changed, overwrite: true).Messages);
         Assert.False(Directory.Exists(folder.PathOf("figures")));
     }
 
@@ -143,7 +144,7 @@ public sealed class UsersFilesTests
         File.SetLastWriteTimeUtc(folder.PathOf("run.json"), DateTime.UtcNow);
 
         CsvExport.Write(folder, line => Assert.Contains("exported before", line), CancellationToken.None);
-        Assert.Empty(ResultFolder.Claim(trial.Out, trial.Job, overwrite: true).Messages);
+        Assert.Empty(JobFolder.Claim(trial.Out, trial.Job, overwrite: true).Messages);
         Assert.All(bare.Append("report.html"), name => Assert.False(File.Exists(folder.PathOf(name))));
     }
 
@@ -152,10 +153,10 @@ public sealed class UsersFilesTests
     {
         const string Fit = "fit = { data = 'cases.csv', time = 'day', observe.seen = 'I', estimate.beta = { min = 0.1, max = 1 } }";
         using var trial = new Trial($"time.end = 4\n{Fit}");
-        string data = ResultFolder.Claim(trial.Out, trial.Job, overwrite: false).PathOf("run.inputs", "cases.csv");
+        string data = JobFolder.Claim(trial.Out, trial.Job, overwrite: false).PathOf("run.inputs", "cases.csv");
         string reading = "time.end = 4\nseed = 2\n" + Fit.Replace("cases.csv", "out/run.inputs/cases.csv");
-        ResultFolder.Claim(trial.Out, trial.Box.Read(reading, Trial.Model), overwrite: true);
-        ResultFolder.Claim(trial.Out, trial.Box.Read(Tiny, Trial.Model), overwrite: true);
+        JobFolder.Claim(trial.Out, trial.Box.Read(reading, Trial.Model), overwrite: true);
+        JobFolder.Claim(trial.Out, trial.Box.Read(Tiny, Trial.Model), overwrite: true);
         Assert.Equal(File.ReadAllText(trial.Box.PathOf("cases.csv")), File.ReadAllText(data));
     }
 
@@ -166,9 +167,9 @@ public sealed class UsersFilesTests
         string frozen = trial.Run().JobPath;
         string[] before = trial.Snapshot();
         Job changed = JobReader.Read(frozen, "seed=2");
-        Assert.Contains("the job reads this file", Assert.Throws<InputException>(() => ResultFolder.Claim(trial.Out, changed, true)).Message);
+        Assert.Contains("the job reads this file", Assert.Throws<InputException>(() => JobFolder.Claim(trial.Out, changed, true)).Message);
         Assert.Equal(before, trial.Snapshot());
-        Assert.False(ResultFolder.Claim(trial.Out, JobReader.Read(frozen), overwrite: true).Record.IsFinished);
+        Assert.False(JobFolder.Claim(trial.Out, JobReader.Read(frozen), overwrite: true).Record.IsFinished);
         SameResults(trial.Plain, trial.Run());
     }
 

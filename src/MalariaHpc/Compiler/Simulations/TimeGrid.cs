@@ -8,6 +8,8 @@ namespace MalariaHpc.Compiler.Simulations;
 /// </summary>
 internal sealed record TimeGrid(double Numerator, double Denominator, int Steps, int StepsPerRecord)
 {
+    public const double DefaultStep = 0.1;
+
     private const double RelativeSlack = 1.0 / (1L << 40), AbsoluteSlack = 1.0 / (1L << 30);
 
     /// <summary>The number of steps taken so far.</summary>

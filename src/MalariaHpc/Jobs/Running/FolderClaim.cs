@@ -25,7 +25,7 @@ internal sealed class FolderClaim
     {
         this.job = job;
         this.overwrite = overwrite;
-        Fresh = new(path, RunRecord.Starting(job));
+        Fresh = new(path, JobFolder.RecordOf(job));
         sources = new(job);
         frozen = new(Fresh, job);
     }

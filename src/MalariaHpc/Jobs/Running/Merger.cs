@@ -5,12 +5,6 @@ using MalariaHpc.Storage.Folders;
 
 namespace MalariaHpc.Jobs.Running;
 
-/// <summary>The checkpoints do not cover the job.</summary>
-internal sealed class MissingShardsException(IReadOnlyList<Shard> shards) : Exception($"Unfinished shards: {string.Join(", ", shards)}.")
-{
-    public IReadOnlyList<Shard> Shards => shards;
-}
-
 /// <summary>Writes the final files from the checkpoints, with one batch of results in memory at a time. It simulates nothing.</summary>
 internal static class Merger
 {

@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using MalariaHpc.Engine.Ensembles;
 using MalariaHpc.Storage.Checkpoints;
 using MalariaHpc.Storage.Folders;
@@ -42,3 +43,8 @@ internal sealed record RunStatus(string Name, string Status, double Fraction, do
         double Fraction(Shard shard) => 1 - ((double)inventory.Missing(shard.UnitsOf(plan)) / Math.Max(1, shard.UnitsOf(plan).Count));
     }
 }
+
+[JsonSourceGenerationOptions(
+    PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower, WriteIndented = true, NewLine = "\n")]
+[JsonSerializable(typeof(RunStatus))]
+internal sealed partial class StatusJson : JsonSerializerContext;

@@ -1,10 +1,9 @@
-using MalariaHpc.Compiler.Simulations;
 using MalariaHpc.Language.Expressions;
 using MalariaHpc.Language.Text;
 
 namespace MalariaHpc.Language.Models;
 
-/// <summary>Reads a model file and checks its structure. Values are checked by <see cref="ValueChecks"/>, once a job has set them.</summary>
+/// <summary>Reads a model file and checks its structure. Values are checked by <c>ValueChecks</c>, once a job has set them.</summary>
 internal static class ModelReader
 {
     public static readonly string[] Keys = ["name", "description", "time_unit", "infected", "states", "parameters", "controls", "terms", "flows", "cost"];

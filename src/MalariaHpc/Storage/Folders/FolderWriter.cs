@@ -1,5 +1,5 @@
 using System.Text;
-using MalariaHpc.Jobs.Running;
+using MalariaHpc.Storage.Checkpoints;
 using MalariaHpc.Storage.Files;
 
 namespace MalariaHpc.Storage.Folders;

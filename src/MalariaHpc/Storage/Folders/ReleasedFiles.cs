@@ -1,5 +1,4 @@
 using System.Text;
-using MalariaHpc.Jobs;
 using MalariaHpc.Language;
 using MalariaHpc.Language.Text;
 using MalariaHpc.Storage.Files;
@@ -92,11 +91,13 @@ internal sealed class ReleasedFiles
         if (text == record.Model) return true;
         try
         {
-            Job job = JobReader.Parse(record.Job, PathOf(jobName));
-            bool isModel = Path.GetFileName(job.Experiment.Model.At.File) == Path.GetFileName(name);
-            return job.Identity == record.Identity && !isModel;
+            string? model = TomlReader.Parse(record.Job, jobName)["model"]?.AsText();
+            string[] data = [.. record.Inputs.Except([InputFiles.JobName, model ?? ""]).Select(ResultFolder.CopyName)];
+            string canonicalModel = TomlWriter.Write(TomlReader.Parse(record.Model, jobName));
+            IEnumerable<byte[]> contents = data.Select(copy => File.ReadAllBytes(PathOf(copy)));
+            return data.Contains(name) && JobIdentity.Of(record.Job, canonicalModel, contents) == record.Identity;
         }
-        catch (InputException)
+        catch (Exception e) when (e is InputException or IOException)
         {
             return false;
         }

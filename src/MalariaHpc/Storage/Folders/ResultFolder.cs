@@ -1,6 +1,4 @@
 using MalariaHpc.Engine.Results;
-using MalariaHpc.Jobs;
-using MalariaHpc.Jobs.Running;
 using MalariaHpc.Language;
 using MalariaHpc.Language.Text;
 using MalariaHpc.Storage.Files;
@@ -42,9 +40,6 @@ internal sealed class ResultFolder(string path, RunRecord record)
         ? folder
         : throw new Location(path).Error("this run is not finished; run its job again to resume it, or merge its shards");
 
-    /// <summary>The folder for a job: as it is if it holds this job, else newly begun. <see cref="FolderClaim"/> has the rules.</summary>
-    public static ResultFolder Claim(string path, Job job, bool overwrite) => new FolderClaim(path, job, overwrite).Take();
-
     /// <summary>Within the folder.</summary>
     public static string TableName(string table) => table + ".parquet";
 
@@ -81,18 +76,6 @@ internal sealed class ResultFolder(string path, RunRecord record)
         if (!Has(table)) yield break;
         using ParquetTableReader reader = OpenTable(table);
         foreach (Row row in reader.Groups((first, _) => first < scenarios).SelectMany(rows => rows.All).TakeWhile(row => row.Scenario < scenarios)) yield return row;
-    }
-
-    /// <summary>The job from its frozen copy.</summary>
-    public Job ReadJob()
-    {
-        if (record.IsVacant) throw new Location(path).Error("--overwrite was cut short here; run its job again");
-        if (!record.IsFinished && record.Versions.Numerics > Job.NumericsVersion)
-            throw new Location(path).Error($"this is {record.LaterVersion}; finish it with that, or 'run --overwrite'");
-        Job job = JobReader.Read(JobPath);
-        return job.Identity == record.Identity
-            ? job
-            : throw new Location(JobPath).Error("this frozen copy of the job, or a file beside it, was changed after the run began");
     }
 
     /// <summary>Whether something that the product did not write has this name within the folder.</summary>

@@ -1,9 +1,5 @@
-using System.Runtime.InteropServices;
 using System.Text.Json;
 using System.Text.Json.Serialization;
-using MalariaHpc.Jobs;
-using MalariaHpc.Jobs.Running;
-using MalariaHpc.Language;
 using MalariaHpc.Language.Text;
 using MalariaHpc.Storage.Files;
 
@@ -80,30 +76,6 @@ internal sealed record RunRecord
     public string LaterVersion =>
         $"work of malariahpc {Versions.Malariahpc}, which has a later version of the numerics than this one";
 
-    public static RunRecord Starting(Job job) => new()
-    {
-        Format = CurrentFormat,
-        Status = Incomplete,
-        Identity = job.Identity,
-        Name = Path.GetFileNameWithoutExtension(job.Path),
-        Seed = job.Experiment.Simulation.Seed,
-        Versions = new(ProductVersion, Jobs.Job.NumericsVersion, RuntimeInformation.FrameworkDescription),
-        Scheme = job.Experiment.Simulation.Scheme.Name,
-        Precision = job.Experiment.Simulation.Precision.ToString().ToLowerInvariant(),
-        Scenarios = job.Experiment.Scenarios,
-        Paths = job.Experiment.Paths,
-        Steps = job.Experiment.Time.Steps,
-        PathSteps = (decimal)job.Experiment.Scenarios * job.Experiment.Paths * job.Experiment.Time.Steps,
-        Device = "",
-        Threads = 0,
-        Seconds = 0,
-        Warnings = [],
-        Tables = [],
-        Inputs = [InputFiles.JobName, .. job.Files.Select(file => file.Name)],
-        Job = job.Text,
-        Model = job.Experiment.Model.Text,
-    };
-
     /// <summary>Null if there is no such file.</summary>
     public static RunRecord? Read(string path)
     {
@@ -155,5 +127,4 @@ internal sealed record ShardNote(string Device, int Threads, double Seconds, Dat
 [JsonSourceGenerationOptions(PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower, WriteIndented = true, NewLine = "\n", RespectNullableAnnotations = true)]
 [JsonSerializable(typeof(RunRecord))]
 [JsonSerializable(typeof(ShardNote))]
-[JsonSerializable(typeof(RunStatus))]
 internal sealed partial class ResultJson : JsonSerializerContext;

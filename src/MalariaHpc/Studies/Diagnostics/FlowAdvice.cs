@@ -2,7 +2,6 @@ using MalariaHpc.Compiler.Programs;
 using MalariaHpc.Compiler.Simulations;
 using MalariaHpc.Engine.Ensembles;
 using MalariaHpc.Engine.Results;
-using MalariaHpc.Jobs;
 using MalariaHpc.Language.Expressions;
 using MalariaHpc.Language.Models;
 
@@ -25,7 +24,7 @@ internal static class FlowAdvice
     /// <summary>For a model that no job has changed, at time 0 and for the default step.</summary>
     public static IEnumerable<Notice> Of(Model model)
     {
-        var oneStep = TimeGrid.Of(TimeReader.DefaultStep, steps: 1, stepsPerRecord: 1);
+        var oneStep = TimeGrid.Of(TimeGrid.DefaultStep, steps: 1, stepsPerRecord: 1);
         return Of(model, [Policy.Default(model.At)], new([]), oneStep);
     }
 

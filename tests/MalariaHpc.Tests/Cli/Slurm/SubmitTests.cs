@@ -64,7 +64,7 @@ public sealed class SubmitTests : IDisposable
         Assert.Contains("merge.sh", Submit("--shards", "2", "--set", "seed=2", "--overwrite").Expect(2).Error);
         Assert.Equal(before, trial.Snapshot());
 
-        ResultFolder.Claim(trial.Out, JobReader.Read(trial.Job.Path, "seed=2"), overwrite: true);
+        JobFolder.Claim(trial.Out, JobReader.Read(trial.Job.Path, "seed=2"), overwrite: true);
         Assert.Equal([script, notes], Directory.GetFiles(trial.Box.PathOf("out/run.slurm")).Order());
     }
 
@@ -104,7 +104,7 @@ public sealed class SubmitTests : IDisposable
     {
         // The stand-in for the program signals the script, and is stopped by it.
         string program = StandIn("program", $"trap 'exit 75' TERM; kill -{signal} $PPID; for i in {{1..6000}}; do /bin/sleep 0.1; done");
-        BatchScript script = new BatchScripts(ResultFolder.Claim(trial.Out, trial.Job, false), 2, new(null, null, null, null, null, null, []), [], []) { Program = [program] }.Array(0, Shard.All(2));
+        BatchScript script = new BatchScripts(JobFolder.Claim(trial.Out, trial.Job, false), 2, new(null, null, null, null, null, null, []), [], []) { Program = [program] }.Array(0, Shard.All(2));
         ProcessStartInfo start = WithStandIns(Command.Of("/bin/bash", trial.Box.Root, trial.Box.Write(script.Name, script.Text)));
         (start.Environment["SLURM_ARRAY_JOB_ID"], start.Environment["SLURM_ARRAY_TASK_ID"], start.Environment["SLURM_RESTART_COUNT"]) = ("7", "2", $"{restarts}");
         Command.Run(start).Expect(75);

@@ -123,7 +123,7 @@ public sealed class InterruptionTests
     /// <summary>How many units are safe.</summary>
     private static long Saved(Trial trial) => RunRecord.Read(Path.Combine(trial.Out, "run.json")) is null
         ? 0
-        : (long)Math.Round(RunStatus.Of(new(trial.Out, RunRecord.Starting(trial.Job)), trial.Job.Outline).Fraction * trial.Job.Outline.Units);
+        : (long)Math.Round(RunStatus.Of(new(trial.Out, JobFolder.RecordOf(trial.Job)), trial.Job.Outline).Fraction * trial.Job.Outline.Units);
 
     private static void Kill(Trial trial, string[] arguments, Func<bool> after, int milliseconds)
     {

@@ -3,6 +3,7 @@ using MalariaHpc.Engine.Cpu;
 using MalariaHpc.Engine.Devices;
 using MalariaHpc.Engine.Ensembles;
 using MalariaHpc.Engine.Results;
+using MalariaHpc.Jobs.Running;
 using MalariaHpc.Storage.Checkpoints;
 using MalariaHpc.Storage.Folders;
 
@@ -38,7 +39,7 @@ public sealed class PlannerTests
     private sealed class Witness(Trial trial) : IPlanner, IRunStore
     {
         private readonly ConcurrentBag<int> planned = [];
-        private readonly ResultFolder folder = ResultFolder.Claim(trial.Out, trial.Job, overwrite: false);
+        private readonly ResultFolder folder = JobFolder.Claim(trial.Out, trial.Job, overwrite: false);
         private WorkFolder work;
 
         public int PointsAtOnce => 4;

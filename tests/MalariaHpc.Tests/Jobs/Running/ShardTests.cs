@@ -2,7 +2,6 @@ using MalariaHpc.Engine.Cpu;
 using MalariaHpc.Engine.Ensembles;
 using MalariaHpc.Jobs.Running;
 using MalariaHpc.Storage.Checkpoints;
-using MalariaHpc.Storage.Folders;
 
 namespace MalariaHpc.Tests.Jobs.Running;
 
@@ -87,7 +86,7 @@ public sealed class ShardTests
         var random = new System.Random(2);
         for (int round = 0; round < 3; round++)
         {
-            ResultFolder.Claim(trial.Out, trial.Job, overwrite: true);
+            JobFolder.Claim(trial.Out, trial.Job, overwrite: true);
             for (int start = 0; start < 5; start++)
             {
                 int count = random.Next(2, 10);
@@ -109,7 +108,7 @@ public sealed class ShardTests
         using var trial = new Trial(job);
         var device = new CpuDevice(1);
         await Together.Run(6, twin => JobRunner.Run(
-            trial.Job, ResultFolder.Claim(trial.Out, trial.Job, false), [device], new() { Shard = new((twin % 3) + 1, 3), CheckpointInterval = TimeSpan.Zero }, default));
+            trial.Job, JobFolder.Claim(trial.Out, trial.Job, false), [device], new() { Shard = new((twin % 3) + 1, 3), CheckpointInterval = TimeSpan.Zero }, default));
         await Together.Run(3, _ => trial.Merge());
         SameResults(trial.Plain, trial.Folder);
     }

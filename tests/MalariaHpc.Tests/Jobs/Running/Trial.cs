@@ -3,6 +3,7 @@ using MalariaHpc.Engine.Devices;
 using MalariaHpc.Engine.Ensembles;
 using MalariaHpc.Jobs;
 using MalariaHpc.Jobs.Running;
+using MalariaHpc.Storage.Checkpoints;
 using MalariaHpc.Storage.Files;
 using MalariaHpc.Storage.Folders;
 
@@ -66,7 +67,7 @@ internal sealed class Trial : IDisposable
         [.. Staging.In(Path.Combine(Out, "run.work")).SelectMany(Disk.Files)];
 
     public ResultFolder Run(Shard? shard = null, IDevice device = null, bool overwrite = false, CancellationToken cancellation = default) =>
-        JobRunner.Run(Job, ResultFolder.Claim(Out, Job, overwrite), [device ?? new CpuDevice(2)], Settings() with { Shard = shard }, cancellation);
+        JobRunner.Run(Job, JobFolder.Claim(Out, Job, overwrite), [device ?? new CpuDevice(2)], Settings() with { Shard = shard }, cancellation);
 
     public void RunShards(int count, params int[] indices) => Array.ForEach(indices, index => Run(new(index, count)));
 

@@ -1,3 +1,4 @@
+using MalariaHpc.Jobs.Running;
 using MalariaHpc.Report.Export;
 using MalariaHpc.Storage.Folders;
 
@@ -65,7 +66,7 @@ public sealed class ExportTests
         CsvExport.Write(folder, _ => { }, CancellationToken.None);
         Assert.Equal("edited", File.ReadAllText(series));
 
-        ResultFolder.Claim(folder.Path, sandbox.Read(Job), overwrite: true);
+        JobFolder.Claim(folder.Path, sandbox.Read(Job), overwrite: true);
         Assert.Equal([folder.PathOf("csv", "mine.csv"), series], Directory.GetFiles(folder.PathOf("csv")).Order());
         Assert.Contains("not finished", sandbox.Cli("export", folder.Path).Expect(2).Error);
     }
