@@ -1,7 +1,7 @@
 #!/usr/bin/env pwsh
 # Builds malariahpc when its sources have changed, then runs it.
 #   ./run.ps1            runs the showcase job
-#   ./run.ps1 test       runs the tests
+#   ./run.ps1 test       runs the tests; with --quick, the fast ones
 #   ./run.ps1 ARGS...    passes the arguments to malariahpc
 $program = Join-Path $PSScriptRoot 'artifacts/program'
 $stamp = Join-Path $program 'built'
@@ -24,6 +24,9 @@ function Test-Stale {
 if ($args.Count -gt 0 -and $args[0] -ceq 'test') {
     Assert-Sdk
     $rest = @($args | Select-Object -Skip 1)
+    if ($rest.Count -gt 0 -and $rest[0] -ceq '--quick') {
+        $rest = @('--filter', 'Speed=Quick', '-p:RunAnalyzers=false') + @($rest | Select-Object -Skip 1)
+    }
     dotnet test (Join-Path $PSScriptRoot 'tests/MalariaHpc.Tests') --configuration Release @rest
     exit $LASTEXITCODE
 }

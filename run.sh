@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Builds malariahpc when its sources have changed, then runs it.
 #   ./run.sh            runs the showcase job
-#   ./run.sh test       runs the tests
+#   ./run.sh test       runs the tests; with --quick, the fast ones
 #   ./run.sh ARGS...    passes the arguments to malariahpc
 set -euo pipefail
 script=${BASH_SOURCE[0]}
@@ -29,6 +29,10 @@ if [[ ${1-} == test ]]; then
   need_sdk
   shift
   cd "$root"
+  if [[ ${1-} == --quick ]]; then
+    shift
+    set -- --filter Speed=Quick -p:RunAnalyzers=false "$@"
+  fi
   exec dotnet test tests/MalariaHpc.Tests --configuration Release "$@"
 fi
 
