@@ -1,3 +1,4 @@
+using System.Reflection;
 using System.Reflection.Emit;
 using MalariaHpc.Compiler.Programs;
 
@@ -17,9 +18,11 @@ internal sealed class ConstantPool
     /// <summary>Emits the code that finds the pool. The method's first argument must be <see cref="Memory"/>.</summary>
     public ConstantPool(ILGenerator il, VectorInstructions vector)
     {
-        (this.il, this.vector) = (il, vector);
+        this.il = il;
+        this.vector = vector;
+        MethodInfo? getAddress = typeof(PinnedBuffer).GetProperty(nameof(PinnedBuffer.Address))?.GetMethod;
         il.Emit(OpCodes.Ldarg_0);
-        il.Emit(OpCodes.Call, typeof(PinnedBuffer).GetProperty(nameof(PinnedBuffer.Address))?.GetMethod ?? throw new MissingMethodException());
+        il.Emit(OpCodes.Call, getAddress ?? throw new MissingMethodException());
         start = il.Keep(typeof(nint));
     }
 

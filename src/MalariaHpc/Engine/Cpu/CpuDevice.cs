@@ -15,19 +15,32 @@ internal sealed class CpuDevice(int threads, int? vectorBits = null) : IDevice
 {
     private readonly ConditionalWeakTable<ProgramSet, Lazy<CpuCode[]>> compiled = [];
 
-    /// <summary>The processors that this process was given. Without cgroups the runtime does not see a Slurm allocation.</summary>
-    public static int AvailableThreads =>
-        int.TryParse(Environment.GetEnvironmentVariable("SLURM_CPUS_PER_TASK") ?? Environment.GetEnvironmentVariable("SLURM_CPUS_ON_NODE"), out int allotted) && allotted > 0
-            ? Math.Min(allotted, Environment.ProcessorCount)
-            : Environment.ProcessorCount;
+    /// <summary>
+    /// The processors that this process was given. Without cgroups the runtime does not see a Slurm allocation.
+    /// </summary>
+    public static int AvailableThreads
+    {
+        get
+        {
+            string? allocation = Environment.GetEnvironmentVariable("SLURM_CPUS_PER_TASK")
+                ?? Environment.GetEnvironmentVariable("SLURM_CPUS_ON_NODE");
+            bool isAllotted = int.TryParse(allocation, out int allotted) && allotted > 0;
+            return isAllotted ? Math.Min(allotted, Environment.ProcessorCount) : Environment.ProcessorCount;
+        }
+    }
 
-    public static string Processor => X86Base.IsSupported
-        ? Encoding.ASCII.GetString(MemoryMarshal.AsBytes<int>([.. Enumerable.Range(2, 3).SelectMany(BrandWords)])).Trim('\0', ' ')
-        : $"{RuntimeInformation.ProcessArchitecture} processor";
+    public static string Processor =>
+        X86Base.IsSupported ? BrandName() : $"{RuntimeInformation.ProcessArchitecture} processor";
 
     public int VectorBits { get; } = vectorBits ?? Instructions.Widths[0];
 
-    public string Vectors => VectorBits switch { 512 => "AVX-512", 256 => "AVX2", 128 => X86Base.IsSupported ? "SSE" : "NEON", _ => "scalar" };
+    public string Vectors => VectorBits switch
+    {
+        512 => "AVX-512",
+        256 => "AVX2",
+        128 => X86Base.IsSupported ? "SSE" : "NEON",
+        _ => "scalar",
+    };
 
     public string Name => $"{Processor}, {Vectors}";
 
@@ -35,11 +48,21 @@ internal sealed class CpuDevice(int threads, int? vectorBits = null) : IDevice
 
     public int BatchPaths(ProgramSet programs) => Tally.BlockPaths;
 
-    public IPathRunner Open(ProgramSet programs, int team = 1) =>
-        new CpuRunner(programs, compiled.GetValue(programs, set => new(() => [.. set.Programs.Select(Compile)])).Value, team);
+    public IPathRunner Open(ProgramSet programs, int team = 1)
+    {
+        Lazy<CpuCode[]> codes = compiled.GetValue(programs, set => new(() => [.. set.Programs.Select(Compile)]));
+        return new CpuRunner(programs, codes.Value, threads: team);
+    }
 
     public void Dispose()
     {
+    }
+
+    /// <summary>The text in the extended leaves 2 to 4 of CPUID.</summary>
+    private static string BrandName()
+    {
+        int[] words = [.. Enumerable.Range(2, 3).SelectMany(BrandWords)];
+        return Encoding.ASCII.GetString(MemoryMarshal.AsBytes<int>(words)).Trim('\0', ' ');
     }
 
     private static int[] BrandWords(int leaf)

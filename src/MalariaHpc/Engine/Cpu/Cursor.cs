@@ -5,7 +5,7 @@ using static System.Reflection.Emit.OpCodes;
 
 namespace MalariaHpc.Engine.Cpu;
 
-/// <summary>The addresses of one group of lanes within a round of a generated loop.</summary>
+/// <summary>The addresses of one group of lanes within an iteration of a generated loop.</summary>
 internal sealed class Cursor
 {
     private readonly ILGenerator il;
@@ -14,12 +14,13 @@ internal sealed class Cursor
     private readonly LocalBuilder? scratch;
 
     /// <summary>
-    /// Emits the code that finds the group so many entries ahead in the list of lanes. Past the list's end that is its last
-    /// group again, which does no harm: a round loads everything before it stores anything.
+    /// Emits the code that finds the group so many entries ahead in the list of lanes. Past the list's end that is its
+    /// last group again, which does no harm: an iteration loads everything before it stores anything.
     /// </summary>
     public Cursor(ILGenerator il, Pass pass, LocalBuilder index, int ahead)
     {
-        (this.il, this.pass) = (il, pass);
+        this.il = il;
+        this.pass = pass;
         il.Do(Ldarg_2, index);
 
         // min(index + ahead, count − 1), without a branch.
@@ -40,19 +41,28 @@ internal sealed class Cursor
             return;
         }
 
-        il.LoadField(slot.Kind.IsWide() ? nameof(Frame.Columns) : nameof(Frame.FloatColumns));
+        // columns + place · columnBytes + lane · valueBytes
+        bool isWide = slot.Kind.IsWide();
+        il.LoadField(isWide ? nameof(Frame.Columns) : nameof(Frame.FloatColumns));
         il.LoadField(nameof(Frame.ColumnBytes));
-        il.Do(pass.Layout.PlaceOf(slot), Mul, Add, Lane, slot.Kind.IsWide() ? sizeof(double) : sizeof(float), Mul, Add, Offset(half), Add);
+        il.Do(pass.Layout.PlaceOf(slot), Mul, Add);
+        il.Do(Lane, isWide ? sizeof(double) : sizeof(float), Mul, Add, Offset(half), Add);
     }
 
     /// <summary>The address of the private slot whose place a local holds.</summary>
     public void PushPrivate(LocalBuilder place, int half) => il.Do(state, place, Add, Offset(half), Add);
 
-    public void PushScratch(int offset, int half) => il.Do(scratch ?? throw new InvalidOperationException("The pass has no scratch memory."), offset + Offset(half), Add);
+    public void PushScratch(int offset, int half)
+    {
+        if (scratch is null) throw new InvalidOperationException("The pass has no scratch memory.");
+        il.Do(scratch, offset + Offset(half), Add);
+    }
 
     private int Offset(int half) => half * pass.Layout.BytesOf(Kind.Word);
 
-    /// <summary>field + lane / lanes · groupBytes, plus the half's offset where a round takes half a group.</summary>
+    /// <summary>
+    /// field + lane / lanes · groupBytes, plus the half's offset where an iteration takes half a group.
+    /// </summary>
     private LocalBuilder PointAt(string field, Action pushGroupBytes)
     {
         int lanes = pass.Layout.GroupLanes;

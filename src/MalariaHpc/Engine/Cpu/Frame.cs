@@ -18,5 +18,7 @@ internal struct Frame
     public nint Pending;
 }
 
-/// <summary>Runs over the registers that start at the listed lanes, at least one, and returns how many it left pending.</summary>
+/// <summary>
+/// Runs over the registers that start at the listed lanes, at least one, and returns how many it left pending.
+/// </summary>
 internal delegate int LaneLoop(nint frame, nint lanes, int count);

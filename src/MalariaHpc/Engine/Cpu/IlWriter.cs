@@ -2,18 +2,6 @@ using System.Reflection.Emit;
 
 namespace MalariaHpc.Engine.Cpu;
 
-/// <summary>An opcode with its operand, if it has one, so that a sequence of IL reads as one line.</summary>
-internal readonly record struct Instruction(OpCode Code, LocalBuilder? Local = null, int? Number = null)
-{
-    public static implicit operator Instruction(OpCode code) => new(code);
-
-    public static implicit operator Instruction((OpCode Code, LocalBuilder Local) pair) => new(pair.Code, pair.Local);
-
-    public static implicit operator Instruction(LocalBuilder load) => new(OpCodes.Ldloc, load);
-
-    public static implicit operator Instruction(int load) => new(OpCodes.Ldc_I4, Number: load);
-}
-
 internal static class IlWriter
 {
     public static void Do(this ILGenerator il, params ReadOnlySpan<Instruction> sequence)
@@ -39,5 +27,12 @@ internal static class IlWriter
     {
         il.Emit(OpCodes.Ldarg_1);
         il.Emit(OpCodes.Ldfld, typeof(Frame).GetField(name) ?? throw new MissingFieldException(nameof(Frame), name));
+    }
+
+    /// <summary>Pushes an entry of the array of 8-byte values at which a field of the frame points.</summary>
+    public static void LoadEntry(this ILGenerator il, string field, int index, OpCode load)
+    {
+        il.LoadField(field);
+        il.Do(8 * index, OpCodes.Add, load);
     }
 }

@@ -5,17 +5,17 @@ using MalariaHpc.Compiler.Programs;
 
 namespace MalariaHpc.Engine.Cpu;
 
-/// <summary>The IL for each primitive operation at one vector width. Operands are on the stack, and so is the result.</summary>
+/// <summary>
+/// The IL for each primitive operation at one vector width. Operands are on the stack, and so is the result.
+/// </summary>
 internal abstract class Instructions
 {
     public static ScalarInstructions Scalar { get; } = new();
 
-    /// <summary>The widths in bits that this processor runs in hardware, widest first. 32 is plain scalar code.</summary>
-    public static IReadOnlyList<int> Widths { get; } =
-    [
-        .. new[] { (512, Avx512F.IsSupported), (256, Avx2.IsSupported && Fma.IsSupported), (128, Vector128.IsHardwareAccelerated), (32, true) }
-            .Where(width => width.Item2).Select(width => width.Item1),
-    ];
+    /// <summary>
+    /// The widths in bits that this processor runs in hardware, widest first. 32 is plain scalar code.
+    /// </summary>
+    public static IReadOnlyList<int> Widths { get; } = [.. SupportedWidths()];
 
     /// <summary>How many 32-bit values a register holds.</summary>
     public abstract int Lanes { get; }
@@ -32,6 +32,16 @@ internal abstract class Instructions
         Kind.Long => typeof(ulong),
         _ => typeof(uint),
     };
+
+    /// <summary>The operation of a node whose operands are on the stack.</summary>
+    public void Compute(ILGenerator il, Layout layout, Node node, Kind operandKind, int half)
+    {
+        if (node.Table is { } table) il.LoadEntry(nameof(Frame.Tables), layout.PlaceOf(table), OpCodes.Ldind_I);
+        if (node.Op == Op.Lookup) Lookup(il);
+        else if (node.Op == Op.Select) Select(il, node.Kind);
+        else if (node.Op == Op.Convert) Convert(il, operandKind, node.Kind, half);
+        else Apply(il, node.Op, operandKind, (int)node.Bits);
+    }
 
     /// <summary>In a register a flag is a Word or a Long, as wide as the values that were compared.</summary>
     public abstract Type RegisterType(Kind kind);
@@ -54,4 +64,12 @@ internal abstract class Instructions
 
     /// <summary>Turns a flag into whether it holds in any lane.</summary>
     public abstract void Any(ILGenerator il, Kind flagKind);
+
+    private static IEnumerable<int> SupportedWidths()
+    {
+        if (Avx512F.IsSupported) yield return 512;
+        if (Avx2.IsSupported && Fma.IsSupported) yield return 256;
+        if (Vector128.IsHardwareAccelerated) yield return 128;
+        yield return 32;
+    }
 }

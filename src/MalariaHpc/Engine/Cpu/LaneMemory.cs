@@ -2,7 +2,9 @@ using MalariaHpc.Compiler.Programs;
 
 namespace MalariaHpc.Engine.Cpu;
 
-/// <summary>The slots of many paths. One object serves one code after another, and allocates only when it must grow.</summary>
+/// <summary>
+/// The slots of many paths. One object serves one code after another, and allocates only when it must grow.
+/// </summary>
 internal sealed unsafe class LaneMemory(CpuCode code)
 {
     private readonly PinnedBuffer state = new(), columns = new(), batchTable = new();
@@ -42,5 +44,6 @@ internal sealed unsafe class LaneMemory(CpuCode code)
     public Span<double> Column(int place) => Adjacent(place, 1);
 
     /// <summary>Neighbouring columns at once, which are contiguous when there is one lane of scalar code.</summary>
-    public Span<double> Adjacent(int place, int count) => new((void*)(Columns + (place * ColumnBytes)), PaddedLanes * count);
+    public Span<double> Adjacent(int place, int count) =>
+        new((void*)(Columns + (place * ColumnBytes)), PaddedLanes * count);
 }

@@ -15,14 +15,27 @@ internal sealed class Layout
     public Layout(Instructions instructions, IReadOnlyList<Statement> statements, IEnumerable<Slot> hostSlots)
     {
         Instructions = instructions;
-        List<Node> nodes = Node.InOrder(statements.SelectMany(statement => statement.Roots.Concat(statement.Shortcut?.Roots ?? [])));
-        foreach (LookupTable table in nodes.Select(node => node.Table).OfType<LookupTable>()) tables[table.Fingerprint] = table;
-
-        // In the order they appear, so that programs which start alike have the same code for it. Scalars stay aligned if the wide ones come first.
-        IEnumerable<Slot> slots = [StepProgram.StepIndex, .. hostSlots, .. statements.SelectMany(statement => statement.Targets), .. nodes.Select(node => node.Slot).OfType<Slot>()];
-        foreach (Slot slot in slots.Distinct().OrderByDescending(slot => GroupLanes == 1 && slot.Kind.IsWide()))
+        List<Node> nodes = Node.InOrder(statements.SelectMany(RootsWithShortcut));
+        foreach (Node node in nodes)
         {
-            places[slot] = slot.Storage switch { StorageClass.Column => Columns++, StorageClass.Uniform => Uniforms++, _ => GroupBytes };
+            if (node.Table is { } table) tables[table.Fingerprint] = table;
+        }
+
+        // In the order they appear, so that programs which start alike have the same code for it.
+        IEnumerable<Slot> written = statements.SelectMany(statement => statement.Targets);
+        IEnumerable<Slot> read = nodes.Select(node => node.Slot).OfType<Slot>();
+        IEnumerable<Slot> slots = [StepProgram.StepIndex, .. hostSlots, .. written, .. read];
+
+        // Scalars stay aligned if the wide ones come first.
+        if (GroupLanes == 1) slots = slots.OrderByDescending(slot => slot.Kind.IsWide());
+        foreach (Slot slot in slots.Distinct())
+        {
+            places[slot] = slot.Storage switch
+            {
+                StorageClass.Column => Columns++,
+                StorageClass.Uniform => Uniforms++,
+                _ => GroupBytes,
+            };
             if (slot.Storage == StorageClass.Private) GroupBytes += BytesOf(slot.Kind);
         }
 
@@ -50,4 +63,7 @@ internal sealed class Layout
 
     /// <summary>The bytes that one group's values of this kind take.</summary>
     public int BytesOf(Kind kind) => GroupLanes * (kind.IsWide() ? 8 : 4);
+
+    private static IEnumerable<Node> RootsWithShortcut(Statement statement) =>
+        statement.Roots.Concat(statement.Shortcut?.Roots ?? []);
 }

@@ -12,33 +12,32 @@ namespace MalariaHpc.Engine.Cpu;
 /// </summary>
 internal sealed class Pass
 {
-    private const int NodesPerLoop = 700, MostRemembered = 1000;
+    private const int NodesPerLoop = 700;
+    private const int MostRemembered = 1000;
 
     /// <summary>Policies, and the pilots of accuracy, repeat many passes on the same places.</summary>
     private static readonly ConcurrentDictionary<Fingerprint, Lazy<LaneLoop[]>> Compiled = new();
 
     private readonly Dictionary<Node, Kind> flagKinds = [];
-    private readonly Dictionary<Node, int> scratchOffsets = [];
-    private readonly Node[][] sections;
+    private readonly Section[] sections;
+    private readonly ScratchLayout scratch;
     private LaneLoop[]? loops;
 
     /// <param name="layout">Where the slots are.</param>
     /// <param name="assignments">What to store.</param>
     /// <param name="condition">What to test first, if anything.</param>
-    /// <param name="isWideOnly">Whether all values are 64 bits wide, so that a round of the loop takes half a group.</param>
+    /// <param name="isWideOnly">See <see cref="CompiledStatement.IsWideOnly"/>.</param>
     public Pass(Layout layout, IReadOnlyList<Assignment> assignments, Node? condition, bool isWideOnly)
     {
-        (Layout, Assignments, Condition, IsWideOnly) = (layout, assignments, condition, isWideOnly);
-        Node[] computed = [.. Node.InOrder(Roots).Where(node => !node.IsUniform && node.Op != Op.Read)];
-        foreach (Node flag in computed.Where(node => node.Kind == Kind.Flag))
-        {
-            bool isWide = layout.GroupLanes > 1 && flag.Operands.Where(operand => !operand.IsUniform).All(operand => HeldAs(operand).IsWide());
-            flagKinds[flag] = isWide ? Kind.Long : Kind.Word;
-        }
+        Layout = layout;
+        Assignments = assignments;
+        Condition = condition;
+        IsWideOnly = isWideOnly;
 
-        int count = Math.Max(1, (computed.Length + NodesPerLoop - 1) / NodesPerLoop);
-        sections = computed.Length == 0 ? [[]] : [.. computed.Chunk((computed.Length + count - 1) / count)];
-        PlaceInScratch();
+        Node[] computed = [.. Node.InOrder(Roots).Where(node => !node.IsUniform && node.Op != Op.Read)];
+        foreach (Node flag in computed.Where(node => node.Kind == Kind.Flag)) flagKinds[flag] = MaskKind(flag);
+        sections = CutIntoSections(computed);
+        scratch = new ScratchLayout(this, sections);
         if (assignments.Count == 0 && condition is null) loops = [];
     }
 
@@ -51,18 +50,26 @@ internal sealed class Pass
     public bool IsWideOnly { get; }
 
     /// <summary>Scratch memory for each group of lanes.</summary>
-    public int ScratchBytes { get; private set; }
+    public int ScratchBytes => scratch.Bytes;
 
-    public IEnumerable<Node> Roots => Assignments.Select(assignment => assignment.Value).Concat(Condition is null ? [] : [Condition]);
+    public IEnumerable<Node> Roots =>
+        Assignments.Select(assignment => assignment.Value).Concat(Condition is null ? [] : [Condition]);
 
     /// <summary>The kind of the register that holds the node.</summary>
     public Kind HeldAs(Node node) => node.Kind == Kind.Flag ? flagKinds.GetValueOrDefault(node, Kind.Word) : node.Kind;
+
+    /// <summary>The kind of register in which a node wants an operand. A flag must be as wide as its user.</summary>
+    public Kind OperandKind(Node node, int operand)
+    {
+        if (node[operand].Kind != Kind.Flag) return node[operand].Kind;
+        return HeldAs(node).IsWide() && Layout.GroupLanes > 1 ? Kind.Long : Kind.Word;
+    }
 
     /// <summary>How many registers a group's values of the node take.</summary>
     public int Halves(Node node) => HeldAs(node).IsWide() && Layout.GroupLanes > 1 && !IsWideOnly ? 2 : 1;
 
     /// <summary>Where the node waits for a later loop, if it does.</summary>
-    public int? ScratchOffset(Node node) => scratchOffsets.TryGetValue(node, out int offset) ? offset : null;
+    public int? ScratchOffset(Node node) => scratch.OffsetOf(node);
 
     /// <summary>Compiles on first use: many runs never need their rare branches.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -73,39 +80,49 @@ internal sealed class Pass
         return pending;
     }
 
-    private LaneLoop[] Compile()
+    /// <summary>A flag is as wide as the values that it comes from.</summary>
+    private Kind MaskKind(Node flag)
     {
-        Fingerprint key = Fingerprint.Of((ulong)Layout.GroupLanes).With(IsWideOnly ? 1UL : 0).With((ulong)Assignments.Count);
-        foreach (Node node in Node.InOrder(Roots).Where(node => node.Op is Op.Read or Op.Lookup).Concat(Assignments.Select(assignment => (Node)assignment.Target)))
-            key = key.With(node.Fingerprint).With((ulong)(node.Slot is { } slot ? Layout.PlaceOf(slot) : node.Table is { } table ? Layout.PlaceOf(table) : 0));
-        foreach (Node root in Roots) key = key.With(root.Fingerprint);
-
-        // A process that runs job after job must not keep the code of all of them.
-        if (Compiled.Count > MostRemembered) Compiled.Clear();
-        return loops = Compiled.GetOrAdd(key, _ => new(() => [.. sections.Select((section, i) => LoopEmitter.Emit(this, section, isLast: i == sections.Length - 1))])).Value;
+        bool comesFromWide = flag.Operands.All(operand => operand.IsUniform || HeldAs(operand).IsWide());
+        return comesFromWide && Layout.GroupLanes > 1 ? Kind.Long : Kind.Word;
     }
 
-    private void PlaceInScratch()
+    /// <summary>As few as will do, of about equal length.</summary>
+    private Section[] CutIntoSections(Node[] computed)
     {
-        var lastUse = new Dictionary<Node, int>();
-        foreach (var (index, section) in sections.Index())
-        {
-            foreach (Node operand in section.SelectMany(node => node.Operands)) lastUse[operand] = index;
-        }
+        if (computed.Length == 0) return [new([], [.. Roots], IsLast: true)];
+        int count = (computed.Length + NodesPerLoop - 1) / NodesPerLoop;
+        int length = (computed.Length + count - 1) / count;
+        Section[] cut = [.. computed.Chunk(length).Select(nodes => new Section(nodes, [], IsLast: false))];
+        cut[^1] = cut[^1] with { Roots = [.. Roots], IsLast = true };
+        return cut;
+    }
 
-        foreach (Node root in Roots) lastUse[root] = sections.Length - 1;
+    private LaneLoop[] Compile()
+    {
+        // A process that runs job after job must not keep the code of all of them.
+        if (Compiled.Count > MostRemembered) Compiled.Clear();
+        loops = Compiled.GetOrAdd(CodeKey(), _ => new(EmitLoops)).Value;
+        return loops;
+    }
 
-        var free = new Dictionary<bool, Stack<int>> { [false] = [], [true] = [] };
-        ILookup<int, Node> endingAt = lastUse.ToLookup(use => use.Value, use => use.Key);
-        foreach (var (index, section) in sections.Index())
-        {
-            foreach (Node node in section.Where(node => lastUse[node] > index))
-            {
-                if (!free[HeldAs(node).IsWide()].TryPop(out int offset)) (offset, ScratchBytes) = (ScratchBytes, ScratchBytes + Math.Max(8, Layout.BytesOf(HeldAs(node))));
-                scratchOffsets[node] = offset;
-            }
+    private LaneLoop[] EmitLoops() => [.. sections.Select(section => LoopEmitter.Emit(this, section))];
 
-            foreach (Node node in endingAt[index].Where(scratchOffsets.ContainsKey)) free[HeldAs(node).IsWide()].Push(scratchOffsets[node]);
-        }
+    /// <summary>All that decides the code: the width, the places that it reads and writes, and the values.</summary>
+    private Fingerprint CodeKey()
+    {
+        Fingerprint key = Fingerprint.Of((ulong)Layout.GroupLanes);
+        key = key.With(IsWideOnly ? 1UL : 0).With((ulong)Assignments.Count);
+        IEnumerable<Node> read = Node.InOrder(Roots).Where(node => node.Op is Op.Read or Op.Lookup);
+        IEnumerable<Node> written = Assignments.Select(assignment => (Node)assignment.Target);
+        foreach (Node node in read.Concat(written)) key = key.With(node.Fingerprint).With((ulong)PlaceOf(node));
+        foreach (Node root in Roots) key = key.With(root.Fingerprint);
+        return key;
+    }
+
+    private int PlaceOf(Node node)
+    {
+        if (node.Slot is { } slot) return Layout.PlaceOf(slot);
+        return node.Table is { } table ? Layout.PlaceOf(table) : 0;
     }
 }

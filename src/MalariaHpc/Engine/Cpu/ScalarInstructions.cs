@@ -5,7 +5,10 @@ using MalariaHpc.Compiler.Programs;
 
 namespace MalariaHpc.Engine.Cpu;
 
-/// <summary>One value at a time: for processors without vectors, for values that all lanes share, and for single paths. Flags are 1 or 0.</summary>
+/// <summary>
+/// One value at a time: for processors without vectors, for values that all lanes share, and for single paths. Flags
+/// are 1 or 0.
+/// </summary>
 internal sealed class ScalarInstructions : Instructions
 {
     public override int Lanes => 1;
@@ -29,16 +32,8 @@ internal sealed class ScalarInstructions : Instructions
             case Op.Fma: Call(il, type, nameof(double.FusedMultiplyAdd), type, type, type); break;
             case Op.Abs or Op.Sqrt or Op.Floor: Call(il, type, op.ToString(), type); break;
             case Op.Min or Op.Max: Call(il, typeof(ScalarInstructions), op.ToString(), type, type); break;
-            case Op.RotateLeft: Call(il, typeof(BitOperations), nameof(BitOperations.RotateLeft), type, typeof(int)); break;
-            case Op.Reinterpret:
-                Call(il, typeof(BitConverter), kind switch
-                {
-                    Kind.Single => nameof(BitConverter.SingleToUInt32Bits),
-                    Kind.Double => nameof(BitConverter.DoubleToUInt64Bits),
-                    Kind.Word => nameof(BitConverter.UInt32BitsToSingle),
-                    _ => nameof(BitConverter.UInt64BitsToDouble),
-                }, type);
-                break;
+            case Op.RotateLeft: Call(il, typeof(BitOperations), op.ToString(), type, typeof(int)); break;
+            case Op.Reinterpret: Call(il, typeof(BitConverter), ReinterpretName(kind), type); break;
             default:
                 foreach (OpCode code in Codes(op, kind)) il.Emit(code);
                 break;
@@ -49,7 +44,8 @@ internal sealed class ScalarInstructions : Instructions
     {
     }
 
-    public override void Select(ILGenerator il, Kind kind) => Call(il, typeof(ScalarInstructions), nameof(Choose), typeof(uint), ElementType(kind), ElementType(kind));
+    public override void Select(ILGenerator il, Kind kind) =>
+        Call(il, typeof(ScalarInstructions), nameof(Choose), typeof(uint), ElementType(kind), ElementType(kind));
 
     public override void Convert(ILGenerator il, Kind from, Kind to, int half) => il.Emit(to switch
     {
@@ -59,7 +55,8 @@ internal sealed class ScalarInstructions : Instructions
         _ => OpCodes.Conv_U4,
     });
 
-    public override void Lookup(ILGenerator il) => Call(il, typeof(Gather), nameof(Gather.At), typeof(double), typeof(nint));
+    public override void Lookup(ILGenerator il) =>
+        Call(il, typeof(Gather), nameof(Gather.At), typeof(double), typeof(nint));
 
     public override void Any(ILGenerator il, Kind flagKind)
     {
@@ -88,6 +85,14 @@ internal sealed class ScalarInstructions : Instructions
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static ulong Choose(uint flag, ulong a, ulong b) => flag != 0 ? a : b;
+
+    private static string ReinterpretName(Kind from) => from switch
+    {
+        Kind.Single => nameof(BitConverter.SingleToUInt32Bits),
+        Kind.Double => nameof(BitConverter.DoubleToUInt64Bits),
+        Kind.Word => nameof(BitConverter.UInt32BitsToSingle),
+        _ => nameof(BitConverter.UInt64BitsToDouble),
+    };
 
     private static OpCode[] Codes(Op op, Kind kind) => op switch
     {

@@ -3,15 +3,28 @@ using MalariaHpc.Compiler.Programs;
 
 namespace MalariaHpc.Engine.Cpu;
 
-/// <summary>One thread's window on a <see cref="LaneMemory"/>: up to <see cref="CpuCode.TileLanes"/> lanes, on which it runs routines.</summary>
+/// <summary>
+/// One thread's window on a <see cref="LaneMemory"/>: up to <see cref="CpuCode.TileLanes"/> lanes, on which it runs
+/// routines.
+/// </summary>
 internal sealed unsafe class Tile
 {
-    private readonly PinnedBuffer frameBuffer = new(), scratch = new(), uniforms = new(), tables = new(), laneLists = new();
+    private readonly PinnedBuffer frameBuffer = new();
+    private readonly PinnedBuffer scratch = new();
+    private readonly PinnedBuffer uniforms = new();
+    private readonly PinnedBuffer tables = new();
+    private readonly PinnedBuffer laneLists = new();
     private readonly Frame* frame;
     private CpuCode? code;
     private LaneMemory? memory;
+    private int groups;
+    private int step;
+    private int stepPlace;
+    private int batchTablePlace;
+    private int shortcutPause;
+
+    /// <summary>The addresses of two lists: the first lane of each group, and of each half of a group.</summary>
     private nint wholeGroups, halfGroups;
-    private int groups, step, stepPlace, batchTablePlace, shortcutPause;
 
     public Tile()
     {
@@ -45,7 +58,11 @@ internal sealed unsafe class Tile
     public void Run(CompiledStatement[] routine)
     {
         foreach (CompiledStatement statement in routine)
-            statement.Run((nint)frame, statement.IsWideOnly ? halfGroups : wholeGroups, statement.IsWideOnly ? 2 * groups : groups, frame->Pending, step, ref shortcutPause);
+        {
+            nint lanes = statement.IsWideOnly ? halfGroups : wholeGroups;
+            int count = statement.IsWideOnly ? 2 * groups : groups;
+            statement.Run((nint)frame, lanes, count, frame->Pending, step, ref shortcutPause);
+        }
 
         // The generated code holds only addresses into this object's buffers.
         GC.KeepAlive(this);
@@ -53,18 +70,36 @@ internal sealed unsafe class Tile
 
     private void Adopt(CpuCode next)
     {
-        frame->GroupBytes = next.Layout.GroupBytes;
-        stepPlace = next.Layout.PlaceOf(StepProgram.StepIndex);
-        int most = next.TileLanes / next.Layout.GroupLanes;
-        Span<int> lists = laneLists.Reserve<int>(5 * most);
-        for (int i = 0; i < most; i++) lists[i] = i * next.Layout.GroupLanes;
-        for (int i = 0; i < 2 * most; i++) lists[most + i] = i * next.Layout.GroupLanes / 2;
-        (wholeGroups, halfGroups, frame->Pending) = (laneLists.Address, laneLists.Address + (most * sizeof(int)), laneLists.Address + (3 * most * sizeof(int)));
-        scratch.Reserve<byte>((long)most * next.ScratchBytes);
-        uniforms.Reserve<double>(next.Layout.Uniforms);
+        Layout layout = next.Layout;
+        int mostGroups = next.TileLanes / layout.GroupLanes;
+        frame->GroupBytes = layout.GroupBytes;
+        stepPlace = layout.PlaceOf(StepProgram.StepIndex);
+        ListLanes(mostGroups, layout.GroupLanes);
+        scratch.Reserve<byte>((long)mostGroups * next.ScratchBytes);
+        frame->Scratch = scratch.Address;
+        uniforms.Reserve<double>(layout.Uniforms);
+        frame->Uniforms = uniforms.Address;
+        ListTables(next);
+    }
+
+    /// <summary>
+    /// One buffer holds the whole groups, twice as many halves, and room for all those to be pending.
+    /// </summary>
+    private void ListLanes(int mostGroups, int groupLanes)
+    {
+        Span<int> lists = laneLists.Reserve<int>(5 * mostGroups);
+        for (int i = 0; i < mostGroups; i++) lists[i] = i * groupLanes;
+        for (int i = 0; i < 2 * mostGroups; i++) lists[mostGroups + i] = i * groupLanes / 2;
+        wholeGroups = laneLists.Address;
+        halfGroups = wholeGroups + (mostGroups * sizeof(int));
+        frame->Pending = halfGroups + (2 * mostGroups * sizeof(int));
+    }
+
+    private void ListTables(CpuCode next)
+    {
         Span<long> addresses = tables.Reserve<long>(next.Tables.Count);
         for (int i = 0; i < addresses.Length; i++) addresses[i] = next.Tables[i]?.Address ?? 0;
         batchTablePlace = next.Layout.PlaceOf(LookupTable.OfBatch);
-        (frame->Scratch, frame->Uniforms, frame->Tables) = (scratch.Address, uniforms.Address, tables.Address);
+        frame->Tables = tables.Address;
     }
 }

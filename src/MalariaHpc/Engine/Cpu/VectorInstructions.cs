@@ -8,13 +8,27 @@ using MalariaHpc.Compiler.Programs;
 
 namespace MalariaHpc.Engine.Cpu;
 
-/// <summary>Calls to <see cref="Vector128"/>, <see cref="Vector256"/> or <see cref="Vector512"/>, each of which the JIT turns into an instruction. Flags are masks.</summary>
+/// <summary>
+/// Calls to <see cref="Vector128"/>, <see cref="Vector256"/> or <see cref="Vector512"/>, each of which the JIT turns
+/// into an instruction. Flags are masks.
+/// </summary>
 internal sealed class VectorInstructions(int bits) : Instructions
 {
     private static readonly ConcurrentDictionary<(Type, string, Type, Type?), MethodInfo> Methods = new();
 
-    private readonly Type functions = bits == 512 ? typeof(Vector512) : bits == 256 ? typeof(Vector256) : typeof(Vector128);
-    private readonly Type generic = bits == 512 ? typeof(Vector512<>) : bits == 256 ? typeof(Vector256<>) : typeof(Vector128<>);
+    private readonly Type functions = bits switch
+    {
+        512 => typeof(Vector512),
+        256 => typeof(Vector256),
+        _ => typeof(Vector128),
+    };
+
+    private readonly Type generic = bits switch
+    {
+        512 => typeof(Vector512<>),
+        256 => typeof(Vector256<>),
+        _ => typeof(Vector128<>),
+    };
 
     public override int Lanes => bits / 32;
 
@@ -26,26 +40,45 @@ internal sealed class VectorInstructions(int bits) : Instructions
         Broadcast(il, kind);
     }
 
-    public void Broadcast(ILGenerator il, Kind kind) => il.Emit(OpCodes.Call, Methods.GetOrAdd((functions, "Create", ElementType(kind), null),
-        key => functions.GetMethod("Create", genericParameterCount: 0, [key.Item3]) ?? throw new MissingMethodException(functions.Name, "Create")));
+    public void Broadcast(ILGenerator il, Kind kind)
+    {
+        Type element = ElementType(kind);
+        CallCached(il, (functions, "Create", element, null), () => functions.GetMethod("Create", 0, [element]));
+    }
 
     public override void Apply(ILGenerator il, Op op, Kind kind, int places)
     {
-        Type element = ElementType(kind), mask = ElementType(kind.IsWide() ? Kind.Long : Kind.Word);
+        Type element = ElementType(kind);
         if (op is Op.ShiftLeft or Op.ShiftRight or Op.RotateLeft) il.Emit(OpCodes.Ldc_I4, places);
-        if (op == Op.Reinterpret) As(il, element, kind.IsReal() ? mask : ElementType(kind.IsWide() ? Kind.Double : Kind.Single));
-        else if (op == Op.RotateLeft) Call(il, bits == 512 ? typeof(Avx512F) : typeof(VectorInstructions), nameof(RotateLeft), element);
-
-        // The x86 instructions are a < b ? a : b as they stand; Arm's treat NaN and zeros otherwise.
-        else if (op is Op.Min or Op.Max && !X86Base.IsSupported) Call(il, typeof(VectorInstructions), op.ToString(), element);
-        else if (OperatorName(op) is { } name) Call(il, Vector(element), name, element, second: op is Op.Multiply or Op.Divide ? Vector(element) : null);
-        else Call(il, functions, FunctionName(op), element);
-        if (op is Op.Less or Op.LessOrEqual or Op.Equal) As(il, element, mask);
+        switch (op)
+        {
+            case Op.Reinterpret:
+                As(il, element, kind.IsReal() ? MaskElement(kind) : RealElement(kind));
+                break;
+            case Op.RotateLeft:
+                Call(il, bits == 512 ? typeof(Avx512F) : typeof(VectorInstructions), nameof(RotateLeft), element);
+                break;
+            case Op.Min or Op.Max when !X86Base.IsSupported:
+                // The x86 instructions are a < b ? a : b as they stand; Arm's treat NaN and zeros otherwise.
+                Call(il, typeof(VectorInstructions), op.ToString(), element);
+                break;
+            case Op.Less or Op.LessOrEqual or Op.Equal:
+                Call(il, functions, FunctionName(op), element);
+                As(il, element, MaskElement(kind));
+                break;
+            default:
+                // These two also have overloads that take a scalar.
+                Type? second = op is Op.Multiply or Op.Divide ? Vector(element) : null;
+                if (OperatorName(op) is { } name) Call(il, Vector(element), name, element, second);
+                else Call(il, functions, FunctionName(op), element);
+                break;
+        }
     }
 
-    public override void BeginSelect(ILGenerator il, Kind kind) => As(il, ElementType(kind.IsWide() ? Kind.Long : Kind.Word), ElementType(kind));
+    public override void BeginSelect(ILGenerator il, Kind kind) => As(il, MaskElement(kind), ElementType(kind));
 
-    public override void Select(ILGenerator il, Kind kind) => Call(il, functions, nameof(Vector128.ConditionalSelect), ElementType(kind));
+    public override void Select(ILGenerator il, Kind kind) =>
+        Call(il, functions, nameof(Vector128.ConditionalSelect), ElementType(kind));
 
     public override void Convert(ILGenerator il, Kind from, Kind to, int half)
     {
@@ -55,7 +88,7 @@ internal sealed class VectorInstructions(int bits) : Instructions
         }
         else if (to.IsWide())
         {
-            Call(il, functions, half == 0 ? nameof(Vector128.WidenLower) : nameof(Vector128.WidenUpper), ElementType(from));
+            Call(il, functions, WidenName(half), ElementType(from));
         }
         else
         {
@@ -68,7 +101,7 @@ internal sealed class VectorInstructions(int bits) : Instructions
     public void WidenFlag(ILGenerator il, int half)
     {
         As(il, typeof(uint), typeof(int));
-        Call(il, functions, half == 0 ? nameof(Vector128.WidenLower) : nameof(Vector128.WidenUpper), typeof(int));
+        Call(il, functions, WidenName(half), typeof(int));
         As(il, typeof(long), typeof(ulong));
     }
 
@@ -87,10 +120,19 @@ internal sealed class VectorInstructions(int bits) : Instructions
     public static Vector256<uint> RotateLeft(Vector256<uint> x, int places) => (x << places) | (x >>> (32 - places));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Vector128<T> Min<T>(Vector128<T> a, Vector128<T> b) => Vector128.ConditionalSelect(Vector128.LessThan(a, b), a, b);
+    public static Vector128<T> Min<T>(Vector128<T> a, Vector128<T> b) =>
+        Vector128.ConditionalSelect(Vector128.LessThan(a, b), a, b);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Vector128<T> Max<T>(Vector128<T> a, Vector128<T> b) => Vector128.ConditionalSelect(Vector128.GreaterThan(a, b), a, b);
+    public static Vector128<T> Max<T>(Vector128<T> a, Vector128<T> b) =>
+        Vector128.ConditionalSelect(Vector128.GreaterThan(a, b), a, b);
+
+    private static Type MaskElement(Kind kind) => kind.IsWide() ? typeof(ulong) : typeof(uint);
+
+    private static Type RealElement(Kind kind) => kind.IsWide() ? typeof(double) : typeof(float);
+
+    private static string WidenName(int half) =>
+        half == 0 ? nameof(Vector128.WidenLower) : nameof(Vector128.WidenUpper);
 
     private static string? OperatorName(Op op) => op switch
     {
@@ -124,15 +166,35 @@ internal sealed class VectorInstructions(int bits) : Instructions
     private void As(ILGenerator il, Type from, Type to)
     {
         if (from == to) return;
-        il.Emit(OpCodes.Call, Methods.GetOrAdd((functions, "As", from, to),
-            _ => functions.GetMethod("As")?.MakeGenericMethod(from, to) ?? throw new MissingMethodException(functions.Name, "As")));
+        CallCached(il, (functions, "As", from, to), () => functions.GetMethod("As")?.MakeGenericMethod(from, to));
     }
 
     /// <summary>Calls the overload whose first parameter is a vector of this element.</summary>
-    private void Call(ILGenerator il, Type owner, string name, Type element, Type? second = null) =>
-        il.Emit(OpCodes.Call, Methods.GetOrAdd((owner, name, Vector(element), null), key =>
-            owner.GetMember(name, BindingFlags.Public | BindingFlags.Static).Cast<MethodInfo>()
-                .OrderBy(method => method.IsGenericMethodDefinition)
-                .Select(method => method.IsGenericMethodDefinition ? method.MakeGenericMethod(element) : method)
-                .First(method => method.GetParameters() is [var first, ..] all && first.ParameterType == key.Item3 && (second is null || all[1].ParameterType == second))));
+    private void Call(ILGenerator il, Type owner, string name, Type element, Type? second = null)
+    {
+        Type first = Vector(element);
+        CallCached(il, (owner, name, first, null), () => Overloads(owner, name, element).First(Fits));
+
+        bool Fits(MethodInfo method)
+        {
+            ParameterInfo[] parameters = method.GetParameters();
+            if (parameters.Length == 0 || parameters[0].ParameterType != first) return false;
+            return second is null || parameters[1].ParameterType == second;
+        }
+    }
+
+    /// <summary>Those written for one element come before the generic ones.</summary>
+    private static IEnumerable<MethodInfo> Overloads(Type owner, string name, Type element)
+    {
+        MemberInfo[] members = owner.GetMember(name, BindingFlags.Public | BindingFlags.Static);
+        foreach (MethodInfo method in members.Cast<MethodInfo>().OrderBy(method => method.IsGenericMethodDefinition))
+            yield return method.IsGenericMethodDefinition ? method.MakeGenericMethod(element) : method;
+    }
+
+    private static void CallCached(ILGenerator il, (Type Owner, string Name, Type, Type?) key, Func<MethodInfo?> find)
+    {
+        if (!Methods.TryGetValue(key, out MethodInfo? method))
+            Methods[key] = method = find() ?? throw new MissingMethodException(key.Owner.Name, key.Name);
+        il.Emit(OpCodes.Call, method);
+    }
 }
