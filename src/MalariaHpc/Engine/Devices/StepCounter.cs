@@ -1,6 +1,8 @@
 namespace MalariaHpc.Engine.Devices;
 
-/// <summary>One worker's count of path-steps, and its signal to stop. Each worker has its own, so the hot path shares nothing.</summary>
+/// <summary>
+/// One worker's count of path-steps, and its signal to stop. Each worker has its own, so the hot path shares nothing.
+/// </summary>
 internal sealed class StepCounter(CancellationToken cancellation = default)
 {
     private long pathSteps;

@@ -7,31 +7,18 @@ using MalariaHpc.Language.Expressions;
 
 namespace MalariaHpc.Engine.Ensembles;
 
-/// <summary>Where a run's work comes from and goes to. All calls but <see cref="Resume"/> come on the thread that called <see cref="EnsembleRun.Run"/>.</summary>
-internal interface IRunStore
-{
-    /// <summary>What an earlier run did of these units of a streamed point.</summary>
-    OpenPoint Resume(int point, UnitRange units);
-
-    /// <summary>Takes finished points, in ascending order, and without gaps unless the run is ending early.</summary>
-    void Add(PointRange points, ResultBatch results);
-
-    /// <summary>Takes this shard's share of a point that it does not own whole.</summary>
-    void AddShare(OpenPoint share);
-
-    /// <summary>Called several times a second.</summary>
-    void Tick(EnsembleRun run);
-}
-
 /// <summary>Runs some units of a plan on all the workers of some devices.</summary>
 internal sealed class EnsembleRun
 {
+    private static readonly TimeSpan TickInterval = TimeSpan.FromMilliseconds(50);
+
     private readonly Plan plan;
     private readonly IReadOnlyList<IDevice> devices;
     private readonly UnitRange owned;
     private readonly IRunStore store;
     private readonly WorkQueue queue;
-    private readonly int workerCount, pointCount;
+    private readonly int workerCount;
+    private readonly int pointCount;
     private readonly List<Worker> workers = [];
     private ExceptionDispatchInfo? failure;
 
@@ -40,10 +27,15 @@ internal sealed class EnsembleRun
     /// <param name="owned">The units that are this run's.</param>
     /// <param name="points">The points that those units touch, less the ones that are finished.</param>
     /// <param name="store">Takes the results.</param>
-    public EnsembleRun(Plan plan, IReadOnlyList<IDevice> devices, UnitRange owned, IReadOnlyList<PointRange> points, IRunStore store)
+    public EnsembleRun(
+        Plan plan, IReadOnlyList<IDevice> devices, UnitRange owned, IReadOnlyList<PointRange> points, IRunStore store)
     {
-        (this.plan, this.devices, this.owned, this.store) = (plan, devices, owned, store);
-        (workerCount, pointCount) = (devices.Sum(device => device.Workers), points.Sum(range => range.Count));
+        this.plan = plan;
+        this.devices = devices;
+        this.owned = owned;
+        this.store = store;
+        workerCount = devices.Sum(device => device.Workers);
+        pointCount = points.Sum(range => range.Count);
         queue = new(points, mostItems: plan.IsStreamed ? workerCount + 1 : 2 * workerCount);
     }
 
@@ -53,25 +45,21 @@ internal sealed class EnsembleRun
     /// <summary>The streamed points that have been started but not yet handed to the store.</summary>
     public IEnumerable<OpenPoint> OpenPoints => queue.Outstanding.Select(item => item.Open).OfType<OpenPoint>();
 
-    /// <exception cref="OperationCanceledException">It was told to stop. Whatever was finished is in the store or in <see cref="OpenPoints"/>.</exception>
+    /// <summary>With too little work for all, each worker that starts stands for several.</summary>
+    private int ThreadsPerWorker => workerCount / workers.Count;
+
+    /// <exception cref="OperationCanceledException">
+    /// It was told to stop. Whatever was finished is in the store or in <see cref="OpenPoints"/>.
+    /// </exception>
     public void Run(CancellationToken cancellation)
     {
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         using CancellationTokenRegistration closing = stop.Token.Register(queue.Close);
-
-        // Taken from each device in turn, so that little work still reaches all of them.
-        long pieces = Math.Min((long)pointCount * plan.UnitsPerPoint, owned.Count);
-        workers.AddRange(devices.SelectMany(device => Enumerable.Range(0, device.Workers), (device, rank) => (device, rank)).OrderBy(seat => seat.rank)
-            .Take((int)Math.Min(workerCount, pieces)).Select(seat => new Worker(seat.device, stop.Token)));
-        List<Thread> threads = [.. workers.Select(worker => new Thread(() => Work(worker, stop), DeepStack.Bytes) { IsBackground = true })];
-        threads.ForEach(thread => thread.Start());
+        CreateWorkers(stop.Token);
+        List<Thread> threads = [.. workers.Select(worker => StartThread(worker, stop))];
         try
         {
-            while (!queue.IsEmpty && !stop.IsCancellationRequested)
-            {
-                Deliver(queue.Collect(TimeSpan.FromMilliseconds(50)));
-                store.Tick(this);
-            }
+            DeliverUntilDone(stop.Token);
         }
         finally
         {
@@ -79,18 +67,53 @@ internal sealed class EnsembleRun
             threads.ForEach(thread => thread.Join());
         }
 
-        while (queue.Collect(TimeSpan.Zero) is { } finished) Deliver(finished);
-
-        // Exact points that finished behind an unfinished one.
-        foreach (WorkItem item in queue.Outstanding.Where(item => item.Open is null)) Deliver(item);
+        DeliverWhatIsLeft();
         failure?.Throw();
         if (!queue.IsEmpty) throw new OperationCanceledException(cancellation);
     }
 
-    private void Deliver(WorkItem? item)
+    /// <summary>No more than there are units, and from each device in turn, so that little work reaches all.</summary>
+    private void CreateWorkers(CancellationToken stop)
     {
-        if (item?.Results is { } results) store.Add(item.Points, results);
-        else if (item?.Open is { } share) store.AddShare(share);
+        long units = Math.Min((long)pointCount * plan.UnitsPerPoint, owned.Count);
+        long wanted = Math.Min(workerCount, units);
+        for (int rank = 0; workers.Count < wanted; rank++)
+        {
+            foreach (IDevice device in devices)
+            {
+                if (rank < device.Workers && workers.Count < wanted) workers.Add(new Worker(device, stop));
+            }
+        }
+    }
+
+    private Thread StartThread(Worker worker, CancellationTokenSource stop)
+    {
+        var thread = new Thread(() => Work(worker, stop), DeepStack.Bytes) { IsBackground = true };
+        thread.Start();
+        return thread;
+    }
+
+    private void DeliverUntilDone(CancellationToken stop)
+    {
+        while (!queue.IsEmpty && !stop.IsCancellationRequested)
+        {
+            if (queue.Collect(TickInterval) is { } finished) Deliver(finished);
+            store.Tick(this);
+        }
+    }
+
+    private void DeliverWhatIsLeft()
+    {
+        while (queue.Collect(TimeSpan.Zero) is { } finished) Deliver(finished);
+
+        // Exact points that finished behind an unfinished one.
+        foreach (WorkItem item in queue.Outstanding.Where(item => item.Open is null)) Deliver(item);
+    }
+
+    private void Deliver(WorkItem item)
+    {
+        if (item.Results is { } results) store.Add(item.Points, results);
+        else if (item.Open is { } share) store.AddShare(share);
     }
 
     private void Work(Worker worker, CancellationTokenSource stop)
@@ -105,90 +128,119 @@ internal sealed class EnsembleRun
         }
         catch (Exception e)
         {
-            if (e is not OperationCanceledException) Interlocked.CompareExchange(ref failure, ExceptionDispatchInfo.Capture(e), null);
+            if (e is not OperationCanceledException)
+                Interlocked.CompareExchange(ref failure, ExceptionDispatchInfo.Capture(e), null);
             stop.Cancel();
         }
     }
 
     private void WorkOnExactPoints(Worker worker)
     {
-        worker.Threads = workerCount / workers.Count;
-        int pointsAtOnce = Math.Min(plan.PointsPerBatch(worker.Device.BatchPaths(plan.Programs)), (pointCount + workers.Count - 1) / workers.Count);
-        while (queue.Take(pointsAtOnce, _ => 0) is var (item, _)) Finish(item, plan.RunExact(item.Points, worker));
+        worker.Threads = ThreadsPerWorker;
+        int fullBatch = plan.PointsPerBatch(worker.Device.BatchPaths(plan.Programs));
+        int evenShare = (pointCount + workers.Count - 1) / workers.Count;
+        int pointsAtOnce = Math.Min(fullBatch, evenShare);
+        while (queue.Take(pointsAtOnce, _ => 0) is (WorkItem item, _))
+            queue.Finish(item, plan.RunExact(item.Points, worker));
     }
 
     private void WorkOnStreamedPoints(Worker worker)
     {
-        // A range of blocks goes into a tally of the worker's own, and is long enough that adding it to the point's costs
-        // little even with many workers. An interruption loses it.
-        const double ShortestSeconds = 0.25, LongestSeconds = 2, WorkPerMerge = 100;
-        long fewest = Math.Max(1, worker.Device.BatchPaths(plan.Programs) / Tally.BlockPaths), blocks = fewest;
+        int blocksPerBatch = Math.Max(1, worker.Device.BatchPaths(plan.Programs) / Tally.BlockPaths);
+        var length = new RangeLength(blocksPerBatch, workerCount);
         Tally[] own = [];
-        while (queue.Take(1, left => Math.Max(fewest, Math.Min(blocks, left / (2 * workers.Count)))) is var (item, range))
+        while (queue.Take(1, left => length.Next(left, workers.Count)) is (WorkItem item, UnitRange blocks))
         {
-            if (item.Open is not { } point || range.Count == 0)
+            if (item.Open is { } point && blocks.Count > 0)
             {
-                Open(item, worker);
-                continue;
+                own = EmptyTalliesFor(point, spare: own);
+                RunBlocks(point, blocks, own, worker, length);
+                Leave(item, point);
             }
-
-            if (own.Length == 0 || own[0].Plans != point.Tallies[0].Plans) own = [.. point.Tallies.Select(tally => new Tally(tally.Plans, tally.IsReplicated))];
-            worker.Threads = workerCount / workers.Count;
-            long started = Stopwatch.GetTimestamp();
-            ResultBatch notes = plan.RunBlocks(point.Number, range, point.Schedules, own, worker);
-            double secondsPerBlock = Stopwatch.GetElapsedTime(started).TotalSeconds / range.Count;
-            started = Stopwatch.GetTimestamp();
-            lock (point)
+            else
             {
-                point.Notes.Append(notes);
-                foreach (var (shared, mine) in point.Tallies.Zip(own)) shared.Merge(mine);
-                point.Done.Add(range);
+                Leave(item, Open(item, worker));
             }
-
-            Array.ForEach(own, tally => tally.Clear());
-            double seconds = Math.Max(WorkPerMerge, 4 * workerCount) * Stopwatch.GetElapsedTime(started).TotalSeconds;
-            blocks = (long)Math.Clamp(Math.Clamp(seconds, ShortestSeconds, LongestSeconds) / secondsPerBlock, 1, 1 << 18);
-            Leave(item, point);
         }
     }
 
-    /// <summary>Plans the point and runs its pilot, lets all workers at its blocks, and then does its studies.</summary>
-    private void Open(WorkItem item, Worker worker)
+    /// <summary>The spare ones serve again if they have the point's bins.</summary>
+    private static Tally[] EmptyTalliesFor(OpenPoint point, Tally[] spare)
+    {
+        if (spare.Length > 0 && spare[0].Plans == point.Tallies[0].Plans) return spare;
+        return [.. point.Tallies.Select(tally => new Tally(tally.Plans, tally.IsReplicated))];
+    }
+
+    /// <summary>Runs blocks into the worker's own tallies, and empties those into the point's.</summary>
+    private void RunBlocks(OpenPoint point, UnitRange blocks, Tally[] own, Worker worker, RangeLength length)
+    {
+        worker.Threads = ThreadsPerWorker;
+        long runStart = Stopwatch.GetTimestamp();
+        ResultBatch notes = plan.RunBlocks(point.Number, blocks, point.Schedules, own, worker);
+        double secondsPerBlock = Stopwatch.GetElapsedTime(runStart).TotalSeconds / blocks.Count;
+
+        long mergeStart = Stopwatch.GetTimestamp();
+        lock (point)
+        {
+            point.Notes.Append(notes);
+            foreach (var (shared, mine) in point.Tallies.Zip(own)) shared.Merge(mine);
+            point.Done.Add(blocks);
+        }
+
+        foreach (Tally tally in own) tally.Clear();
+        length.Adapt(secondsPerBlock, mergeSeconds: Stopwatch.GetElapsedTime(mergeStart).TotalSeconds);
+    }
+
+    /// <summary>Plans the point and runs its pilot, lets all workers at its blocks, and then does its tasks.</summary>
+    private OpenPoint Open(WorkItem item, Worker worker)
     {
         int number = item.Points.First;
-        UnitRange units = owned.Shifted(-(long)number * plan.UnitsPerPoint).Within(new(0, plan.UnitsPerPoint));
+        UnitRange units = OwnedUnitsOf(number);
         OpenPoint point = store.Resume(number, units);
         List<UnitRange> gaps = [.. point.Done.GapsIn(units)];
-        List<UnitRange> blocks = [.. gaps.Select(gap => gap with { First = Math.Max(1, gap.First) }).Where(gap => gap.Count > 0)];
-        worker.Threads = Math.Max(1, workerCount / pointCount);
-        if (gaps.Count > 0 && point.Schedules.Length == 0) point.Schedules = plan.Schedules(item.Points, worker, point.Planned = new());
-        if (blocks.Count > 0 && point.Tallies.Length == 0) point.Tallies = plan.RunPilot(number, point.Schedules, worker);
-        queue.Update(() =>
-        {
-            item.Blocks.AddRange(blocks);
-            return item.Open = point;
-        });
+        List<UnitRange> blocks = [.. gaps.Select(WithoutFirstUnit).Where(gap => gap.Count > 0)];
 
-        if (gaps is [{ First: 0 }, ..])
+        worker.Threads = Math.Max(1, workerCount / pointCount);
+        if (gaps.Count > 0 && point.Schedules.Length == 0)
         {
-            var studies = new ResultBatch();
-            studies.Append(point.Planned);
-            plan.RunFirstUnits(item.Points, point.Schedules, worker, studies);
-            lock (point)
-            {
-                point.Studies = studies;
-                point.Done.Add(new(0, 1));
-            }
+            point.Planned = new();
+            point.Schedules = plan.Schedules(item.Points, worker, point.Planned);
         }
 
-        Leave(item, point);
+        if (blocks.Count > 0 && point.Tallies.Length == 0)
+            point.Tallies = plan.RunPilot(number, point.Schedules, worker);
+        queue.Offer(item, point, blocks);
+        if (gaps is [{ First: 0 }, ..]) RunFirstUnit(item, point, worker);
+        return point;
     }
 
-    /// <summary>The last worker to leave a point concludes it.</summary>
+    /// <summary>Counted within the point.</summary>
+    private UnitRange OwnedUnitsOf(int point)
+    {
+        long firstUnit = (long)point * plan.UnitsPerPoint;
+        return owned.Shifted(-firstUnit).Within(new(0, plan.UnitsPerPoint));
+    }
+
+    private static UnitRange WithoutFirstUnit(UnitRange units) => units with { First = Math.Max(1, units.First) };
+
+    private void RunFirstUnit(WorkItem item, OpenPoint point, Worker worker)
+    {
+        var results = new ResultBatch();
+        results.Append(point.Planned);
+        plan.RunFirstUnits(item.Points, point.Schedules, worker, results);
+        lock (point)
+        {
+            point.Studies = results;
+            point.Done.Add(new(0, 1));
+        }
+    }
+
+    /// <summary>The last worker to leave a point concludes it, unless other shards have a share.</summary>
     private void Leave(WorkItem item, OpenPoint point)
     {
-        if (queue.Update(() => --item.Running == 0 && item.Blocks.Count == 0)) Finish(item, point.Done.Count == plan.UnitsPerPoint ? plan.Conclude(point) : null);
+        bool wasLast = queue.Leave(item);
+        if (!wasLast) return;
+        bool isWhole = point.Done.Count == plan.UnitsPerPoint;
+        queue.Finish(item, isWhole ? plan.Conclude(point) : null);
     }
-
-    private void Finish(WorkItem item, ResultBatch? results) => queue.Update(() => (item.Results, item.IsDone) = (results, true));
 }

@@ -7,7 +7,9 @@ using MalariaHpc.Language.Models;
 
 namespace MalariaHpc.Engine.Ensembles;
 
-/// <summary>Turns the statistics of finished points into the rows of scenarios, series, outcomes and comparisons.</summary>
+/// <summary>
+/// Turns the statistics of finished points into the rows of scenarios, series, outcomes and comparisons.
+/// </summary>
 internal sealed class EnsembleTables
 {
     private readonly Experiment experiment;
@@ -18,17 +20,17 @@ internal sealed class EnsembleTables
 
     public EnsembleTables(Experiment experiment, ProgramSet programs)
     {
-        (this.experiment, shape) = (experiment, programs.Programs[^1]);
+        this.experiment = experiment;
+        shape = programs.Programs[^1];
         Column[] statistics = TableSchema.Statistics(experiment.Rules.Quantiles);
         scenarios = TableSchema.Of("scenarios", experiment.Sweep.Axes.Select(axis => new Column(axis.Key)));
         series = TableSchema.Of("series", [new("time"), Column.Text("variable"), .. statistics]);
         outcomes = TableSchema.Of("outcomes", [Column.Text("outcome"), .. statistics]);
-        comparisons = TableSchema.Of("comparisons", [Column.Text("baseline"), Column.Text("outcome"), .. statistics, new("share_lower"), new("share_equal")]);
-        comparisonCells = [.. experiment.Simulation.Outcomes.Select(outcome =>
-            (CellOf(Comparison.Difference(outcome.Name)), CellOf(Comparison.IsLower(outcome.Name)), CellOf(Comparison.IsEqual(outcome.Name))))];
+        Column[] shares = [new("share_lower"), new("share_equal")];
+        comparisons = TableSchema.Of(
+            "comparisons", [Column.Text("baseline"), Column.Text("outcome"), .. statistics, .. shares]);
+        comparisonCells = [.. experiment.Simulation.Outcomes.Select(outcome => ComparisonCellsOf(outcome.Name))];
         noQuantiles = [.. experiment.Rules.Quantiles.Select(_ => double.NaN)];
-
-        int CellOf(string final) => shape.FinalCell(final) ?? -1;
     }
 
     public static IEnumerable<string> NamesFor(Experiment experiment) =>
@@ -37,20 +39,31 @@ internal sealed class EnsembleTables
     public void Add(PointRange points, IReadOnlyList<SummaryTable> summaries, ResultBatch results)
     {
         // These three are written even when empty, so that a query never misses its file.
-        Rows scenarioRows = results[scenarios], seriesRows = results[series], outcomeRows = results[outcomes];
+        Rows scenarioRows = results[scenarios];
+        Rows seriesRows = results[series];
+        Rows outcomeRows = results[outcomes];
         seriesRows.Reserve(points.Count * summaries.Count * shape.FirstFinalCell);
         for (int i = 0; i < points.Count; i++)
         {
             double[] swept = experiment.Sweep.ValuesAt(points.First + i);
             for (int policy = 0; policy < summaries.Count; policy++)
             {
-                var scenario = new Scenario(experiment.ScenarioOf(points.First + i, policy), experiment.Policies[policy].Name, summaries[policy], i, results);
+                int number = experiment.ScenarioOf(points.First + i, policy);
+                var scenario = new Scenario(number, experiment.Policies[policy].Name, summaries[policy], i, results);
                 scenario.Begin(scenarioRows);
                 foreach (double value in swept) scenarioRows.Add(value);
                 AddSeries(scenario, seriesRows);
                 AddOutcomes(scenario, outcomeRows, policy > 0 ? results[comparisons] : null);
             }
         }
+    }
+
+    private (int Difference, int Lower, int Equal) ComparisonCellsOf(string outcome)
+    {
+        int difference = shape.FinalCell(Comparison.Difference(outcome)) ?? -1;
+        int lower = shape.FinalCell(Comparison.IsLower(outcome)) ?? -1;
+        int equal = shape.FinalCell(Comparison.IsEqual(outcome)) ?? -1;
+        return (difference, lower, equal);
     }
 
     private void AddSeries(Scenario scenario, Rows rows)
@@ -73,14 +86,18 @@ internal sealed class EnsembleTables
             scenario.AddStatistics(scenario.Begin(rows).Add(name), shape.FirstFinalCell + i, name);
             if (differences is null) continue;
             var (difference, lower, equal) = comparisonCells[i];
-            scenario.AddStatistics(scenario.Begin(differences).Add(experiment.Policies[0].Name).Add(name), difference, $"the difference in {name}");
-            differences.Add(scenario.Table[scenario.Place, lower].Mean).Add(scenario.Table[scenario.Place, equal].Mean);
+            scenario.Begin(differences).Add(experiment.Policies[0].Name).Add(name);
+            scenario.AddStatistics(differences, difference, $"the difference in {name}");
+            differences.Add(scenario.MeanOf(lower)).Add(scenario.MeanOf(equal));
         }
     }
 
-    private readonly record struct Scenario(int Number, string Policy, SummaryTable Table, int Place, ResultBatch Results)
+    private readonly record struct Scenario(
+        int Number, string Policy, SummaryTable Table, int Place, ResultBatch Results)
     {
         public Rows Begin(Rows rows) => rows.Begin(Number, Policy);
+
+        public double MeanOf(int cell) => Table[Place, cell].Mean;
 
         public void AddStatistics(Rows rows, int cell, string subject)
         {
@@ -90,14 +107,16 @@ internal sealed class EnsembleTables
         }
 
         private static string CoarseQuantile(string subject) =>
-            $"A quantile of {subject} may be off in rank by more than {RankBound.Central}, or than a tenth of its tail: "
+            $"A quantile of {subject} may be off in rank by more than {RankBound.Central}, "
+            + "or than a tenth of its tail: "
             + "the first paths, which place the histogram's bins, showed too little of that part of the distribution. "
             + $"Means and standard errors are not affected. Quantiles are exact with ensemble.paths = {Pilot.Paths}, "
             + "and with any number of paths an outcome such as \"final(x) > 100\" gives the chance of passing a level.";
 
         private void Notify(string topic, string message)
         {
-            if (Results.Notices is not [.., var last] || last.Topic != topic || last.Scenario != Number) Results.Notices.Add(new(topic, message, Number));
+            bool repeatsLast = Results.Notices is [.., var last] && last.Topic == topic && last.Scenario == Number;
+            if (!repeatsLast) Results.Notices.Add(new(topic, message, Number));
         }
     }
 }

@@ -6,10 +6,14 @@ using MalariaHpc.Language.Models;
 
 namespace MalariaHpc.Engine.Ensembles;
 
-/// <summary>A simulation over a sweep and several policies. Scenario s is point s / policies under policy s mod policies.</summary>
+/// <summary>
+/// A simulation over a sweep and several policies. Scenario s is point s / policies under policy s mod policies.
+/// </summary>
 internal sealed record Experiment
 {
-    /// <summary>Path-steps times flows. One point's exact statistics are lost with an interruption, so they must not take long.</summary>
+    /// <summary>
+    /// Path-steps times flows. One point's exact statistics are lost with an interruption, so they must not take long.
+    /// </summary>
     private const double MostExactWork = 4e9;
 
     /// <summary>The point's place in its batch, by which a path finds its schedule.</summary>
@@ -27,7 +31,9 @@ internal sealed record Experiment
 
     public required SummaryRules Rules { get; init; }
 
-    /// <summary>In an outline, the experiment after its fit, which is then made. A merge needs it only to word some warnings.</summary>
+    /// <summary>
+    /// In an outline, the experiment after its fit, which is then made. A merge needs it only to word some warnings.
+    /// </summary>
     public Lazy<Experiment>? Prepared { get; init; }
 
     public Model Model => Simulation.Model;
@@ -38,14 +44,21 @@ internal sealed record Experiment
 
     public double PathSteps => (double)Scenarios * Paths * Time.Steps;
 
-    /// <summary>Whether a scenario's paths run together and give exact quantiles. If not, they stream through a <see cref="Tally"/>.</summary>
-    public bool IsExact => Paths <= Pilot.Paths || (Paths <= Summariser.MostPaths && PathSteps / Sweep.Points * Model.Flows.Count <= MostExactWork);
+    /// <summary>
+    /// Whether a scenario's paths run together and give exact quantiles. If not, they stream through a
+    /// <see cref="Tally"/>.
+    /// </summary>
+    public bool IsExact => Paths <= Pilot.Paths || (Paths <= Summariser.MostPaths && WorkPerPoint <= MostExactWork);
 
-    /// <summary>How many numbers the schedules of one point take: policy by policy, step by step, control by control.</summary>
+    /// <summary>
+    /// How many numbers the schedules of one point take: policy by policy, step by step, control by control.
+    /// </summary>
     public int ScheduleLength => ScheduleOffset(Policies.Count);
 
     /// <summary>The symbols of the numbers that <see cref="Batch"/> gives each point.</summary>
     public IReadOnlyList<Expr> Inputs => HasScheduleForEachLane ? [.. Sweep.Inputs, PlaceInBatch] : Sweep.Inputs;
+
+    private double WorkPerPoint => PathSteps / Sweep.Points * Model.Flows.Count;
 
     /// <summary>Otherwise every batch holds one point, or no schedule.</summary>
     private bool HasScheduleForEachLane => ScheduleLength > 0 && Sweep.Points > 1 && IsExact;
@@ -53,7 +66,8 @@ internal sealed record Experiment
     public int ScenarioOf(int point, int policy) => (point * Policies.Count) + policy;
 
     /// <summary>Where a policy's schedule starts among those of its point.</summary>
-    public int ScheduleOffset(int policy) => Policies.Take(policy).Sum(earlier => checked(earlier.ScheduledControls(Model).Count * Time.Steps));
+    public int ScheduleOffset(int policy) =>
+        Policies.Take(policy).Sum(earlier => checked(earlier.ScheduledControls(Model).Count * Time.Steps));
 
     public Simulation SimulationOf(int policy) => Simulation with
     {
@@ -65,24 +79,10 @@ internal sealed record Experiment
 
     /// <summary>All that a run computes from the users' expressions, written out under each policy.</summary>
     /// <param name="model">The model, with whatever is to stand as an input.</param>
-    public IEnumerable<Expr> Expressions(Model model) => Policies.SelectMany(policy =>
-    {
-        var dynamics = new Dynamics(model, policy, Simulation.Noise);
-        Measure[] measures = [.. Simulation.Outcomes.SelectMany(outcome => outcome.Measures)];
-        ILookup<bool, Expr> isSummed = measures.ToLookup(measure => measure.IsSum, measure => measure.Of);
-        Expr[] observed = [.. isSummed[false], .. Simulation.Series.Where(series => series is not Flow).Select(series => series.Symbol)];
-        return (Expr[])
-        [
-            .. dynamics.Initial,
-            .. dynamics.Rates,
-            .. policy.ScheduledControls(model).SelectMany(control => (Expr[])[control.Min, control.Max]).Select(dynamics.Expand),
-            .. dynamics.ParameterNoise.SelectMany(noise => noise.Loadings),
-            .. isSummed[true].Select(dynamics.Expand),
-            .. observed.Concat(Simulation.Outcomes.Select(outcome => outcome.Value)).Select(dynamics.ExpandWithSign),
-        ];
-    });
+    public IEnumerable<Expr> Expressions(Model model) => Policies.SelectMany(policy => ExpressionsUnder(policy, model));
 
-    public ProgramSet Programs() => new([.. Policies.Select((_, policy) => ProgramBuilder.Build(SimulationOf(policy)))]);
+    public ProgramSet Programs() =>
+        new([.. Policies.Select((_, policy) => ProgramBuilder.Build(SimulationOf(policy)))]);
 
     /// <param name="points">One point, unless the experiment is exact.</param>
     /// <param name="firstPath">The first path of each.</param>
@@ -104,7 +104,30 @@ internal sealed record Experiment
     /// <summary>Words that name a scenario, or none if there is only one.</summary>
     public string Describe(int scenario)
     {
-        string[] parts = [Sweep.Describe(scenario / Policies.Count), Policies.Count > 1 ? $"policy {Policies[scenario % Policies.Count].Name}" : ""];
-        return Scenarios == 1 ? "" : $"scenario {scenario} ({string.Join(", ", parts.Where(part => part.Length > 0))})";
+        if (Scenarios == 1) return "";
+        var (point, policy) = Math.DivRem(scenario, Policies.Count);
+        var parts = new List<string>();
+        if (Sweep.Axes.Count > 0) parts.Add(Sweep.Describe(point));
+        if (Policies.Count > 1) parts.Add($"policy {Policies[policy].Name}");
+        return $"scenario {scenario} ({string.Join(", ", parts)})";
+    }
+
+    private Expr[] ExpressionsUnder(Policy policy, Model model)
+    {
+        var dynamics = new Dynamics(model, policy, Simulation.Noise);
+        Measure[] measures = [.. Simulation.Outcomes.SelectMany(outcome => outcome.Measures)];
+        ILookup<bool, Expr> isSummed = measures.ToLookup(measure => measure.IsSum, measure => measure.Of);
+        var bounds = policy.ScheduledControls(model).SelectMany(control => (Expr[])[control.Min, control.Max]);
+        var recorded = Simulation.Series.Where(series => series is not Flow).Select(series => series.Symbol);
+        Expr[] observed = [.. isSummed[false], .. recorded, .. Simulation.Outcomes.Select(outcome => outcome.Value)];
+        return
+        [
+            .. dynamics.Initial,
+            .. dynamics.Rates,
+            .. bounds.Select(dynamics.Expand),
+            .. dynamics.ParameterNoise.SelectMany(noise => noise.Loadings),
+            .. isSummed[true].Select(dynamics.Expand),
+            .. observed.Select(dynamics.ExpandWithSign),
+        ];
     }
 }

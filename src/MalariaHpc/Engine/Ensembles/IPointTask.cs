@@ -8,8 +8,8 @@ namespace MalariaHpc.Engine.Ensembles;
 internal delegate IPointTask TaskMaker(Experiment experiment, ProgramSet programs);
 
 /// <summary>
-/// Work done for each point of a sweep beside its ensemble. Any thread may call it, for several points at once, and its rows
-/// for a point must not depend on which other points came along, on the device or on the threads.
+/// Work done for each point of a sweep beside its ensemble. Any thread may call it, for several points at once, and its
+/// rows for a point must not depend on which other points came along, on the device or on the threads.
 /// </summary>
 internal interface IPointTask
 {
@@ -22,21 +22,14 @@ internal interface IPointTask
     {
     }
 
-    /// <summary>Called when the points' ensembles are complete, perhaps in another process, which has no device and has fitted nothing.</summary>
+    /// <summary>
+    /// Called when the points' ensembles are complete, perhaps in another process, which has no device and has fitted
+    /// nothing.
+    /// </summary>
     /// <param name="points">The points.</param>
     /// <param name="summaries">For each policy, the statistics of these points.</param>
     /// <param name="results">Holds what <see cref="Run"/> gave.</param>
     void Conclude(PointRange points, IReadOnlyList<SummaryTable> summaries, ResultBatch results)
     {
     }
-}
-
-/// <summary>Finds the schedules of the optimised policies, under the same rules as an <see cref="IPointTask"/>.</summary>
-internal interface IPlanner
-{
-    /// <summary>The most points to hand it at once: few, if each takes long.</summary>
-    int PointsAtOnce { get; }
-
-    /// <returns><see cref="Experiment.ScheduleLength"/> numbers for each point.</returns>
-    double[] Plan(PointRange points, Worker worker, ResultBatch results);
 }

@@ -5,31 +5,58 @@ using MalariaHpc.Language.Models;
 
 namespace MalariaHpc.Engine.Ensembles;
 
-/// <summary>The first few paths of each scenario, whole. They are run again, so that the ensemble itself keeps nothing.</summary>
+/// <summary>
+/// The first few paths of each scenario, whole. They are run again, so that the ensemble itself keeps nothing.
+/// </summary>
 internal sealed class KeptPaths(Experiment experiment, ProgramSet programs, int count) : IPointTask
 {
-    public static TableSchema Schema { get; } = TableSchema.Of("paths", Column.Count("path"), new("time"), Column.Text("variable"), new("value"));
+    public static TableSchema Schema { get; } =
+        TableSchema.Of("paths", Column.Count("path"), new("time"), Column.Text("variable"), new("value"));
 
-    public void Run(PointRange points, double[] schedules, Worker worker, ResultBatch results)
+    private StepProgram Shape => programs.Programs[0];
+
+    /// <summary>Of one path: each series at each record.</summary>
+    private int Cells => Shape.FirstFinalCell;
+
+    public void Run(PointRange points, double[] schedules, Worker worker, ResultBatch results) =>
+        AddRows(points, Simulate(points, schedules, worker), results[Schema]);
+
+    /// <summary>The values in the order of the rows: by scenario, then by path, then by cell.</summary>
+    private double[] Simulate(PointRange points, double[] schedules, Worker worker)
     {
-        StepProgram shape = programs.Programs[0];
-        IReadOnlyList<Quantity> series = experiment.Simulation.Series;
-        int cells = shape.FirstFinalCell, policies = experiment.Policies.Count;
+        int cells = Cells;
+        int policies = experiment.Policies.Count;
         double[] values = new double[points.Count * policies * count * cells];
-        worker.Runner(programs).Observe(experiment.Batch(points, 0, count, schedules), (policy, cell, lanes) =>
-        {
-            for (int lane = 0; lane < lanes.Length && cell < cells; lane++) values[(((((lane / count * policies) + policy) * count) + (lane % count)) * cells) + cell] = lanes[lane];
-        }, worker.Aside);
+        worker.Runner(programs).Observe(experiment.Batch(points, 0, count, schedules), Keep, worker.Aside);
+        return values;
 
-        Rows rows = results[Schema];
+        void Keep(int policy, int cell, ReadOnlySpan<double> lanes)
+        {
+            if (cell >= cells) return;
+            for (int lane = 0; lane < lanes.Length; lane++)
+            {
+                var (point, path) = Math.DivRem(lane, count);
+                int scenario = (point * policies) + policy;
+                values[(((scenario * count) + path) * cells) + cell] = lanes[lane];
+            }
+        }
+    }
+
+    private void AddRows(PointRange points, double[] values, Rows rows)
+    {
+        IReadOnlyList<Quantity> series = experiment.Simulation.Series;
+        StepProgram shape = Shape;
+        int cells = Cells;
         rows.Reserve(values.Length);
         for (int i = 0; i < values.Length; i++)
         {
             var (record, variable) = Math.DivRem(i % cells, series.Count);
             var (scenario, path) = Math.DivRem(i / cells, count);
-            rows.Begin(experiment.ScenarioOf(points.First, scenario), experiment.Policies[scenario % policies].Name)
-                .Add(path).Add(experiment.Time.TimeAt(shape.StepsAt(record))).Add(series[variable].Name)
-                .Add(record == 0 && series[variable] is Flow ? double.NaN : values[i]);
+            string policy = experiment.Policies[scenario % experiment.Policies.Count].Name;
+            double time = experiment.Time.TimeAt(shape.StepsAt(record));
+            bool isFlowAtStart = record == 0 && series[variable] is Flow;
+            rows.Begin(experiment.ScenarioOf(points.First, scenario), policy);
+            rows.Add(path).Add(time).Add(series[variable].Name).Add(isFlowAtStart ? double.NaN : values[i]);
         }
     }
 }

@@ -8,7 +8,7 @@ internal sealed class OpenPoint(int number)
 {
     public int Number => number;
 
-    /// <summary>Counted within the point: unit 0 is its studies, and the others are its blocks and pieces.</summary>
+    /// <summary>Counted within the point: unit 0 is its tasks, and the others are its blocks and pieces.</summary>
     public UnitSet Done { get; init; } = new();
 
     /// <summary>Of its optimised policies. They are kept so that a resumed run need not find them again.</summary>
@@ -20,10 +20,10 @@ internal sealed class OpenPoint(int number)
     /// <summary>One for each policy, or none before the pilot has run.</summary>
     public Tally[] Tallies { get; set; } = [];
 
-    /// <summary>Empty until unit 0 is done; then the planned rows and those of the studies.</summary>
+    /// <summary>Empty until unit 0 is done; then the planned rows and those of the tasks.</summary>
     public ResultBatch Studies { get; set; } = new();
 
-    /// <summary>What the finished pieces of divided studies gave.</summary>
+    /// <summary>What the finished pieces of divided tasks gave.</summary>
     public ResultBatch Notes { get; init; } = new();
 
     /// <summary>Takes in work on other units of the same point.</summary>
@@ -32,7 +32,12 @@ internal sealed class OpenPoint(int number)
         foreach (UnitRange range in other.Done.Ranges) Done.Add(range);
         Studies.Append(other.Studies);
         Notes.Append(other.Notes);
-        if (Schedules.Length == 0) (Schedules, Planned) = (other.Schedules, other.Planned);
+        if (Schedules.Length == 0)
+        {
+            Schedules = other.Schedules;
+            Planned = other.Planned;
+        }
+
         if (Tallies.Length == 0)
         {
             Tallies = other.Tallies;

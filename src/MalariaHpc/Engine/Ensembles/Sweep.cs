@@ -9,12 +9,6 @@ internal sealed record Axis(string Key, double[] Values)
     public Expr Input { get; } = Expr.Input($"sweep {Key}");
 }
 
-/// <summary>Neighbouring points of a sweep.</summary>
-internal readonly record struct PointRange(int First, int Count)
-{
-    public int End => First + Count;
-}
-
 /// <summary>The grid of a sweep, numbered with the first key changing slowest. Without keys it has one point.</summary>
 internal sealed class Sweep(IReadOnlyList<Axis> axes)
 {
@@ -28,13 +22,23 @@ internal sealed class Sweep(IReadOnlyList<Axis> axes)
     public double[] ValuesAt(int point)
     {
         double[] values = new double[axes.Count];
-        for (int i = axes.Count - 1; i >= 0; point /= axes[i--].Values.Length) values[i] = axes[i].Values[point % axes[i].Values.Length];
+        for (int i = axes.Count - 1; i >= 0; i--)
+        {
+            (point, int place) = Math.DivRem(point, axes[i].Values.Length);
+            values[i] = axes[i].Values[place];
+        }
+
         return values;
     }
 
     /// <summary>At most so many points, evenly spaced, with the first and the last.</summary>
-    public IEnumerable<int> Spread(int most) =>
-        Points <= most ? Enumerable.Range(0, Points) : Enumerable.Range(0, most).Select(i => (int)((long)i * (Points - 1) / Math.Max(1, most - 1)));
+    public IEnumerable<int> Spread(int most)
+    {
+        if (Points <= most) return Enumerable.Range(0, Points);
+        int gaps = Math.Max(1, most - 1);
+        return Enumerable.Range(0, most).Select(i => (int)((long)i * (Points - 1) / gaps));
+    }
 
-    public string Describe(int point) => string.Join(", ", axes.Zip(ValuesAt(point), (axis, value) => $"{axis.Key} = {value.Show()}"));
+    public string Describe(int point) =>
+        string.Join(", ", axes.Zip(ValuesAt(point), (axis, value) => $"{axis.Key} = {value.Show()}"));
 }

@@ -3,7 +3,9 @@ using MalariaHpc.Engine.Statistics;
 
 namespace MalariaHpc.Engine.Ensembles;
 
-/// <summary>Runs the first paths of a streamed point, as many as it takes to see where its tail quantiles lie.</summary>
+/// <summary>
+/// Runs the first paths of a streamed point, as many as it takes to see where its tail quantiles lie.
+/// </summary>
 internal static class TailSearch
 {
     /// <summary>If not, the bins come from the ordinary pilot alone, and every bit is as in format 1.</summary>

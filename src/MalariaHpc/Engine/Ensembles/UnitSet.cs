@@ -1,15 +1,5 @@
 namespace MalariaHpc.Engine.Ensembles;
 
-/// <summary>Units of work from <paramref name="First"/> up to, but without, <paramref name="End"/>.</summary>
-internal readonly record struct UnitRange(long First, long End)
-{
-    public long Count => Math.Max(0, End - First);
-
-    public UnitRange Within(UnitRange other) => new(Math.Max(First, other.First), Math.Min(End, other.End));
-
-    public UnitRange Shifted(long by) => new(First + by, End + by);
-}
-
 /// <summary>A set of units, kept as ascending ranges that do not touch.</summary>
 internal sealed class UnitSet
 {

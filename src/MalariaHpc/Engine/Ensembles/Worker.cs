@@ -7,7 +7,7 @@ namespace MalariaHpc.Engine.Ensembles;
 /// <param name="cancellation">The signal to stop. Long work looks at it at least every second.</param>
 internal sealed class Worker(IDevice device, CancellationToken cancellation = default) : IDisposable
 {
-    private readonly Dictionary<(ProgramSet, int), IPathRunner> runners = [];
+    private readonly Dictionary<(ProgramSet Programs, int Threads), IPathRunner> runners = [];
 
     public IDevice Device => device;
 
@@ -19,11 +19,15 @@ internal sealed class Worker(IDevice device, CancellationToken cancellation = de
     /// <summary>For the paths of the ensemble, by which progress is measured.</summary>
     public StepCounter Ensemble { get; } = new(cancellation);
 
-    /// <summary>For all other paths: pilots and studies.</summary>
+    /// <summary>For all other paths: pilots and tasks.</summary>
     public StepCounter Aside { get; } = new(cancellation);
 
-    public IPathRunner Runner(ProgramSet programs) =>
-        runners.TryGetValue((programs, Threads), out IPathRunner? runner) ? runner : runners[(programs, Threads)] = device.Open(programs, Threads);
+    public IPathRunner Runner(ProgramSet programs)
+    {
+        if (!runners.TryGetValue((programs, Threads), out IPathRunner? runner))
+            runners[(programs, Threads)] = runner = device.Open(programs, Threads);
+        return runner;
+    }
 
     public void Dispose()
     {

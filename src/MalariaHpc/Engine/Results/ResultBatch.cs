@@ -1,13 +1,9 @@
 namespace MalariaHpc.Engine.Results;
 
-/// <summary>Something the user must be told. Of those with one topic, the first is shown and the other scenarios are counted.</summary>
-/// <param name="Topic">What makes two notices the same complaint.</param>
-/// <param name="Message">Whole sentences. The scenario is named by whoever shows it.</param>
-/// <param name="Scenario">The scenario it concerns, or null for the job as a whole.</param>
-/// <param name="IsFailure">Whether the run must end as failed, though its results are written.</param>
-internal sealed record Notice(string Topic, string Message, int? Scenario = null, bool IsFailure = false);
-
-/// <summary>The rows and notices of some neighbouring points of a sweep. Within each table, rows are added in the order of their scenarios.</summary>
+/// <summary>
+/// The rows and notices of some neighbouring points of a sweep. Within each table, rows are added in the order of their
+/// scenarios.
+/// </summary>
 internal sealed class ResultBatch
 {
     private readonly OrderedDictionary<string, Rows> tables = [];
@@ -16,9 +12,10 @@ internal sealed class ResultBatch
 
     public List<Notice> Notices { get; } = [];
 
-    public Rows this[TableSchema schema] => tables.TryGetValue(schema.Name, out Rows? rows) ? rows : tables[schema.Name] = new(schema);
+    public Rows this[TableSchema schema] =>
+        tables.TryGetValue(schema.Name, out Rows? rows) ? rows : tables[schema.Name] = new(schema);
 
-    /// <summary>Takes out a table that was only a study's notes to itself.</summary>
+    /// <summary>Takes out a table that was only a task's notes to itself.</summary>
     public Rows? Remove(string table) => tables.Remove(table, out Rows? rows) ? rows : null;
 
     /// <summary>Adds what another batch holds from a scenario on.</summary>

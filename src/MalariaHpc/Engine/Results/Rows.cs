@@ -3,7 +3,9 @@ using MalariaHpc.Engine.Statistics;
 
 namespace MalariaHpc.Engine.Results;
 
-/// <summary>Some rows of a result table. Every cell is a double: a number, NaN for null, or the index of a text.</summary>
+/// <summary>
+/// Some rows of a result table. Every cell is a double: a number, NaN for null, or the index of a text.
+/// </summary>
 internal sealed class Rows(TableSchema schema)
 {
     private readonly List<double> cells = [];
@@ -25,8 +27,11 @@ internal sealed class Rows(TableSchema schema)
     public IEnumerable<Row> All => Enumerable.Range(0, Count).Select(index => this[index]);
 
     /// <summary>Starts a row. Its other cells follow, in the order of the columns.</summary>
-    public Rows Begin(int scenario, string policy) =>
-        cells.Count % Width == 0 ? Add(scenario).Add(policy) : throw new InvalidOperationException($"A row of {schema.Name} is incomplete.");
+    public Rows Begin(int scenario, string policy)
+    {
+        if (cells.Count % Width != 0) throw new InvalidOperationException($"A row of {schema.Name} is incomplete.");
+        return Add(scenario).Add(policy);
+    }
 
     /// <summary>What is not finite becomes null.</summary>
     public Rows Add(double value)
@@ -39,7 +44,8 @@ internal sealed class Rows(TableSchema schema)
 
     public Rows Add(in Summary summary, ReadOnlySpan<double> quantiles)
     {
-        Add(summary.Count).Add(summary.Missing).Add(summary.Failed).Add(summary.Mean).Add(summary.Sd).Add(summary.Se).Add(summary.Min).Add(summary.Max);
+        Add(summary.Count).Add(summary.Missing).Add(summary.Failed);
+        Add(summary.Mean).Add(summary.Sd).Add(summary.Se).Add(summary.Min).Add(summary.Max);
         foreach (double quantile in quantiles) Add(quantile);
         return this;
     }
@@ -73,22 +79,4 @@ internal sealed class Rows(TableSchema schema)
         cells.Clear();
         texts.Clear();
     }
-}
-
-/// <summary>One row, read by column name.</summary>
-internal readonly record struct Row(Rows Rows, int Index)
-{
-    public int Scenario => (int)this[0];
-
-    public string Policy => Text(1);
-
-    /// <summary>NaN for null.</summary>
-    public double this[int column] => Rows.Cells[(Index * Rows.Width)..][..Rows.Width][column];
-
-    /// <inheritdoc cref="this[int]"/>
-    public double this[string column] => this[Rows.Schema.IndexOf(column)];
-
-    public string Text(int column) => Rows.Texts[(int)this[column]];
-
-    public string Text(string column) => Text(Rows.Schema.IndexOf(column));
 }
