@@ -5,17 +5,11 @@ using System.Runtime.Intrinsics;
 
 namespace MalariaHpc.Engine.Statistics;
 
-/// <summary>Work that rides along with the sums, on execution units that they leave idle.</summary>
-internal interface IRider<T>
-{
-    /// <summary>Takes the 32 values from an offset on.</summary>
-    void Take(ref T values, nuint offset);
-}
-
 /// <summary>
-/// Sums of d and d·d, with d = value − shift, over one block of paths, in the one order that every device keeps:
-/// finite value i is added to strand i mod 32, in order and with each operation rounded, and then the strands are added in order.
-/// A strand is also a replicate of a quasi-random design. Values may come as floats; the sums are always doubles.
+/// Sums of d and d·d, with d = value − shift, over one block of paths, in the one order that every device keeps: finite
+/// value i is added to strand i mod 32, in order and with each operation rounded, and then the strands are added in
+/// order. A strand is also a replicate of a quasi-random design. Values may come as floats; the sums are always
+/// doubles.
 /// </summary>
 internal sealed class BlockSums
 {
@@ -37,17 +31,18 @@ internal sealed class BlockSums
         return total;
     }
 
-    public void Compute<T>(ReadOnlySpan<T> values, double shift) where T : struct, INumber<T> => Compute(values, shift, default(NoRider<T>));
+    public void Compute<T>(ReadOnlySpan<T> values, double shift) where T : struct, INumber<T> =>
+        Compute(values, shift, default(NoVisitor<T>));
 
-    /// <summary>The rider sees all the values but the last few, which fill no round of 32.</summary>
+    /// <summary>The visitor sees all the values but the last few, which fill no chunk of 32.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Compute<T, TRider>(ReadOnlySpan<T> values, double shift, TRider rider)
+    public void Compute<T, TVisitor>(ReadOnlySpan<T> values, double shift, TVisitor visitor)
         where T : struct, INumber<T>
-        where TRider : struct, IRider<T>
+        where TVisitor : struct, IChunkVisitor<T>
     {
         // The vector loop takes all values for finite; if one is not, the sums show it.
         int whole = values.Length / Strands * Strands;
-        if (whole == 0 || !TryVectors(values[..whole], shift, rider))
+        if (whole == 0 || !TryVectors(values[..whole], shift, visitor))
         {
             whole = 0;
             Array.Clear(Sums);
@@ -59,13 +54,16 @@ internal sealed class BlockSums
         var (count, missing, failed, min, max) = Extent;
         for (int i = whole; i < values.Length; i++)
         {
-            double value = double.CreateTruncating(values[i]), d = value - shift;
+            double value = double.CreateTruncating(values[i]);
+            double d = value - shift;
             if (double.IsFinite(value))
             {
                 Sums[i % Strands] += d;
                 Squares[i % Strands] += d * d;
                 Counts[i % Strands]++;
-                (count, min, max) = (count + 1, double.MinNative(min, value), double.MaxNative(max, value));
+                count++;
+                min = double.MinNative(min, value);
+                max = double.MaxNative(max, value);
             }
             else if (double.IsNaN(value))
             {
@@ -82,22 +80,25 @@ internal sealed class BlockSums
 
     /// <summary>On narrower hardware each 512-bit operation runs as two or four, in the same order.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private bool TryVectors<T, TRider>(ReadOnlySpan<T> values, double shift, TRider rider)
+    private bool TryVectors<T, TVisitor>(ReadOnlySpan<T> values, double shift, TVisitor visitor)
         where T : struct, INumber<T>
-        where TRider : struct, IRider<T>
+        where TVisitor : struct, IChunkVisitor<T>
     {
         ref T first = ref MemoryMarshal.GetReference(values);
         Vector512<T> min = Vector512.Create(first), max = min;
         Vector512<double> centre = Vector512.Create(shift);
-        Vector512<double> sum0 = default, sum1 = default, sum2 = default, sum3 = default, squares0 = default, squares1 = default, squares2 = default, squares3 = default;
+        Vector512<double> sum0 = default, sum1 = default, sum2 = default, sum3 = default;
+        Vector512<double> squares0 = default, squares1 = default, squares2 = default, squares3 = default;
         for (nuint i = 0; i < (nuint)values.Length; i += Strands)
         {
             Extend(ref first, i, ref min, ref max);
             if (typeof(T) == typeof(double)) Extend(ref first, i + 16, ref min, ref max);
-            Vector512<double> a = Eight(ref first, i) - centre, b = Eight(ref first, i + 8) - centre, c = Eight(ref first, i + 16) - centre, d = Eight(ref first, i + 24) - centre;
+            Vector512<double> a = Eight(ref first, i) - centre, b = Eight(ref first, i + 8) - centre;
+            Vector512<double> c = Eight(ref first, i + 16) - centre, d = Eight(ref first, i + 24) - centre;
             (sum0, sum1, sum2, sum3) = (sum0 + a, sum1 + b, sum2 + c, sum3 + d);
-            (squares0, squares1, squares2, squares3) = (squares0 + (a * a), squares1 + (b * b), squares2 + (c * c), squares3 + (d * d));
-            rider.Take(ref first, i);
+            (squares0, squares1) = (squares0 + (a * a), squares1 + (b * b));
+            (squares2, squares3) = (squares2 + (c * c), squares3 + (d * d));
+            visitor.Take(ref first, i);
         }
 
         Store(Sums, sum0, sum1, sum2, sum3);
@@ -109,7 +110,8 @@ internal sealed class BlockSums
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void Extend<T>(ref T values, nuint offset, ref Vector512<T> min, ref Vector512<T> max)
     {
-        Vector512<T> a = Vector512.LoadUnsafe(ref values, offset), b = Vector512.LoadUnsafe(ref values, offset + (nuint)Vector512<T>.Count);
+        Vector512<T> a = Vector512.LoadUnsafe(ref values, offset);
+        Vector512<T> b = Vector512.LoadUnsafe(ref values, offset + (nuint)Vector512<T>.Count);
         min = Vector512.MinNative(min, Vector512.MinNative(a, b));
         max = Vector512.MaxNative(max, Vector512.MaxNative(a, b));
     }
@@ -129,7 +131,8 @@ internal sealed class BlockSums
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Store(Span<double> strands, Vector512<double> a, Vector512<double> b, Vector512<double> c, Vector512<double> d)
+    private static void Store(
+        Span<double> strands, Vector512<double> a, Vector512<double> b, Vector512<double> c, Vector512<double> d)
     {
         a.CopyTo(strands);
         b.CopyTo(strands[8..]);
@@ -137,7 +140,7 @@ internal sealed class BlockSums
         d.CopyTo(strands[24..]);
     }
 
-    private readonly struct NoRider<T> : IRider<T>
+    private readonly struct NoVisitor<T> : IChunkVisitor<T>
     {
         public void Take(ref T values, nuint offset)
         {

@@ -3,7 +3,9 @@ using System.Runtime.CompilerServices;
 
 namespace MalariaHpc.Engine.Statistics;
 
-/// <summary>All that is kept of one cell's values: counts, extremes, reproducible sums and a histogram. Merging is exact.</summary>
+/// <summary>
+/// All that is kept of one cell's values: counts, extremes, reproducible sums and a histogram. Merging is exact.
+/// </summary>
 internal sealed class CellTally(CellPlan plan, bool isReplicated)
 {
     /// <summary>The loosest bound on a quantile's error in rank.</summary>
@@ -25,7 +27,8 @@ internal sealed class CellTally(CellPlan plan, bool isReplicated)
     public void AddSums(BlockSums block)
     {
         Extent += block.Extent;
-        var (sum, squares) = (BlockSums.Total(block.Sums), BlockSums.Total(block.Squares));
+        double sum = BlockSums.Total(block.Sums);
+        double squares = BlockSums.Total(block.Squares);
         Sums[0].Add(sum);
         Sums[1].Add(squares);
         for (int r = 0; r < ReplicateCounts.Length; r++)
@@ -58,7 +61,8 @@ internal sealed class CellTally(CellPlan plan, bool isReplicated)
     public Summary Summarise(ReadOnlySpan<double> probabilities, Span<double> quantiles)
     {
         var summary = Summary.FromSums(Extent, plan.Shift, Sums[0].Value, Sums[1].Value);
-        if (isReplicated) summary = summary.AcrossReplicates([.. Sums.Skip(2).Select(sum => sum.Value)], ReplicateCounts);
+        if (isReplicated)
+            summary = summary.AcrossReplicates([.. Sums.Skip(2).Select(sum => sum.Value)], ReplicateCounts);
         quantiles.Fill(double.NaN);
         bool isCoarse = false, hasTail = false;
         for (int q = 0; q < quantiles.Length && summary.Count > 0; q++)
@@ -69,7 +73,8 @@ internal sealed class CellTally(CellPlan plan, bool isReplicated)
             double above = ValueAt(Math.Min(rank + 1, summary.Count - 1), bound, ref isCoarse);
             quantiles[q] = Summariser.Between(below, above, fraction);
 
-            // Under different bounds, neighbours in one bin can cross. The earlier is then within the later's bound too.
+            // Under different bounds, neighbours in one bin can cross.
+            // The earlier is then within the later's bound too.
             hasTail |= RankBound.IsInTail(probabilities[q]);
             if (hasTail && q > 0) quantiles[q] = Math.Max(quantiles[q], quantiles[q - 1]);
         }
@@ -84,15 +89,18 @@ internal sealed class CellTally(CellPlan plan, bool isReplicated)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private double ValueAt(long rank, double bound, ref bool isCoarse)
     {
-        if (rank == 0 || rank == Extent.Count - 1) return rank == 0 ? Extent.Min : Extent.Max;
+        if (rank == 0) return Extent.Min;
+        if (rank == Extent.Count - 1) return Extent.Max;
         int bin = 0;
         long below = rank;
         for (; below >= Histogram[bin]; bin++) below -= Histogram[bin];
         long above = Histogram[bin] - 1 - below;
 
-        double low = bin == 0 ? Extent.Min : Math.Max(Extent.Min, plan.Binning.LowerEdge(bin));
-        double high = bin == Histogram.Length - 1 ? Extent.Max : Math.Min(Extent.Max, Math.BitDecrement(plan.Binning.LowerEdge(bin + 1)));
-        if (plan.Binning.HoldsOnlyEdges && bin > 0 && bin < Histogram.Length - 1) return low;
+        bool isFirst = bin == 0;
+        bool isLast = bin == Histogram.Length - 1;
+        double low = isFirst ? Extent.Min : Math.Max(Extent.Min, plan.Binning.LowerEdge(bin));
+        double high = isLast ? Extent.Max : Math.Min(Extent.Max, Math.BitDecrement(plan.Binning.LowerEdge(bin + 1)));
+        if (plan.Binning.HoldsOnlyEdges && !isFirst && !isLast) return low;
         double tolerance = Math.Max(0, (bound * Extent.Count) - 2);
         if (low == high || (below <= tolerance && above > tolerance)) return low;
         if (above <= tolerance && below > tolerance) return high;

@@ -29,7 +29,9 @@ internal sealed class Extremes(int capacity, bool isUpper)
         }
     }
 
-    /// <summary>The values that exist between two ranks, which count from this end and are included. Ascending.</summary>
+    /// <summary>
+    /// The values that exist between two ranks, which count from this end and are included. Ascending.
+    /// </summary>
     public double[] Between(int first, int last)
     {
         double[] keys = kept[Math.Max(first, 0)..Math.Min(last + 1, count)];

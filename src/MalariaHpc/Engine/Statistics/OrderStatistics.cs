@@ -11,7 +11,10 @@ namespace MalariaHpc.Engine.Statistics;
 /// </summary>
 internal sealed class OrderStatistics
 {
-    private const int FewValues = 24, MostBuckets = 4096, MostSelected = 64, GatherStride = 64;
+    private const int FewValues = 24;
+    private const int MostBuckets = 4096;
+    private const int MostSelected = 64;
+    private const int GatherStride = 64;
 
     private readonly int[] starts = new int[MostBuckets + 1];
     private uint[] buckets = [];
@@ -24,7 +27,9 @@ internal sealed class OrderStatistics
         return bits ^ (bits >> 63 >>> 1);
     }
 
-    /// <summary>Finds the values at these ranks, which count from 0 and ascend, leaving <paramref name="values"/> as they are.</summary>
+    /// <summary>
+    /// Finds the values at these ranks, which count from 0 and ascend, leaving <paramref name="values"/> as they are.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Select(ReadOnlySpan<double> values, double min, double max, ReadOnlySpan<int> ranks, Span<double> found)
     {
@@ -39,7 +44,8 @@ internal sealed class OrderStatistics
         }
 
         // Count, find the runs of buckets that hold a wanted rank, and sort only what falls into those.
-        Span<int> counts = Count(values, min, max, Math.Min(MostBuckets, values.Length / 3)), places = stackalloc int[ranks.Length];
+        Span<int> counts = Count(values, min, max, Math.Min(MostBuckets, values.Length / 3));
+        Span<int> places = stackalloc int[ranks.Length];
         Span<uint> firsts = stackalloc uint[ranks.Length], lengths = stackalloc uint[ranks.Length];
         int runs = 0;
         for (int i = 0, next = 0, reached = 0, kept = 0; i < ranks.Length; i++)
@@ -74,7 +80,8 @@ internal sealed class OrderStatistics
         if (min == max) return;
 
         Span<int> next = Count(values, min, max, Math.Min(MostBuckets, 2 * values.Length));
-        for (int bucket = 0, below = 0; bucket < next.Length; bucket++) (next[bucket], below) = (below, below + next[bucket]);
+        for (int bucket = 0, below = 0; bucket < next.Length; bucket++)
+            (next[bucket], below) = (below, below + next[bucket]);
         values.CopyTo(spare);
         for (int i = 0; i < values.Length; i++) values[next[(int)buckets[i]]++] = spare[i];
 
@@ -109,19 +116,26 @@ internal sealed class OrderStatistics
         int taken = 0;
         for (int from = 0; from < values.Length; from += GatherStride)
         {
-            // Few values are wanted, so they are looked for a bit each, without a branch. Past the end of the values lies padding.
+            // Few values are wanted, so they are looked for a bit each, without a branch.
+            // Past the end of the values lies padding.
             ReadOnlySpan<uint> next = buckets.AsSpan(from, GatherStride);
-            Vector512<uint> a = Vector512.Create(next), b = Vector512.Create(next[16..]), c = Vector512.Create(next[32..]), d = Vector512.Create(next[48..]);
+            Vector512<uint> a = Vector512.Create(next), b = Vector512.Create(next[16..]);
+            Vector512<uint> c = Vector512.Create(next[32..]), d = Vector512.Create(next[48..]);
             Vector512<uint> inA = default, inB = default, inC = default, inD = default;
             for (int run = 0; run < firsts.Length; run++)
             {
                 // The top bit is set where a bucket is not below the run, but is below its end.
                 Vector512<uint> first = Vector512.Create(firsts[run]), end = first + Vector512.Create(lengths[run]);
-                (inA, inB) = (inA | ((a - end) & ~(a - first)), inB | ((b - end) & ~(b - first)));
-                (inC, inD) = (inC | ((c - end) & ~(c - first)), inD | ((d - end) & ~(d - first)));
+                inA |= (a - end) & ~(a - first);
+                inB |= (b - end) & ~(b - first);
+                inC |= (c - end) & ~(c - first);
+                inD |= (d - end) & ~(d - first);
             }
 
-            ulong hits = inA.ExtractMostSignificantBits() | (inB.ExtractMostSignificantBits() << 16) | (inC.ExtractMostSignificantBits() << 32) | (inD.ExtractMostSignificantBits() << 48);
+            ulong hits = inA.ExtractMostSignificantBits()
+                | (inB.ExtractMostSignificantBits() << 16)
+                | (inC.ExtractMostSignificantBits() << 32)
+                | (inD.ExtractMostSignificantBits() << 48);
             hits &= ulong.MaxValue >> Math.Max(0, from + GatherStride - values.Length);
             for (; hits != 0; hits &= hits - 1) chosen[taken++] = values[from + BitOperations.TrailingZeroCount(hits)];
         }
@@ -144,7 +158,8 @@ internal sealed class OrderStatistics
         int i = 0;
         for (; i <= values.Length - 16; i += 16)
         {
-            Vector512<long> a = Vector512.LoadUnsafe(ref bits, (nuint)i), b = Vector512.LoadUnsafe(ref bits, (nuint)i + 8);
+            Vector512<long> a = Vector512.LoadUnsafe(ref bits, (nuint)i);
+            Vector512<long> b = Vector512.LoadUnsafe(ref bits, (nuint)i + 8);
             a = ((a ^ (Vector512.IsNegative(a) >>> 1)) - Vector512.Create(low)) >>> shift;
             b = ((b ^ (Vector512.IsNegative(b) >>> 1)) - Vector512.Create(low)) >>> shift;
             Histograms.LowWords(a, b).StoreUnsafe(ref bucketOf, (nuint)i);
@@ -157,6 +172,9 @@ internal sealed class OrderStatistics
 
     private void Reserve(int length)
     {
-        if (spare.Length < length) (buckets, spare, chosen) = (new uint[length + GatherStride], new double[length], new double[length]);
+        if (spare.Length >= length) return;
+        buckets = new uint[length + GatherStride];
+        spare = new double[length];
+        chosen = new double[length];
     }
 }

@@ -3,9 +3,6 @@ using System.Runtime.CompilerServices;
 
 namespace MalariaHpc.Engine.Statistics;
 
-/// <summary>How one cell is tallied: the value that its sums are taken from, and its bins.</summary>
-internal sealed record CellPlan(double Shift, Binning Binning);
-
 /// <summary>
 /// Chooses a cell's bins from its values on the first paths, which any shard can compute again. Bins are fine only in
 /// a window around each wanted quantile, six standard errors of the pilot's rank wide on either side. The windows of
@@ -18,7 +15,10 @@ internal sealed class Pilot(SummaryRules rules)
 
     private const int MostGridBins = 4096;
 
-    /// <summary>Any 1/128 of the pilot must cover this many bins of a grid, so that none holds more than about 0.002 of the paths.</summary>
+    /// <summary>
+    /// Any 1/128 of the pilot must cover this many bins of a grid, so that none holds more than about 0.002 of the
+    /// paths.
+    /// </summary>
     private const double BinsPerRun = 2.5;
 
     /// <summary>A value that comes this often is an atom, and needs a bin of its own.</summary>
@@ -49,7 +49,8 @@ internal sealed class Pilot(SummaryRules rules)
         if (ends.Count == 0) return new EdgeBinning([]);
 
         double low = ends.Min(), high = ends.Max();
-        if (NarrowestRun(sorted, windows, tails) is > 0 and var run && Grid(low, high, run) is { } grid) return grid;
+        long narrowest = NarrowestRun(sorted, windows, tails);
+        if (narrowest > 0 && Grid(low, high, narrowest) is { } grid) return grid;
         if (areSingles && EverySingle(low, high) is { } singles) return singles;
 
         List<double> edges = sorted.IsEmpty ? [] : Edges(sorted, windows);
@@ -70,7 +71,8 @@ internal sealed class Pilot(SummaryRules rules)
             narrowest = Math.Min(narrowest, NarrowestRun(around, run, Ties));
         }
 
-        foreach (TailWindow tail in tails) narrowest = Math.Min(narrowest, NarrowestRun(tail.Values, TailRun, TailTies));
+        foreach (TailWindow tail in tails)
+            narrowest = Math.Min(narrowest, NarrowestRun(tail.Values, TailRun, TailTies));
         return narrowest;
     }
 
@@ -93,11 +95,15 @@ internal sealed class Pilot(SummaryRules rules)
         int shift = BitOperations.Log2((ulong)(narrowestRun / BinsPerRun));
         long origin = OrderStatistics.Key(low) - (1L << shift);
         long bins = ((OrderStatistics.Key(high) - origin) >> shift) + 2;
-        bool fits = origin > 0 && bins <= MostGridBins && origin + (bins << shift) < OrderStatistics.Key(double.MaxValue);
+        long end = origin + (bins << shift);
+        bool fits = origin > 0 && bins <= MostGridBins && end < OrderStatistics.Key(double.MaxValue);
         return fits ? new(origin, shift, (int)bins) : null;
     }
 
-    /// <summary>A narrow distribution in single precision is all atoms, but few enough that each can have a bin. An empty range needs no grid.</summary>
+    /// <summary>
+    /// A narrow distribution in single precision is all atoms, but few enough that each can have a bin. An empty range
+    /// needs no grid.
+    /// </summary>
     private static GridBinning? EverySingle(double low, double high)
     {
         long origin = OrderStatistics.Key(low) - (1L << GridBinning.SingleShift);
@@ -106,7 +112,10 @@ internal sealed class Pilot(SummaryRules rules)
         return fits ? new(origin, GridBinning.SingleShift, (int)bins, holdsOnlyEdges: true) : null;
     }
 
-    /// <summary>The pilot's own values are the edges. One that repeats gets a bin to itself, and the gaps of a thin pilot are divided.</summary>
+    /// <summary>
+    /// The pilot's own values are the edges. One that repeats gets a bin to itself, and the gaps of a thin pilot are
+    /// divided.
+    /// </summary>
     private static List<double> Edges(ReadOnlySpan<double> sorted, List<(int From, int To)> windows)
     {
         var edges = new List<double>();
@@ -115,10 +124,12 @@ internal sealed class Pilot(SummaryRules rules)
         {
             for (int i = from; i <= to; i++)
             {
-                double value = sorted[i], next = sorted[Math.Min(i + 1, sorted.Length - 1)];
+                double value = sorted[i];
+                double next = sorted[Math.Min(i + 1, sorted.Length - 1)];
                 Add(value);
                 if (value == next || double.IsInteger(value)) Add(Math.BitIncrement(value));
-                for (int part = 1; part < parts && value < next; part++) Add(Summariser.Between(value, next, (double)part / parts));
+                for (int part = 1; part < parts && value < next; part++)
+                    Add(Summariser.Between(value, next, (double)part / parts));
             }
         }
 
@@ -130,7 +141,9 @@ internal sealed class Pilot(SummaryRules rules)
         }
     }
 
-    /// <summary>Each gap is halved. An atom, a whole number and the value of an exact window get bins to themselves.</summary>
+    /// <summary>
+    /// Each gap is halved. An atom, a whole number and the value of an exact window get bins to themselves.
+    /// </summary>
     private static IEnumerable<double> Edges(TailWindow tail)
     {
         double[] values = tail.Values;
@@ -151,9 +164,15 @@ internal sealed class Pilot(SummaryRules rules)
         foreach (double p in rules.Quantiles.Where(p => !RankBound.IsInTail(p)))
         {
             double reach = (6 * Math.Sqrt(count * p * (1 - p))) + 8;
-            var (from, to) = ((int)Math.Max(0, (count * p) - reach), (int)Math.Min(count - 1, (count * p) + reach));
-            for (; windows.Count > 0 && from <= windows[^1].To; windows.RemoveAt(windows.Count - 1))
-                (from, to) = (Math.Min(from, windows[^1].From), Math.Max(to, windows[^1].To));
+            int from = (int)Math.Max(0, (count * p) - reach);
+            int to = (int)Math.Min(count - 1, (count * p) + reach);
+            while (windows.Count > 0 && from <= windows[^1].To)
+            {
+                from = Math.Min(from, windows[^1].From);
+                to = Math.Max(to, windows[^1].To);
+                windows.RemoveAt(windows.Count - 1);
+            }
+
             windows.Add((from, to));
         }
 

@@ -5,7 +5,8 @@ namespace MalariaHpc.Engine.Statistics;
 /// <summary>
 /// A sum of doubles whose bits do not depend on the order or grouping of its terms. Each term is cut into 32-bit digits
 /// at fixed places on the number line, and digits are added as integers without carry. The five highest places that any
-/// term reached are kept, so at least 96 bits below the largest term, for up to 2³¹ terms. Checkpoints store these fields as they are.
+/// term reached are kept, so at least 96 bits below the largest term, for up to 2³¹ terms. Checkpoints store these
+/// fields as they are.
 /// </summary>
 internal struct ReproducibleSum
 {
@@ -31,13 +32,17 @@ internal struct ReproducibleSum
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Add(double term)
     {
-        long bits = BitConverter.DoubleToInt64Bits(term), exponent = (bits >> 52) & 0x7FF, sign = (bits >> 63) | 1;
-        long mantissa = (bits & ((1L << 52) - 1)) | (exponent == 0 ? 0 : 1L << 52), place = exponent == 0x7FF ? Overflowed : (exponent >> 5) + 2;
+        long bits = BitConverter.DoubleToInt64Bits(term);
+        long exponent = (bits >> 52) & 0x7FF;
+        long sign = (bits >> 63) | 1;
+        long mantissa = (bits & ((1L << 52) - 1)) | (exponent == 0 ? 0 : 1L << 52);
+        long place = exponent == 0x7FF ? Overflowed : (exponent >> 5) + 2;
         int offset = (int)(Math.Max(exponent, 1) & 31);
         if (place > top) RaiseTo(place);
 
         // The mantissa, moved up by the offset, spans three digits.
-        long k = top - place, upper = mantissa >> (32 - offset);
+        long k = top - place;
+        long upper = mantissa >> (32 - offset);
         if (k < Kept) digits[(int)k] += sign * (upper >> 32);
         if (k + 1 < Kept) digits[(int)k + 1] += sign * (uint)upper;
         if (k + 2 < Kept) digits[(int)k + 2] += sign * (uint)(mantissa << offset);
@@ -51,7 +56,8 @@ internal struct ReproducibleSum
 
     private void RaiseTo(long place)
     {
-        for (int k = Kept - 1, rise = (int)(place - top); k >= 0; k--) digits[k] = k >= rise ? digits[k - rise] : 0;
+        int rise = (int)(place - top);
+        for (int k = Kept - 1; k >= 0; k--) digits[k] = k >= rise ? digits[k - rise] : 0;
         top = place;
     }
 

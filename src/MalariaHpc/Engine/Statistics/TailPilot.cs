@@ -13,10 +13,14 @@ internal sealed record TailWindow(double[] Values, bool IsExact);
 /// </summary>
 internal sealed class TailPilot
 {
-    /// <summary>With this many beyond a quantile, a gap of a tenth of the tail on both sides has a chance of 3e-6.</summary>
+    /// <summary>
+    /// With this many beyond a quantile, a gap of a tenth of the tail on both sides has a chance of 3e-6.
+    /// </summary>
     public const int Beyond = 64;
 
-    /// <summary>Reaches the end of any window: up to 64 + 0.02 × 4,096 values beyond the quantile, and the margin.</summary>
+    /// <summary>
+    /// Reaches the end of any window: up to 64 + 0.02 × 4,096 values beyond the quantile, and the margin.
+    /// </summary>
     private const int Kept = 232;
 
     /// <summary>What a cell needs while the pilot runs.</summary>
