@@ -4,6 +4,7 @@ using MalariaHpc.Engine.Devices;
 using MalariaHpc.Engine.Ensembles;
 using MalariaHpc.Engine.Statistics;
 using MalariaHpc.Jobs;
+using static MalariaHpc.Tests.Engine.Cpu.RandomProgram;
 
 namespace MalariaHpc.Tests.Engine.Cpu;
 
@@ -12,9 +13,9 @@ public sealed class GeneratedCodeTests
 {
     private const int Lanes = 83;
 
-    private static readonly double[] Awkward = [0, -0.0, 1, -1, 0.5, 3, double.NaN, double.PositiveInfinity, double.NegativeInfinity, 1e-310, 1e-40, 1e300];
-    private static readonly Slot[] Columns = [.. Enumerable.Range(0, 4).Select(i => Slot.Column($"column {i}"))];
-    private static readonly Slot[] Privates = [.. Enumerable.Range(0, 6).Select(i => new Slot($"private {i}", i < 3 ? Kind.Single : Kind.Double))];
+    private static readonly double[] Awkward =
+        [0, -0.0, 1, -1, 0.5, 3, double.NaN, double.PositiveInfinity, double.NegativeInfinity, 1e-310, 1e-40, 1e300];
+
     private static readonly Slot[] All = [StepProgram.StepIndex, .. Columns, .. Privates];
 
     [Theory]
@@ -28,10 +29,14 @@ public sealed class GeneratedCodeTests
         var random = new System.Random(seed);
         for (int i = 0; i < programs; i++)
         {
-            Statement[] program = RandomProgram(random, size, onlyDoubles);
-            double[][] inputs = [.. Enumerable.Range(0, Lanes).Select(_ => Columns.Select(_ => random.Next(8) == 0 ? Awkward[random.Next(Awkward.Length)] : (random.NextDouble() * 8) - 4).ToArray())];
-            double[][] expected = Interpret(program, inputs, step: i);
-            foreach (int width in Instructions.Widths) Assert.Equal(BitsOf(expected), BitsOf(Run(program, inputs, step: i, width)));
+            Statement[] program = Draw(random, size, onlyDoubles);
+            double[][] inputs = [.. Enumerable.Range(0, Lanes).Select(_ => RandomInputs(random))];
+            long[] expected = BitsOf(Interpret(program, inputs, step: i));
+
+            // Compiling takes nearly all the time, so the widths do it side by side.
+            var widths = Instructions.Widths.AsParallel();
+            double[][][] runs = [.. widths.Select(width => Run(program, inputs, step: i, width))];
+            foreach (double[][] actual in runs) Assert.Equal(expected, BitsOf(actual));
         }
     }
 
@@ -53,89 +58,51 @@ public sealed class GeneratedCodeTests
         }
     }
 
-    private static long[] BitsOf(double[][] lanes) => [.. lanes.SelectMany(lane => lane).Select(value => BitConverter.DoubleToInt64Bits(double.IsNaN(value) ? double.NaN : value))];
+    private static long[] BitsOf(double[][] lanes) => [.. lanes.SelectMany(lane => lane).Select(BitsOf)];
 
-    private static Statement[] RandomProgram(System.Random random, int size, bool onlyDoubles)
+    /// <summary>All NaNs count as one.</summary>
+    private static long BitsOf(double value) =>
+        BitConverter.DoubleToInt64Bits(double.IsNaN(value) ? double.NaN : value);
+
+    private static double[] RandomInputs(System.Random random)
     {
-        Slot[] slots = [.. Privates.Where(slot => !onlyDoubles || slot.Kind == Kind.Double)];
-        var table = new LookupTable([.. Enumerable.Range(0, 5).Select(_ => random.NextDouble())]);
-        List<Node> reals = [.. slots, .. Columns, StepProgram.StepIndex, Node.Number(Kind.Double, 0.25)];
-        List<Node> flags = [reals[0] < reals[1], Statement.IsStepMultipleOf(2), Node.Constant(Kind.Flag, 1)];
-        for (int i = 0; i < size; i++)
-        {
-            Node a = Pick(reals), b = Pick(reals).ConvertTo(a.Kind), c = Pick(reals).ConvertTo(a.Kind);
-            flags.Add(random.Next(8) switch
-            {
-                0 => a <= b,
-                1 => Node.Equal(a, b),
-                2 => Pick(flags) & !Pick(flags),
-                3 => Pick(flags) | (a < b) | (b < c) | (c < a.Like(-3)),
-                4 => Pick(flags) ^ (a < c),
-                5 => Bits(a) < Bits(b),
-                6 => Bits(a) <= Bits(b),
-                _ => a < b,
-            });
-            reals.Add(random.Next(15) switch
-            {
-                0 => a + b,
-                1 => a - (b * c),
-                2 => a / b,
-                3 => Node.Fma(-a, b, c),
-                4 => Node.Sqrt(Node.Abs(a)),
-                5 => Node.Floor(a),
-                6 => Node.Min(a, b),
-                7 => Node.Max(a, a.Like(0)),
-                8 => Node.Select(Statement.IsStepMultipleOf(2), slots[^1], slots[^2]),
-                9 => table.At(Node.Floor(a).ConvertTo(Kind.Double)),
-                10 => (((((Bits(a) * Bits(b)) ^ (Bits(c) << 3)) + Bits(a) - Bits(c)) >> 12) | a.Like(1).Reinterpret()).Reinterpret(),
-                11 when !onlyDoubles => Node.RotateLeft(Bits(a).ConvertTo(Kind.Word), 5).SignedToSingle(),
-                12 when !onlyDoubles => Bits(a).ConvertTo(Kind.Word).ConvertTo(Kind.Double),
-                _ => Node.Select(Pick(flags), Node.Select(a.IsFinite(), a, a.Like(2)), b),
-            });
-        }
-
-        // The sum makes every value count, so that a large program stays large.
-        Node everything = reals.Select(value => Node.Select(value.IsFinite(), value, value.Like(1)).ConvertTo(Kind.Double)).Aggregate((sum, value) => sum + Node.Min(Node.Abs(value), sum.Like(9)));
-        Slot counter = Privates[^1];
-        return
-        [
-            Statement.Assign(Privates.Select((slot, i) => new Assignment(slot, ((Node)Columns[i % Columns.Length]).ConvertTo(slot.Kind)))),
-            Statement.Assign([.. Some(), new(Columns[0], everything)]),
-            Statement.If(flags[^1], Some(), [.. Some(), new(Columns[1], size > 1000 ? everything : reals[^1].ConvertTo(Kind.Double))]),
-            Statement.Every(4, Some()),
-            Statement.While(((Node)counter > -4) & ((Node)counter < 4), [.. Some().Where(assignment => assignment.Target != counter), new(counter, (Node)counter + 1)]),
-            Statement.Assign(new Assignment(Columns[2], ((Node)Privates[0]).ConvertTo(Kind.Double) + Privates[3]), new(Columns[3], ((Node)Privates[1]).ConvertTo(Kind.Double) + Privates[4])),
-        ];
-
-        Node Pick(List<Node> from) => from[random.Next(2) == 0 ? random.Next(from.Count) : Math.Max(0, from.Count - 1 - random.Next(4))];
-
-        // The sign and payload of a NaN are not promised.
-        static Node Bits(Node x) => Node.Select(Node.Equal(x, x), x, x.Like(7)).Reinterpret();
-
-        List<Assignment> Some() => [.. slots.Where(_ => random.Next(3) > 0).Select(slot => new Assignment(slot, Pick(reals).ConvertTo(slot.Kind)))];
+        double[] inputs = new double[Columns.Length];
+        for (int i = 0; i < inputs.Length; i++)
+            inputs[i] = random.Next(8) == 0 ? Awkward[random.Next(Awkward.Length)] : (random.NextDouble() * 8) - 4;
+        return inputs;
     }
 
     private static double[][] Interpret(Statement[] program, double[][] inputs, int step)
     {
-        ulong[][] lanes = [.. inputs.Select(columns => columns.Prepend(step).Select(BitConverter.DoubleToUInt64Bits).Concat(new ulong[Privates.Length]).ToArray())];
-        foreach (Statement statement in program)
-        {
-            Node[] roots = [.. statement.Roots];
-            var interpreter = new Interpreter(roots, All);
-            ulong[] values = new ulong[roots.Length];
-            foreach (ulong[] slots in lanes)
-            {
-                for (bool again = true; again;)
-                {
-                    interpreter.Run(slots, values);
-                    bool holds = statement.Condition is not null && values[^1] != 0;
-                    foreach (var (i, assignment) in (holds ? statement.Then : statement.Otherwise).Index()) slots[Array.IndexOf(All, assignment.Target)] = values[holds ? i : statement.Then.Count + i];
-                    again = holds && statement.Repeats;
-                }
-            }
-        }
+        ulong[][] lanes = [.. inputs.Select(SlotsFrom)];
+        foreach (Statement statement in program) Interpret(statement, lanes);
+        return [.. lanes.Select(ColumnsOf)];
 
-        return [.. lanes.Select(slots => slots[1..(1 + Columns.Length)].Select(BitConverter.UInt64BitsToDouble).ToArray())];
+        ulong[] SlotsFrom(double[] columns) =>
+            [.. columns.Prepend(step).Select(BitConverter.DoubleToUInt64Bits), .. new ulong[Privates.Length]];
+
+        static double[] ColumnsOf(ulong[] slots) =>
+            [.. slots[1..(1 + Columns.Length)].Select(BitConverter.UInt64BitsToDouble)];
+    }
+
+    private static void Interpret(Statement statement, ulong[][] lanes)
+    {
+        Node[] roots = [.. statement.Roots];
+        var interpreter = new Interpreter(roots, All);
+        ulong[] values = new ulong[roots.Length];
+        foreach (ulong[] slots in lanes)
+        {
+            bool holds;
+            do
+            {
+                interpreter.Run(slots, values);
+                holds = statement.Condition is not null && values[^1] != 0;
+                int firstValue = holds ? 0 : statement.Then.Count;
+                foreach (var (i, assignment) in (holds ? statement.Then : statement.Otherwise).Index())
+                    slots[Array.IndexOf(All, assignment.Target)] = values[firstValue + i];
+            }
+            while (holds && statement.Repeats);
+        }
     }
 
     private static double[][] Run(Statement[] program, double[][] inputs, int step, int width)
@@ -154,6 +121,8 @@ public sealed class GeneratedCodeTests
             tile.Run(code.Routines[0]);
         }
 
-        return [.. Enumerable.Range(0, Lanes).Select(lane => Columns.Select(column => memory.Column(column)[lane]).ToArray())];
+        return [.. Enumerable.Range(0, Lanes).Select(ColumnsOf)];
+
+        double[] ColumnsOf(int lane) => [.. Columns.Select(column => memory.Column(column)[lane])];
     }
 }

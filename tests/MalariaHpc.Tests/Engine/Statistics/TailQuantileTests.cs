@@ -42,7 +42,8 @@ public sealed class TailQuantileTests : IDisposable
     public void Both_tails_keep_the_bound_with_the_same_bits_on_every_device(string precision)
     {
         const int Paths = 30_001;
-        string[] changes = [$"ensemble.paths={Paths}", $"ensemble.precision={precision}", "output.quantiles=[0.005, 0.999]"];
+        string[] changes =
+            [$"ensemble.paths={Paths}", $"ensemble.precision={precision}", "output.quantiles=[0.005, 0.999]"];
         var job = sandbox.Read(Job, Model, changes);
         var results = sandbox.Run(job, new CpuDevice(1));
         double[] sorted = [.. PathValues.Outcomes(job.Experiment.SimulationOf(0), Paths)[0].Order()];
@@ -58,7 +59,8 @@ public sealed class TailQuantileTests : IDisposable
     public void The_advice_on_a_coarse_quantile_ends_the_warning()
     {
         string job = Job + "\noutcomes.rare = 'if(r > 20000, r, first(X < 0))'";
-        string warning = Assert.Single(sandbox.Run(job, Model, "output.quantiles=[0.1, 0.5, 0.9]").Record.Warnings, IsCoarse);
+        var results = sandbox.Run(job, Model, "output.quantiles=[0.1, 0.5, 0.9]");
+        string warning = Assert.Single(results.Record.Warnings, IsCoarse);
 
         Assert.Contains("ensemble.paths = 4096", warning);
         Assert.DoesNotContain(sandbox.Run(job, Model, "ensemble.paths=4096").Record.Warnings, IsCoarse);

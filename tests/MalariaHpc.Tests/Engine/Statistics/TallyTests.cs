@@ -24,8 +24,18 @@ public sealed class TallyTests
         ["shares of a hundred"] = random => Poisson.Sample(random, 20) / 100.0,
         ["rare disaster"] = random => random.Next(2000) == 0 ? LogNormal.Sample(random, 20, 1) : random.NextDouble(),
         ["constant"] = _ => 0.1,
-        ["seldom missing"] = random => random.Next(500) switch { 0 => double.NaN, 1 => double.PositiveInfinity, _ => Normal.Sample(random, 50, 1) },
-        ["often missing"] = random => random.Next(10) switch { < 3 => Normal.Sample(random, 5, 1), 3 => double.NaN, _ => double.PositiveInfinity },
+        ["seldom missing"] = random => random.Next(500) switch
+        {
+            0 => double.NaN,
+            1 => double.PositiveInfinity,
+            _ => Normal.Sample(random, 50, 1),
+        },
+        ["often missing"] = random => random.Next(10) switch
+        {
+            < 3 => Normal.Sample(random, 5, 1),
+            3 => double.NaN,
+            _ => double.PositiveInfinity,
+        },
     };
 
     public static TheoryData<string> ShapeNames => [.. Shapes.Keys];
@@ -34,7 +44,8 @@ public sealed class TallyTests
     [MemberData(nameof(ShapeNames))]
     public void Streamed_quantiles_are_ordered_and_within_the_bound_in_rank(string shape)
     {
-        double[] values = Sample(shape, 150_001), sorted = [.. values.Where(double.IsFinite).Order()];
+        double[] values = Sample(shape, 150_001);
+        double[] sorted = [.. values.Where(double.IsFinite).Order()];
         foreach (SummaryRules rules in (SummaryRules[])[Rules, new([0.025, 0.25, 0.5, 0.75, 0.975])])
         {
             SummaryTable table = Streamed(values, rules).Summarise(rules);
@@ -44,7 +55,9 @@ public sealed class TallyTests
             foreach (var (p, quantile) in rules.Quantiles.Zip(quantiles))
             {
                 Assert.InRange(quantile, sorted[0], sorted[^1]);
-                Assert.InRange(p, (sorted.Count(x => x < quantile) / (double)sorted.Length) - 0.002, (sorted.Count(x => x <= quantile) / (double)sorted.Length) + 0.002);
+                double shareBelow = sorted.Count(x => x < quantile) / (double)sorted.Length;
+                double shareUpTo = sorted.Count(x => x <= quantile) / (double)sorted.Length;
+                Assert.InRange(p, shareBelow - 0.002, shareUpTo + 0.002);
             }
 
             AssertMoments(values, table[0, 0]);
@@ -55,9 +68,11 @@ public sealed class TallyTests
     [MemberData(nameof(ShapeNames))]
     public void The_error_in_rank_shrinks_with_the_tail(string shape)
     {
-        double[] values = Sample(shape, 400_000), sorted = [.. values.Where(double.IsFinite)];
+        double[] values = Sample(shape, 400_000);
+        double[] sorted = [.. values.Where(double.IsFinite)];
         Array.Sort(sorted);
-        double[][] lists = [[1e-7, 1e-4, 5e-4, 0.0199, 0.02, 0.5, 0.98, 0.9801, 0.9995, 0.9999], [0.001, 0.5, 0.999], [0.995]];
+        double[][] lists =
+            [[1e-7, 1e-4, 5e-4, 0.0199, 0.02, 0.5, 0.98, 0.9801, 0.9995, 0.9999], [0.001, 0.5, 0.999], [0.995]];
         foreach (SummaryRules rules in lists.Select(list => new SummaryRules(list)))
         {
             SummaryTable table = Streamed(values, rules).Summarise(rules);
@@ -94,7 +109,9 @@ public sealed class TallyTests
         var summariser = new Summariser();
         foreach (int count in (int[])[1, 2, 7, 33, 100, 1024, 4000, Summariser.MostPaths])
         {
-            double[] values = Sample(shape, count), quantiles = new double[Rules.Quantiles.Length], finite = [.. values.Where(double.IsFinite)];
+            double[] values = Sample(shape, count);
+            double[] quantiles = new double[Rules.Quantiles.Length];
+            double[] finite = [.. values.Where(double.IsFinite)];
             AssertMoments(values, summariser.Summarise(values, Rules, quantiles));
             foreach (var (p, quantile) in Rules.Quantiles.Zip(quantiles))
             {
@@ -127,7 +144,8 @@ public sealed class TallyTests
         Assert.Equal(counts, wide.Cells[0].Histogram);
         Assert.Equal(wide.Summarise(Rules)[0, 0], narrow.Summarise(Rules)[0, 0]);
         Assert.False(narrow.Summarise(Rules)[0, 0].IsCoarse);
-        if (shape == "narrow singles") Assert.Equal(doubles.QuantileCustom(0.25, QuantileDefinition.R7), narrow.Summarise(Rules).Quantiles(0, 0)[3]);
+        if (shape == "narrow singles")
+            Assert.Equal(doubles.QuantileCustom(0.25, QuantileDefinition.R7), narrow.Summarise(Rules).Quantiles(0, 0)[3]);
     }
 
     [Fact]
@@ -159,7 +177,8 @@ public sealed class TallyTests
     {
         var rules = Rules with { IsReplicated = true };
         double[] values = [.. Sample("normal", 6400).Select((value, i) => value + (i % 32))];
-        double expected = values.Index().GroupBy(entry => entry.Index % 32, entry => entry.Item).Select(replicate => replicate.Average()).StandardDeviation() / Math.Sqrt(32);
+        var replicates = values.Index().GroupBy(entry => entry.Index % 32, entry => entry.Item);
+        double expected = replicates.Select(replicate => replicate.Average()).StandardDeviation() / Math.Sqrt(32);
         Near(expected, Streamed(values, rules).Summarise(rules)[0, 0].Se, 1e-12);
         Near(expected, new Summariser().Summarise(values, rules, new double[rules.Quantiles.Length]).Se, 1e-12);
     }
@@ -198,9 +217,12 @@ public sealed class TallyTests
     private static void AssertMoments(double[] values, Summary summary)
     {
         double[] finite = [.. values.Where(double.IsFinite)];
-        Assert.Equal((finite.Length, values.Count(double.IsPositiveInfinity), values.Count(double.IsNaN)), (summary.Count, summary.Missing, summary.Failed));
+        int missing = values.Count(double.IsPositiveInfinity);
+        int failed = values.Count(double.IsNaN);
+        Assert.Equal((finite.Length, missing, failed), (summary.Count, summary.Missing, summary.Failed));
         if (finite.Length == 0) return;
-        double mean = finite[0] + finite.Average(x => x - finite[0]), sd = Math.Sqrt(finite.Sum(x => (x - mean) * (x - mean)) / (finite.Length - 1));
+        double mean = finite[0] + finite.Average(x => x - finite[0]);
+        double sd = Math.Sqrt(finite.Sum(x => (x - mean) * (x - mean)) / (finite.Length - 1));
         Assert.Equal((finite.Min(), finite.Max()), (summary.Min, summary.Max));
         Assert.Equal(mean, summary.Mean, 1e-12 * finite.Max(Math.Abs));
         if (finite.Length == 1) Assert.Equal(double.NaN, summary.Sd);
