@@ -3,7 +3,7 @@ using MalariaHpc.Engine.Statistics;
 
 namespace MalariaHpc.Gpu.Kernels;
 
-/// <summary>A <see cref="Binning"/> on the device: a grid if <see cref="FirstEdge"/> is negative, else a list of edges.</summary>
+/// <summary>A <see cref="Binning"/> on the device: a grid if <see cref="FirstEdge"/> is negative, else edges.</summary>
 internal struct CellBins
 {
     public long Origin;
@@ -22,30 +22,41 @@ internal struct HistogramArguments
 
 internal static class HistogramKernel
 {
-    /// <summary>A thread takes a strand and adds a run of equal bins at once, so that a cell of one value does not queue every path at one counter.</summary>
+    /// <summary>
+    /// A thread takes a strand and adds a run of equal bins at once, so that a cell of one value does not queue every
+    /// path at one counter.
+    /// </summary>
     public static void CountBins(Index1D strand, HistogramArguments a)
     {
-        int block = strand.X / BlockSums.Strands, end = a.Rows.EndOf(block), last = 0, run = 0;
+        int block = strand.X / BlockSums.Strands;
+        int end = a.Rows.EndOf(block);
+        int runBin = 0;
+        int runLength = 0;
         CellBins bins = a.Binnings[block / a.Rows.BlocksPerRow];
         for (int i = a.Rows.StartOf(block) + (strand.X % BlockSums.Strands); i < end; i += BlockSums.Strands)
         {
             double value = a.Rows.Values[i];
             if (Keys.Magnitude(value) >= Keys.Infinity) continue;
-            int bin = bins.FirstBin + (bins.FirstEdge < 0 ? OnGrid(bins, Keys.Of(value)) : EdgesUpTo(a.Edges, bins, value));
-            if (bin != last && run > 0)
+            int binInCell = bins.FirstEdge < 0 ? OnGrid(bins, Keys.Of(value)) : EdgesUpTo(a.Edges, bins, value);
+            int bin = bins.FirstBin + binInCell;
+            if (bin != runBin && runLength > 0)
             {
-                Atomic.Add(ref a.Counts[last], run);
-                run = 0;
+                Atomic.Add(ref a.Counts[runBin], runLength);
+                runLength = 0;
             }
 
-            last = bin;
-            run++;
+            runBin = bin;
+            runLength++;
         }
 
-        if (run > 0) Atomic.Add(ref a.Counts[last], run);
+        if (runLength > 0) Atomic.Add(ref a.Counts[runBin], runLength);
     }
 
-    private static int OnGrid(CellBins bins, long key) => (int)IntrinsicMath.Min((IntrinsicMath.Max(key, bins.Origin) - bins.Origin) >> bins.Shift, bins.Bins - 1L);
+    private static int OnGrid(CellBins bins, long key)
+    {
+        long aboveOrigin = IntrinsicMath.Max(key, bins.Origin) - bins.Origin;
+        return (int)IntrinsicMath.Min(aboveOrigin >> bins.Shift, bins.Bins - 1L);
+    }
 
     private static int EdgesUpTo(ArrayView<double> edges, CellBins bins, double value)
     {

@@ -7,14 +7,18 @@ using ILGPU.Runtime.OpenCL;
 
 namespace MalariaHpc.Gpu.Kernels;
 
-/// <summary>All that is used of ILGPU 1.5.3 beyond its public face, which has no way to amend generated code or to give an OpenCL compiler an option.</summary>
+/// <summary>
+/// All that is used of ILGPU 1.5.3 beyond its public face, which has no way to amend generated code or to give an
+/// OpenCL compiler an option.
+/// </summary>
 internal static class IlgpuInternals
 {
     [UnsafeAccessor(UnsafeAccessorKind.Method, Name = "get_EntryPoint")]
     public static extern EntryPoint EntryPoint(CompiledKernel kernel);
 
     [UnsafeAccessor(UnsafeAccessorKind.Constructor)]
-    public static extern PTXCompiledKernel NewPtxKernel(Context context, EntryPoint entryPoint, CompiledKernel.KernelInfo? info, string ptx);
+    public static extern PTXCompiledKernel NewPtxKernel(
+        Context context, EntryPoint entryPoint, CompiledKernel.KernelInfo? info, string ptx);
 
     [UnsafeAccessor(UnsafeAccessorKind.Field, Name = "programPtr")]
     public static extern ref nint ProgramHandle(CLKernel kernel);

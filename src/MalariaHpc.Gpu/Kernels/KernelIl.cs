@@ -5,7 +5,7 @@ using MalariaHpc.Compiler.Programs;
 
 namespace MalariaHpc.Gpu.Kernels;
 
-/// <summary>The IL of a kernel <c>(Index1D lane, PathArguments arguments)</c>, in the few forms that it needs.</summary>
+/// <summary>The IL of a kernel <c>(Index1D lane, PathArguments arguments)</c>, in the few forms it needs.</summary>
 internal sealed class KernelIl(ILGenerator il)
 {
     /// <summary>As an operand: the thread's lane.</summary>
@@ -21,7 +21,8 @@ internal sealed class KernelIl(ILGenerator il)
     };
 
     /// <summary>As an operand: a field of <see cref="PathArguments"/>.</summary>
-    public static FieldInfo Argument(string name) => typeof(PathArguments).GetField(name) ?? throw new MissingFieldException(name);
+    public static FieldInfo Argument(string name) =>
+        typeof(PathArguments).GetField(name) ?? throw new MissingFieldException(name);
 
     public LocalBuilder Declare(Type type) => il.DeclareLocal(type);
 
@@ -34,10 +35,7 @@ internal sealed class KernelIl(ILGenerator il)
             {
                 case LocalBuilder local: il.Emit(OpCodes.Ldloc, local); break;
                 case int number: il.Emit(OpCodes.Ldc_I4, number); break;
-                case Node { Kind: Kind.Single } constant: il.Emit(OpCodes.Ldc_R4, BitConverter.UInt32BitsToSingle((uint)constant.Bits)); break;
-                case Node { Kind: Kind.Double } constant: il.Emit(OpCodes.Ldc_R8, BitConverter.UInt64BitsToDouble(constant.Bits)); break;
-                case Node { Kind: Kind.Long } constant: il.Emit(OpCodes.Ldc_I8, (long)constant.Bits); break;
-                case Node constant: il.Emit(OpCodes.Ldc_I4, (int)constant.Bits); break;
+                case Node constant: PushConstant(constant.Kind, constant.Bits); break;
                 case Action emit: emit(); break;
                 case FieldInfo field:
                     il.Emit(OpCodes.Ldarg_1);
@@ -72,6 +70,9 @@ internal sealed class KernelIl(ILGenerator il)
         il.Emit(OpCodes.Call, types.Length > 0 ? method.MakeGenericMethod(types) : method);
     };
 
+    /// <summary>As an operand: a <see cref="Kernels.Primitive"/> of two integers.</summary>
+    public Action OnIntegers(string name, object a, object b) => Primitive(name, [typeof(int)], a, b);
+
     /// <summary>As an operand: a call to a method of <see cref="PathArguments"/>.</summary>
     public Action Access(string name, params object[] operands) => () =>
     {
@@ -80,9 +81,13 @@ internal sealed class KernelIl(ILGenerator il)
         il.Emit(OpCodes.Call, typeof(PathArguments).GetMethod(name) ?? throw new MissingMethodException(name));
     };
 
+    /// <summary>Calls a method of <see cref="PathArguments"/> that gives no value.</summary>
+    public void Call(string name, params object[] operands) => Access(name, operands).Invoke();
+
     public void If(object flag, Action then, Action? otherwise = null)
     {
-        Label other = il.DefineLabel(), end = il.DefineLabel();
+        Label other = il.DefineLabel();
+        Label end = il.DefineLabel();
         Push(flag);
         il.Emit(OpCodes.Brfalse, other);
         then();
@@ -92,7 +97,10 @@ internal sealed class KernelIl(ILGenerator il)
         il.MarkLabel(end);
     }
 
-    /// <summary>The test comes first: ILGPU's OpenCL moves a loop's variables before a branch, which is wrong where that may leave the loop.</summary>
+    /// <summary>
+    /// The test comes first: ILGPU's OpenCL moves a loop's variables before a branch, which is wrong where that may
+    /// leave the loop.
+    /// </summary>
     public void While(object flag, Action body)
     {
         Label top = il.DefineLabel();
@@ -108,4 +116,15 @@ internal sealed class KernelIl(ILGenerator il)
 
     /// <summary>Called by the kernels.</summary>
     internal static int LaneOf(Index1D index) => index.X;
+
+    private void PushConstant(Kind kind, ulong bits)
+    {
+        switch (kind)
+        {
+            case Kind.Single: il.Emit(OpCodes.Ldc_R4, BitConverter.UInt32BitsToSingle((uint)bits)); break;
+            case Kind.Double: il.Emit(OpCodes.Ldc_R8, BitConverter.UInt64BitsToDouble(bits)); break;
+            case Kind.Long: il.Emit(OpCodes.Ldc_I8, (long)bits); break;
+            default: il.Emit(OpCodes.Ldc_I4, (int)bits); break;
+        }
+    }
 }

@@ -10,7 +10,7 @@ namespace MalariaHpc.Gpu.Kernels;
 /// <summary>Each <see cref="Primitive"/> as an expression of OpenCL C, and what makes a compiler keep to it.</summary>
 internal static partial class OpenClDialect
 {
-    /// <summary>Without it, single-precision division and square root may be 2.5 and 3 units off in the last place.</summary>
+    /// <summary>Without it, single-precision division and square root may be off by 2.5 and 3 last places.</summary>
     public const string CorrectRounding = "-cl-fp32-correctly-rounded-divide-sqrt";
 
     private const string Prelude = """
@@ -27,7 +27,10 @@ internal static partial class OpenClDialect
 
         """;
 
-    /// <summary>A double has over twice the digits of a float, so rounding its quotient or root again gives the correctly rounded float.</summary>
+    /// <summary>
+    /// A double has over twice the digits of a float, so rounding its quotient or root again gives the correctly
+    /// rounded float.
+    /// </summary>
     private const string ThroughDouble = """
         #define divide_float(a, b) convert_float_rte((double)(a) / (double)(b))
         #define sqrt_float(a) convert_float_rte(sqrt((double)(a)))
@@ -37,22 +40,45 @@ internal static partial class OpenClDialect
     public static void Write(CLBackend _, CLCodeGenerator generator, Value value)
     {
         var call = (MethodCall)value;
-        string[] operands = [.. call.Nodes.ToArray().Select(operand =>
-            operand.Resolve() is PrimitiveValue constant ? Literal(constant) : $"({TypeOf(operand.BasicValueType)}){generator.Load(operand)}")];
+        string[] operands = [.. call.Nodes.ToArray().Select(operand => Operand(generator, operand))];
+        string from = TypeOf(call.Nodes[0].BasicValueType);
+        string to = TypeOf(call.BasicValueType);
         using CLCodeGenerator.StatementEmitter statement = generator.BeginStatement(generator.Allocate(call));
-        statement.AppendCommand(Expression(call.Target.Source.Name, operands, TypeOf(call.Nodes[0].BasicValueType), TypeOf(call.BasicValueType)));
+        statement.AppendCommand(Expression(call.Target.Source.Name, operands, from, to));
     }
 
-    /// <summary>ILGPU's source, ready to build. Its atomics need features that OpenCL 3 made optional, so they become those that every version has.</summary>
+    /// <summary>ILGPU's source, ready to build.</summary>
     /// <param name="source">What ILGPU generated.</param>
     /// <param name="roundsCorrectly">Whether it will be built with <see cref="CorrectRounding"/>.</param>
     public static string Complete(string source, bool roundsCorrectly)
     {
-        // ILGPU numbers types and labels through the whole process. Numbered afresh, a kernel is found in the driver's cache on the next run.
+        string divideAndSqrt = roundsCorrectly ? InSingle : ThroughDouble;
+        return Prelude + divideAndSqrt + WithPlainAtomics(Renumbered(source));
+    }
+
+    /// <summary>
+    /// ILGPU numbers types and labels through the whole process. Numbered afresh, a kernel is found in the driver's
+    /// cache on the next run.
+    /// </summary>
+    private static string Renumbered(string source)
+    {
         var names = new Dictionary<string, string>();
-        source = SerialNumber().Replace(source, match => names.TryGetValue(match.Value, out string? name) ? name : names[match.Value] = $"n{names.Count}");
-        return Prelude + (roundsCorrectly ? InSingle : ThroughDouble)
-            + source.Replace("atomic_fetch_add", "atomic_add", StringComparison.Ordinal).Replace("(atomic_int*)", "(volatile global int*)", StringComparison.Ordinal);
+        return SerialNumber().Replace(source, match =>
+        {
+            names.TryAdd(match.Value, $"n{names.Count}");
+            return names[match.Value];
+        });
+    }
+
+    /// <summary>ILGPU's atomics need features that OpenCL 3 made optional. Every version has these.</summary>
+    private static string WithPlainAtomics(string source) => source
+        .Replace("atomic_fetch_add", "atomic_add", StringComparison.Ordinal)
+        .Replace("(atomic_int*)", "(volatile global int*)", StringComparison.Ordinal);
+
+    private static string Operand(CLCodeGenerator generator, ValueReference operand)
+    {
+        if (operand.Resolve() is PrimitiveValue constant) return Literal(constant);
+        return $"({TypeOf(operand.BasicValueType)}){generator.Load(operand)}";
     }
 
     [GeneratedRegex(@"(?<=\b(type|L)_)\d+")]
@@ -80,7 +106,8 @@ internal static partial class OpenClDialect
         nameof(Primitive.LessOrEqual) => $"{x[0]} <= {x[1]}",
         nameof(Primitive.Equal) => $"{x[0]} == {x[1]}",
         nameof(Primitive.Select) => $"{x[0]} ? {x[1]} : {x[2]}",
-        nameof(Primitive.Convert) => from == "uint" && to != "ulong" ? $"convert_{to}_rte(as_int({x[0]}))" : $"convert_{to}({x[0]})",
+        nameof(Primitive.Convert) when from == "uint" && to != "ulong" => $"convert_{to}_rte(as_int({x[0]}))",
+        nameof(Primitive.Convert) => $"convert_{to}({x[0]})",
         nameof(Primitive.Reinterpret) => $"as_{to}({x[0]})",
         nameof(Primitive.Copy) => x[0],
         _ => throw new UnreachableException($"No OpenCL for {primitive}."),

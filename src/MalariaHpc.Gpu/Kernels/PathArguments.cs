@@ -3,8 +3,8 @@ using ILGPU;
 namespace MalariaHpc.Gpu.Kernels;
 
 /// <summary>
-/// The arguments of a step program's kernels, and their only way to memory. Whatever belongs to a path lies in rows with an
-/// entry for each lane, so neighbouring threads read and write neighbouring addresses.
+/// The arguments of a step program's kernels, and their only way to memory. Whatever belongs to a path lies in rows
+/// with an entry for each lane, so neighbouring threads read and write neighbouring addresses.
 /// </summary>
 internal struct PathArguments
 {
@@ -16,10 +16,10 @@ internal struct PathArguments
     public long FirstPath;
     public int Lanes, Paths, Steps, StepsPerRecord;
 
-    /// <summary>A launch takes the paths from one step to another. The next record is due at <see cref="DueStep"/>.</summary>
+    /// <summary>A launch takes the paths from one step to another. The next record is due at the third.</summary>
     public int FromStep, ToStep, DueStep;
 
-    /// <summary>The records that the launch makes or heads for, counted from the start of <see cref="Cells"/>.</summary>
+    /// <summary>The records that the launch makes or heads for, counted within <see cref="Cells"/>.</summary>
     public int FirstRecord, EndRecord;
 
     public readonly uint LoadNarrow(int row, int lane) => NarrowSlots[(row * Lanes) + lane];
@@ -40,7 +40,11 @@ internal struct PathArguments
 
     public readonly double LookUpInBatch(double index) => BatchTable[(int)index];
 
-    public readonly void StoreCell(int record, int cellsPerRecord, int cell, int lane, double value) => Cells[(((record * cellsPerRecord) + cell) * Lanes) + lane] = value;
+    public readonly void StoreCell(int record, int cellsPerRecord, int cell, int lane, double value)
+    {
+        int row = (record * cellsPerRecord) + cell;
+        Cells[(row * Lanes) + lane] = value;
+    }
 
     public readonly int StopBefore(int due) => IntrinsicMath.Min(due, ToStep);
 

@@ -3,7 +3,10 @@ using MalariaHpc.Language.Expressions;
 
 namespace MalariaHpc.Gpu.Kernels;
 
-/// <summary>What a step program keeps in device memory: its tables, and the slots that must outlive a launch. All else stays in registers.</summary>
+/// <summary>
+/// What a step program keeps in device memory: its tables, and the slots that must outlive a launch. All else stays in
+/// registers.
+/// </summary>
 internal sealed class PathLayout
 {
     private readonly Dictionary<Slot, int> rows = [];
@@ -17,19 +20,14 @@ internal sealed class PathLayout
         BeforeFinish = Needed(program.Finish, program.Finals);
 
         // What the host gives is read from its source each time, unless the program changes it.
-        Kept = [.. stepping.Union(BeforeFinish).Except(given.Except(all.SelectMany(statement => statement.Targets)))];
+        IEnumerable<Slot> unchanged = given.Except(TargetsOf(all));
+        Kept = [.. stepping.Union(BeforeFinish).Except(unchanged)];
         foreach (Slot slot in Kept) rows[slot] = slot.Kind.IsWide() ? WideRows++ : NarrowRows++;
+
         BeforeStart = [.. Needed(program.Start, Kept).Intersect(given)];
-        AfterSteps = [.. Kept.Intersect(program.Step.Concat(program.Record).SelectMany(statement => statement.Targets))];
+        AfterSteps = [.. Kept.Intersect(TargetsOf([.. program.Step, .. program.Record]))];
         BeforeSteps = [.. stepping.Union(AfterSteps)];
-
-        var numbers = new List<double>();
-        foreach (LookupTable table in Node.InOrder(all.SelectMany(statement => statement.Roots)).Select(node => node.Table).OfType<LookupTable>())
-        {
-            if (table.Values is { } values && tableStarts.TryAdd(table.Fingerprint, numbers.Count)) numbers.AddRange(values);
-        }
-
-        Tables = [.. numbers];
+        Tables = PlaceTables(all);
     }
 
     /// <summary>Stored after the start.</summary>
@@ -64,11 +62,37 @@ internal sealed class PathLayout
         var needed = new List<Slot>();
         foreach (Statement statement in routine)
         {
-            needed.AddRange(Node.InOrder(statement.Roots).Select(node => node.Slot).OfType<Slot>().Where(slot => !settled.Contains(slot)));
-            settled.UnionWith(statement.Otherwise.Select(assignment => assignment.Target)
-                .Where(slot => statement.Condition is null || statement.Then.Any(assignment => assignment.Target == slot)));
+            foreach (Node node in Node.InOrder(statement.Roots))
+            {
+                if (node.Slot is { } slot && !settled.Contains(slot)) needed.Add(slot);
+            }
+
+            settled.UnionWith(AlwaysSetBy(statement));
         }
 
         return [.. needed.Union(results.Except(settled))];
+    }
+
+    private static IEnumerable<Slot> AlwaysSetBy(Statement statement)
+    {
+        IEnumerable<Slot> otherwise = statement.Otherwise.Select(assignment => assignment.Target);
+        if (statement.Condition is null) return otherwise;
+        return otherwise.Intersect(statement.Then.Select(assignment => assignment.Target));
+    }
+
+    private static IEnumerable<Slot> TargetsOf(Statement[] statements) =>
+        statements.SelectMany(statement => statement.Targets);
+
+    /// <summary>Lays each table down once, and notes where it starts.</summary>
+    private double[] PlaceTables(Statement[] statements)
+    {
+        var numbers = new List<double>();
+        foreach (Node node in Node.InOrder(statements.SelectMany(statement => statement.Roots)))
+        {
+            if (node.Table is not { Values: { } values } table) continue;
+            if (tableStarts.TryAdd(table.Fingerprint, numbers.Count)) numbers.AddRange(values);
+        }
+
+        return [.. numbers];
     }
 }

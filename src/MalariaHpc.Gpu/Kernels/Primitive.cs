@@ -5,8 +5,8 @@ using ILGPU.IR.Intrinsics;
 namespace MalariaHpc.Gpu.Kernels;
 
 /// <summary>
-/// The operations of a step program as methods that ILGPU cannot see into. Left to itself it reorders constants and writes
-/// arithmetic that a driver may fuse or approximate. The emulator runs these bodies; a GPU gets what
+/// The operations of a step program as methods that ILGPU cannot see into. Left to itself it reorders constants and
+/// writes arithmetic that a driver may fuse or approximate. The emulator runs these bodies; a GPU gets what
 /// <see cref="PtxDialect"/> or <see cref="OpenClDialect"/> writes in place of the call. Integers are unsigned.
 /// </summary>
 internal static class Primitive
@@ -82,10 +82,12 @@ internal static class Primitive
 
     /// <summary>An integer that becomes a real is read as signed, and must be an <see cref="int"/>.</summary>
     [IntrinsicImplementation]
-    public static TTo Convert<TFrom, TTo>(TFrom a) where TFrom : INumber<TFrom> where TTo : INumber<TTo> => TTo.CreateTruncating(a);
+    public static TTo Convert<TFrom, TTo>(TFrom a) where TFrom : INumber<TFrom> where TTo : INumber<TTo> =>
+        TTo.CreateTruncating(a);
 
     [IntrinsicImplementation]
-    public static TTo Reinterpret<TFrom, TTo>(TFrom a) where TFrom : struct where TTo : struct => Unsafe.BitCast<TFrom, TTo>(a);
+    public static TTo Reinterpret<TFrom, TTo>(TFrom a) where TFrom : struct where TTo : struct =>
+        Unsafe.BitCast<TFrom, TTo>(a);
 
     /// <summary>Keeps a constant from ILGPU, whose OpenCL loses the sign of a zero.</summary>
     [IntrinsicImplementation]

@@ -7,26 +7,35 @@ using ILGPU.IR.Values;
 
 namespace MalariaHpc.Gpu.Kernels;
 
-/// <summary>Each <see cref="Primitive"/> as one PTX instruction. With a rounding mode named, the driver may neither fuse nor approximate it.</summary>
+/// <summary>
+/// Each <see cref="Primitive"/> as one PTX instruction. With a rounding mode named, the driver may neither fuse nor
+/// approximate it.
+/// </summary>
 internal static partial class PtxDialect
 {
     public static void Write(PTXBackend _, PTXCodeGenerator generator, Value value)
     {
         var call = (MethodCall)value;
         string name = call.Target.Source.Name;
-        List<string> operands = [.. call.Nodes.ToArray().Select(operand =>
-            operand.Resolve() is PrimitiveValue constant ? Literal(constant) : Register(generator.LoadHardware(operand)))];
+        List<string> operands = [.. call.Nodes.ToArray().Select(operand => Operand(generator, operand))];
+
+        // A rotation is a funnel shift of a word with itself, and a selection takes its flag last.
         if (name == nameof(Primitive.RotateLeft)) operands.Insert(0, operands[0]);
         if (name == nameof(Primitive.Select)) operands = [operands[1], operands[2], operands[0]];
+
         string instruction = Instruction(name, TypeOf(call.Nodes[0].BasicValueType), TypeOf(call.BasicValueType));
-        generator.Builder.Append('\t').Append(instruction).Append('\t').AppendJoin(", ", [Register(generator.AllocateHardware(call)), .. operands]).AppendLine(";");
+        string result = Register(generator.AllocateHardware(call));
+        generator.Builder.Append('\t').Append(instruction).Append('\t');
+        generator.Builder.AppendJoin(", ", [result, .. operands]).AppendLine(";");
     }
 
     /// <summary>
-    /// ILGPU's PTX without the empty function that it leaves for each primitive, and without its marks on branches that a whole warp takes.
-    /// It sets those from the flow of data alone, and a false mark is undefined. The driver finds the true cases itself.
+    /// ILGPU's PTX without the empty function that it leaves for each primitive, and without its marks on branches that
+    /// a whole warp takes. It sets those from the flow of data alone, and a false mark is undefined. The driver finds
+    /// the true cases itself.
     /// </summary>
-    public static string Complete(string ptx) => PrimitiveStub().Replace(ptx, "").Replace("bra.uni", "bra", StringComparison.Ordinal);
+    public static string Complete(string ptx) =>
+        PrimitiveStub().Replace(ptx, "").Replace("bra.uni", "bra", StringComparison.Ordinal);
 
     [GeneratedRegex(@"\s*\.visible \.func[^;{]*(;|\{[^}]*\})")]
     private static partial Regex PrimitiveStub();
@@ -34,7 +43,8 @@ internal static partial class PtxDialect
     private static string Instruction(string primitive, string from, string to)
     {
         bool isReal = to[0] == 'f';
-        string rounded = isReal ? $"rn.{to}" : to, bits = $"b{to[1..]}";
+        string rounded = isReal ? $"rn.{to}" : to;
+        string bits = $"b{to[1..]}";
         return primitive switch
         {
             nameof(Primitive.Add) => $"add.{rounded}",
@@ -85,5 +95,9 @@ internal static partial class PtxDialect
         _ => $"0x{(uint)constant.RawValue:X}",
     };
 
-    private static string Register(PTXRegisterAllocator.HardwareRegister register) => "%" + PTXRegisterAllocator.GetStringRepresentation(register);
+    private static string Operand(PTXCodeGenerator generator, ValueReference operand) =>
+        operand.Resolve() is PrimitiveValue constant ? Literal(constant) : Register(generator.LoadHardware(operand));
+
+    private static string Register(PTXRegisterAllocator.HardwareRegister register) =>
+        "%" + PTXRegisterAllocator.GetStringRepresentation(register);
 }

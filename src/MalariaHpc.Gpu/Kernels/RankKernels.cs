@@ -20,8 +20,8 @@ internal struct RankArguments
 }
 
 /// <summary>
-/// Exact order statistics: values are dealt into buckets on their leading bits, and only a bucket that holds a wanted rank is searched.
-/// The order within a bucket depends on timing, and the result does not.
+/// Exact order statistics: values are dealt into buckets on their leading bits, and only a bucket that holds a wanted
+/// rank is searched. The order within a bucket depends on timing, and the result does not.
 /// </summary>
 internal static class RankKernels
 {
@@ -30,41 +30,72 @@ internal static class RankKernels
     {
         int block = index.X / a.Paths;
         double value = a.Values[index];
-        long least = a.Blocks[block].Least, key = Keys.Of(value);
+        long least = a.Blocks[block].Least;
+        long key = Keys.Of(value);
         if (Keys.Magnitude(value) >= Keys.Infinity || least == a.Blocks[block].Greatest) return;
+
         int shift = a.Blocks[block].BucketShift;
-        int place = Atomic.Add(ref a.Places[(block * a.Buckets) + (int)((key >> shift) - (least >> shift))], 1);
+        int bucket = (int)((key >> shift) - (least >> shift));
+        int place = Atomic.Add(ref a.Places[(block * a.Buckets) + bucket], 1);
         if (a.IsDealing != 0) a.Dealt[(block * a.Paths) + place] = key;
     }
 
-    /// <summary>Not in place, because ILGPU may move a load past a store to the same address in the same basic block.</summary>
+    /// <summary>Not in place: within a basic block, ILGPU may move a load past a store to the same address.</summary>
     public static void PlaceBuckets(Index1D block, RankArguments a)
     {
-        for (int i = block.X * a.Buckets, end = i + a.Buckets, below = 0; i < end; i++)
+        int below = 0;
+        for (int i = block.X * a.Buckets, end = i + a.Buckets; i < end; i++)
         {
             a.Places[i] = below;
             below += a.Counts[i];
         }
     }
 
+    /// <summary>Two threads take each quantile: one the value below it, and one the value above.</summary>
     public static void FindRanks(Index1D index, RankArguments a)
     {
-        int block = (index.X >> 1) / a.Quantiles, last = a.Blocks[block].Count - 1;
-        int rank = IntrinsicMath.Min((int)Primitive.Multiply(last, a.Probabilities[(index.X >> 1) % a.Quantiles]) + (index.X & 1), last);
-        long low = a.Blocks[block].Least, high = a.Blocks[block].Greatest;
+        int pair = index.X >> 1;
+        int side = index.X & 1;
+        int block = pair / a.Quantiles;
+        int lastRank = a.Blocks[block].Count - 1;
+        int rankBelow = (int)Primitive.Multiply(lastRank, a.Probabilities[pair % a.Quantiles]);
+        int rank = IntrinsicMath.Min(rankBelow + side, lastRank);
+
+        var (from, to) = BucketOfRank(a, block, rank);
+        a.Found[index] = Keys.ValueOf(KeyOfRank(a, block, rank, from, to));
+    }
+
+    /// <summary>Where the bucket that holds the rank starts and ends among the block's keys, by bisection.</summary>
+    private static (int From, int To) BucketOfRank(RankArguments a, int block, int rank)
+    {
         int from = 0, to = 0;
         for (int first = block * a.Buckets, end = first + a.Buckets; first < end;)
         {
-            int middle = first + ((end - first) >> 1), place = a.Places[middle];
+            int middle = first + ((end - first) >> 1);
+            int place = a.Places[middle];
             bool isLater = place <= rank;
-            (from, to) = (Primitive.Select(isLater, place, from), Primitive.Select(isLater, to, place));
-            (first, end) = (Primitive.Select(isLater, middle + 1, first), Primitive.Select(isLater, end, middle));
+            from = Primitive.Select(isLater, place, from);
+            to = Primitive.Select(isLater, to, place);
+            first = Primitive.Select(isLater, middle + 1, first);
+            end = Primitive.Select(isLater, end, middle);
         }
 
-        // Each pass at least halves the range and draws one end in to a key that occurs, so ties end it at once.
+        return (from, to);
+    }
+
+    /// <summary>
+    /// Bisects the range of the keys. Each pass at least halves it and draws one end in to a key that occurs, so ties
+    /// end the search at once.
+    /// </summary>
+    private static long KeyOfRank(RankArguments a, int block, int rank, int from, int to)
+    {
+        long low = a.Blocks[block].Least;
+        long high = a.Blocks[block].Greatest;
         while (low < high)
         {
-            long middle = (low & high) + ((low ^ high) >> 1), below = low, above = high;
+            // The mean, in a form that cannot overflow.
+            long middle = (low & high) + ((low ^ high) >> 1);
+            long below = low, above = high;
             int upToMiddle = from;
             for (int i = from; i < to; i++)
             {
@@ -75,9 +106,11 @@ internal static class RankKernels
                 above = IntrinsicMath.Min(above, Primitive.Select(isBelow, above, key));
             }
 
-            (low, high) = (Primitive.Select(rank < upToMiddle, low, above), Primitive.Select(rank < upToMiddle, below, high));
+            bool isInLowerHalf = rank < upToMiddle;
+            low = Primitive.Select(isInLowerHalf, low, above);
+            high = Primitive.Select(isInLowerHalf, below, high);
         }
 
-        a.Found[index] = Keys.ValueOf(low);
+        return low;
     }
 }
