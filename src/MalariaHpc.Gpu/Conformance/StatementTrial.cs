@@ -1,4 +1,5 @@
 using MalariaHpc.Compiler.Programs;
+using MalariaHpc.Engine.Devices;
 using static MalariaHpc.Compiler.Programs.Node;
 
 namespace MalariaHpc.Gpu.Conformance;
@@ -6,17 +7,34 @@ namespace MalariaHpc.Gpu.Conformance;
 /// <summary>Every form of statement and every source of a value, on paths that part ways.</summary>
 internal static class StatementTrial
 {
-    private static readonly Slot Scale = Slot.Column("scale"), Offset = Slot.Column("offset"), Earlier = Slot.Column("baseline");
+    private static readonly Slot Scale = Slot.Column("scale");
+    private static readonly Slot Offset = Slot.Column("offset");
+    private static readonly Slot Earlier = Slot.Column("baseline");
 
-    public static Trial Create() => new(new(Program(isSecond: false), Program(isSecond: true)), new(3, 4_000_000_000, 23, [0.5, 1, -2, 3, 0.25, -0.0], [7, 11, 13]));
+    public static Trial Create()
+    {
+        var programs = new ProgramSet(Program(isSecond: false), Program(isSecond: true));
+        double[] inputs = [0.5, 1, -2, 3, 0.25, -0.0];
+        return new(programs, new(Scenarios: 3, FirstPath: 4_000_000_000, Paths: 23, inputs, Table: [7, 11, 13]));
+    }
 
     private static StepProgram Program(bool isSecond)
     {
-        Slot a = new("a", Kind.Single), b = new("b", Kind.Single), c = new("c", Kind.Single), word = new("word", Kind.Word), sum = new("sum", Kind.Long);
-        Slot left = new("left", Kind.Word), total = new("total", Kind.Double), rare = new("rare", Kind.Double);
-        Slot[] series = [Slot.Column("mixture"), Slot.Column("largest")], finals = [Slot.Column("total"), Slot.Column("sum")];
-        Node step = StepProgram.StepIndex, path = ((Node)StepProgram.Path).ConvertTo(Kind.Word), one = Word(1), isOdd = Equal(((Node)word >> 20) & 1, one);
+        Slot a = new("a", Kind.Single), b = new("b", Kind.Single), c = new("c", Kind.Single);
+        Slot word = new("word", Kind.Word);
+        Slot sum = new("sum", Kind.Long);
+        Slot left = new("left", Kind.Word);
+        Slot total = new("total", Kind.Double);
+        Slot rare = new("rare", Kind.Double);
+        Slot[] series = [Slot.Column("mixture"), Slot.Column("largest")];
+        Slot[] finals = [Slot.Column("total"), Slot.Column("sum")];
+
+        Node step = StepProgram.StepIndex;
+        Node path = ((Node)StepProgram.Path).ConvertTo(Kind.Word);
+        Node one = Word(1);
+        Node isOdd = Equal(((Node)word >> 20) & 1, one);
         Node mixture = Fma(Fma(a, 3, b), 3, c).ConvertTo(Kind.Double) + total + rare;
+        Node scheduled = LookupTable.OfBatch.At(Min(step, step.Like(2)));
 
         // One loop hands values round and runs a different number of times on each path; the next follows it at once.
         Statement[] loops =
@@ -32,18 +50,26 @@ internal static class StatementTrial
             Start =
             [
                 Statement.Assign(
-                    new(a, Number(Kind.Single, -0.0)), new(b, ((Node)Scale).ConvertTo(Kind.Single)), new(c, (path & 63).SignedToSingle()), new(word, path * Word(0x9E3779B9)),
-                    new(sum, Constant(Kind.Long, ulong.MaxValue)), new(total, isSecond ? Earlier : step), new(rare, Offset), new(series[1], step.Like(-0.0))),
+                    new(a, Number(Kind.Single, -0.0)),
+                    new(b, ((Node)Scale).ConvertTo(Kind.Single)),
+                    new(c, (path & 63).SignedToSingle()),
+                    new(word, path * Word(0x9E3779B9)),
+                    new(sum, Constant(Kind.Long, ulong.MaxValue)),
+                    new(total, isSecond ? Earlier : step),
+                    new(rare, Offset),
+                    new(series[1], step.Like(-0.0))),
                 .. loops,
             ],
             Step =
             [
-                Statement.Assign(new Assignment(word, (word * Word(1664525)) + Word(1013904223)), new(sum, sum + (((Node)word).ConvertTo(Kind.Long) << 17))),
+                Statement.Assign(
+                    new Assignment(word, (word * Word(1664525)) + Word(1013904223)),
+                    new(sum, sum + (((Node)word).ConvertTo(Kind.Long) << 17))),
                 Statement.If(
                     isOdd,
                     then: [new(a, b), new(b, a), new(total, total + (step * Scale))],
                     otherwise: [new(c, a + ((Node)b * 0.5)), new(total, (Node)total - Offset)]),
-                Statement.If((Node)word < Word(1 << 29), then: [new(rare, LookupTable.OfBatch.At(Min(step, step.Like(2))))]),
+                Statement.If((Node)word < Word(1 << 29), then: [new(rare, scheduled)]),
                 Statement.If(step < 5, then: [], otherwise: [new(Offset, (Node)Offset * 0.75)]),
                 Statement.Every(4, [new(rare, (Node)rare + 1)]),
                 Statement.Assign(total, Select(Statement.IsStepMultipleOf(2), total, (Node)total * 3)),

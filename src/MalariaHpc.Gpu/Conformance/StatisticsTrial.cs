@@ -1,4 +1,5 @@
 using MalariaHpc.Compiler.Programs;
+using MalariaHpc.Engine.Devices;
 using MalariaHpc.Engine.Statistics;
 using static MalariaHpc.Compiler.Programs.Node;
 
@@ -10,7 +11,10 @@ internal static class StatisticsTrial
     public static Trial Create()
     {
         const int Paths = Pilot.Paths + Tally.BlockPaths + 37;
-        Node path = StepProgram.Path, u = LookupTable.OfBatch.At(path), never = u.Like(double.PositiveInfinity), failed = u.Like(double.NaN);
+        Node path = StepProgram.Path;
+        Node u = LookupTable.OfBatch.At(path);
+        Node never = u.Like(double.PositiveInfinity);
+        Node failed = u.Like(double.NaN);
         (string Name, Node Value)[] cells =
         [
             ("narrow", u + 1e6),
@@ -24,8 +28,10 @@ internal static class StatisticsTrial
         ];
 
         var random = new System.Random(2);
-        StepProgram program = OperationTrial.OfFinals([.. cells.Select(cell => new Assignment(Slot.Column(cell.Name), cell.Value))]);
-        return new(new(program), new(1, 0, Paths, [], [.. Enumerable.Range(0, Paths).Select(_ => random.NextDouble())]))
+        double[] uniforms = [.. Enumerable.Range(0, Paths).Select(_ => random.NextDouble())];
+        var batch = new PathBatch(Scenarios: 1, FirstPath: 0, Paths, Inputs: [], Table: uniforms);
+        Assignment[] finals = [.. cells.Select(cell => new Assignment(Slot.Column(cell.Name), cell.Value))];
+        return new(new(OperationTrial.OfFinals(finals)), batch)
         {
             Rules = [new([0, 0.025, 0.5, 0.5001, 0.975, 1]), new([], IsReplicated: true)],
         };
