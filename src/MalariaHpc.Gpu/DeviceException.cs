@@ -1,4 +1,4 @@
 namespace MalariaHpc.Gpu;
 
-/// <summary>A device or its driver failed. As with a failed disk, finished work is kept and the run can be resumed.</summary>
+/// <summary>A device or its driver failed. As with a failed disk, finished work is kept for a resumed run.</summary>
 internal sealed class DeviceException(string message, Exception? cause = null) : IOException(message, cause);

@@ -2,6 +2,7 @@ using System.Collections.Concurrent;
 using System.Reflection;
 using ILGPU;
 using ILGPU.Runtime;
+using MalariaHpc.Compiler.Programs;
 using MalariaHpc.Engine.Devices;
 using MalariaHpc.Engine.Statistics;
 using MalariaHpc.Gpu.Kernels;
@@ -42,7 +43,7 @@ internal sealed class GpuDevice : IDevice
 
     public string Name => target.Name;
 
-    /// <summary>Each has a stream of its own, so the device runs one's kernels while the other transfers and digests its summaries.</summary>
+    /// <summary>Each has a stream, so one's kernels run while the other transfers and digests its summaries.</summary>
     public int Workers => 2;
 
     public Capacity Capacity { get; }
@@ -50,25 +51,27 @@ internal sealed class GpuDevice : IDevice
     /// <summary>The paths' slots, with one record or the finals, take at most half of a worker's memory.</summary>
     public int BatchPaths(ProgramSet programs)
     {
-        const int CellBytes = 3 * sizeof(double);
-        long bytesPerPath = programs.Programs.Max(program =>
-            PathKernels.Of(program).Layout.BytesPerPath + (CellBytes * (1L + program.Baseline.Count + Math.Max(program.Series.Count, program.Finals.Count))));
-        return (int)Math.Max(1, Math.Min(Capacity.Paths, Capacity.Bytes / 2 / bytesPerPath) / Tally.BlockPaths) * Tally.BlockPaths;
+        long bytesPerPath = programs.Programs.Max(BytesPerPath);
+        long paths = Math.Min(Capacity.Paths, Capacity.Bytes / 2 / bytesPerPath);
+        int blocks = (int)Math.Max(1, paths / Tally.BlockPaths);
+        return blocks * Tally.BlockPaths;
     }
 
     public IPathRunner Open(ProgramSet programs, int team = 1) => new GpuRunner(this, programs);
 
-    /// <summary>Lends a stream and its buffers for one piece of work. Runners own no memory, so any number may be open.</summary>
+    /// <summary>Lends a stream and its buffers for a while. Runners own no memory, so any number may be open.</summary>
     public void Use(Action<Workspace> work)
     {
         Workspace? space = null;
         try
         {
-            work(space = idle.TryPop(out Workspace? spare) ? spare : new(this, accelerator));
+            if (!idle.TryPop(out space)) space = new Workspace(this, accelerator);
+            work(space);
         }
         catch (AcceleratorException e)
         {
-            throw new DeviceException($"{Name} failed: {e.Message}. If it lacks memory, record less; --backend cpu gives the same results.", e);
+            const string Advice = "If it lacks memory, record less; --backend cpu gives the same results.";
+            throw new DeviceException($"{Name} failed: {e.Message}. {Advice}", e);
         }
         finally
         {
@@ -100,5 +103,12 @@ internal sealed class GpuDevice : IDevice
         }
 
         context.Dispose();
+    }
+
+    private static long BytesPerPath(StepProgram program)
+    {
+        const int CellBytes = 3 * sizeof(double);
+        long cells = 1L + program.Baseline.Count + Math.Max(program.Series.Count, program.Finals.Count);
+        return PathKernels.Of(program).Layout.BytesPerPath + (CellBytes * cells);
     }
 }

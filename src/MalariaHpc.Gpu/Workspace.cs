@@ -5,7 +5,7 @@ using MalariaHpc.Gpu.Targets;
 
 namespace MalariaHpc.Gpu;
 
-/// <summary>A stream, and buffers on both sides of the bus that grow as needed and are used again. Not for two threads.</summary>
+/// <summary>A stream, and buffers on both sides of the bus that grow and are used again. Not for two threads.</summary>
 internal sealed class Workspace(GpuDevice device, Accelerator accelerator)
 {
     private readonly AcceleratorStream stream = accelerator.CreateStream();
@@ -17,17 +17,27 @@ internal sealed class Workspace(GpuDevice device, Accelerator accelerator)
 
     public long Bytes => device.Capacity.Bytes;
 
-    /// <summary>The buffer for this purpose, with undefined content. Earlier views of it lapse. A view is never empty, which OpenCL would refuse.</summary>
+    /// <summary>
+    /// The buffer for this purpose, with undefined content. Earlier views of it lapse. A view is never empty, which
+    /// OpenCL would refuse.
+    /// </summary>
     public ArrayView<T> Reserve<T>(string purpose, long length) where T : unmanaged
     {
-        if (length > int.MaxValue) throw new DeviceException($"{device.Name} cannot index the {length} {purpose} of one batch; record less, or use --backend cpu");
+        if (length > int.MaxValue)
+        {
+            const string Advice = "record less, or use --backend cpu";
+            throw new DeviceException($"{device.Name} cannot index the {length} {purpose} of one batch; {Advice}");
+        }
+
         length = Math.Max(1, length);
-        if (!buffers.TryGetValue((typeof(T), purpose), out MemoryBuffer? buffer) || buffer.Length < length)
+        var key = (typeof(T), purpose);
+        if (!buffers.TryGetValue(key, out MemoryBuffer? buffer) || buffer.Length < length)
         {
             Wait();
-            buffers.Remove((typeof(T), purpose));
+            buffers.Remove(key);
             buffer?.Dispose();
-            buffers[(typeof(T), purpose)] = buffer = accelerator.Allocate1D<T>(length);
+            buffer = accelerator.Allocate1D<T>(length);
+            buffers[key] = buffer;
         }
 
         return ((MemoryBuffer1D<T, Stride1D.Dense>)buffer).View.BaseView.SubView(0, length);
@@ -54,14 +64,21 @@ internal sealed class Workspace(GpuDevice device, Accelerator accelerator)
     public unsafe ReadOnlySpan<T> Download<T>(ArrayView<T> view, int length) where T : unmanaged
     {
         if (length == 0) return [];
-        if (received.GetValueOrDefault(typeof(T)) is not T[] values || values.Length < length) received[typeof(T)] = values = GC.AllocateUninitializedArray<T>(length);
+        if (received.GetValueOrDefault(typeof(T)) is not T[] values || values.Length < length)
+        {
+            values = GC.AllocateUninitializedArray<T>(length);
+            received[typeof(T)] = values;
+        }
+
         fixed (T* first = values) view.SubView(0, length).CopyToCPU(stream, ref *first, length);
         return values.AsSpan(0, length);
     }
 
-    public void Copy<T>(ArrayView<T> from, ArrayView<T> to) where T : unmanaged => from.SubView(0, to.Length).CopyTo(stream, to);
+    public void Copy<T>(ArrayView<T> from, ArrayView<T> to) where T : unmanaged =>
+        from.SubView(0, to.Length).CopyTo(stream, to);
 
-    public void Launch<T>(Action<Index1D, T> kernel, int threads, T arguments) where T : struct => Launch(kernel.Method, threads, arguments);
+    public void Launch<T>(Action<Index1D, T> kernel, int threads, T arguments) where T : struct =>
+        Launch(kernel.Method, threads, arguments);
 
     public void Launch<T>(MethodInfo kernel, int threads, T arguments) where T : struct
     {

@@ -5,7 +5,10 @@ using MalariaHpc.Gpu.Kernels;
 
 namespace MalariaHpc.Gpu.Reductions;
 
-/// <summary>Adds paths to tallies. Each block's sums go to the host, which adds them exactly; the histograms stay on the device until the end.</summary>
+/// <summary>
+/// Adds paths to tallies. Each block's sums go to the host, which adds them exactly; the histograms stay on the device
+/// until the end.
+/// </summary>
 internal sealed class Accumulation : IReduction
 {
     private readonly Workspace space;
@@ -19,19 +22,20 @@ internal sealed class Accumulation : IReduction
 
     public Accumulation(Workspace space, IReadOnlyList<Tally> tallies)
     {
-        (this.space, this.tallies, cells) = (space, tallies, [.. tallies.SelectMany(tally => tally.Cells)]);
+        this.space = space;
+        this.tallies = tallies;
+        cells = [.. tallies.SelectMany(tally => tally.Cells)];
         sums = new(space, Tally.BlockPaths, tallies.Any(tally => tally.IsReplicated));
         shifts = space.Upload<double>("shifts", [.. cells.Select(cell => cell.Plan.Shift)]);
         ArrayView<int> counts = space.Zeroed<int>("bins", cells.Sum(cell => (long)cell.Histogram.Length));
 
         var binnings = new CellBins[cells.Length];
         var edges = new List<double>();
-        for (int i = 0, firstBin = 0; i < cells.Length; firstBin += binnings[i++].Bins)
+        int firstBin = 0;
+        for (int i = 0; i < cells.Length; i++)
         {
-            Binning binning = cells[i].Plan.Binning;
-            binnings[i] = new() { Bins = binning.Bins, FirstBin = firstBin, FirstEdge = edges.Count };
-            if (binning is GridBinning grid) binnings[i] = binnings[i] with { Origin = grid.Origin, Shift = grid.Shift, FirstEdge = -1 };
-            else edges.AddRange(Enumerable.Range(1, binning.Bins - 1).Select(binning.LowerEdge));
+            binnings[i] = ForDevice(cells[i].Plan.Binning, firstBin, edges);
+            firstBin += binnings[i].Bins;
         }
 
         histograms = new()
@@ -51,9 +55,14 @@ internal sealed class Accumulation : IReduction
         ReadOnlySpan<Moments> moments = sums.Download();
 
         // The device counts while the host adds.
-        HistogramArguments arguments = histograms with { Rows = sums.Rows, Binnings = histograms.Binnings.SubView(first, chunk.Rows) };
+        ArrayView<CellBins> binnings = histograms.Binnings.SubView(first, chunk.Rows);
+        HistogramArguments arguments = histograms with { Rows = sums.Rows, Binnings = binnings };
         space.Launch(HistogramKernel.CountBins, sums.Blocks * BlockSums.Strands, arguments);
-        for (int block = 0; block < sums.Blocks; block++) cells[first + (block / sums.Rows.BlocksPerRow)].AddSums(sums.Read(moments, block, out _));
+        for (int block = 0; block < sums.Blocks; block++)
+        {
+            int row = block / sums.Rows.BlocksPerRow;
+            cells[first + row].AddSums(sums.Read(moments, block, out _));
+        }
     }
 
     public void CollectHistograms()
@@ -65,5 +74,15 @@ internal sealed class Accumulation : IReduction
             for (int bin = 0; bin < histogram.Length; bin++) histogram[bin] += (uint)counts[bin];
             counts = counts[histogram.Length..];
         }
+    }
+
+    /// <summary>A binning that is no grid adds its edges to the list.</summary>
+    private static CellBins ForDevice(Binning binning, int firstBin, List<double> edges)
+    {
+        var bins = new CellBins { Bins = binning.Bins, FirstBin = firstBin, FirstEdge = edges.Count };
+        if (binning is GridBinning grid) return bins with { Origin = grid.Origin, Shift = grid.Shift, FirstEdge = -1 };
+
+        for (int bin = 1; bin < binning.Bins; bin++) edges.Add(binning.LowerEdge(bin));
+        return bins;
     }
 }

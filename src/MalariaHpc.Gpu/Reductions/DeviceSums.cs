@@ -5,7 +5,10 @@ using MalariaHpc.Gpu.Kernels;
 
 namespace MalariaHpc.Gpu.Reductions;
 
-/// <summary>The <see cref="BlockSums"/> of every block in a chunk. Single strands cross the bus only if they are the replicates of a design.</summary>
+/// <summary>
+/// The <see cref="BlockSums"/> of every block in a chunk. Single strands cross the bus only if they are the replicates
+/// of a design.
+/// </summary>
 internal sealed class DeviceSums(Workspace space, int blockLanes, bool isReplicated)
 {
     private readonly BlockSums sums = new();
@@ -26,10 +29,17 @@ internal sealed class DeviceSums(Workspace space, int blockLanes, bool isReplica
     /// <param name="buckets">How many buckets each block's range is to be cut into.</param>
     public void Launch(CellChunk chunk, ArrayView<double>? shifts, int buckets = 2)
     {
-        Blocks = chunk.Rows * BlocksOf(chunk.Lanes);
+        int blocksPerRow = BlocksOf(chunk.Lanes);
+        Blocks = chunk.Rows * blocksPerRow;
         arguments = new()
         {
-            Rows = new() { Values = chunk.Values, Lanes = chunk.Lanes, BlockLanes = blockLanes, BlocksPerRow = BlocksOf(chunk.Lanes) },
+            Rows = new()
+            {
+                Values = chunk.Values,
+                Lanes = chunk.Lanes,
+                BlockLanes = blockLanes,
+                BlocksPerRow = blocksPerRow,
+            },
             Shifts = shifts ?? chunk.Values,
             ShiftCount = shifts is null ? 0 : chunk.Rows,
             Strands = space.Reserve<Moments>("strands", (long)Blocks * BlockSums.Strands),
@@ -40,9 +50,13 @@ internal sealed class DeviceSums(Workspace space, int blockLanes, bool isReplica
         space.Launch(SumKernels.SumBlocks, Blocks, arguments);
     }
 
-    public ReadOnlySpan<Moments> Download() => space.Download(isReplicated ? arguments.Strands : arguments.Blocks, Blocks * MomentsPerBlock);
+    public ReadOnlySpan<Moments> Download() =>
+        space.Download(isReplicated ? arguments.Strands : arguments.Blocks, Blocks * MomentsPerBlock);
 
-    /// <summary>A block's total stands as its first strand, and adding the empty ones leaves it as it is. Valid until the next call.</summary>
+    /// <summary>
+    /// A block's total stands as its first strand, and adding the empty ones leaves it as it is. Valid until the next
+    /// call.
+    /// </summary>
     public BlockSums Read(ReadOnlySpan<Moments> downloaded, int block, out double shift)
     {
         ReadOnlySpan<Moments> strands = downloaded.Slice(block * MomentsPerBlock, MomentsPerBlock);
@@ -50,11 +64,16 @@ internal sealed class DeviceSums(Workspace space, int blockLanes, bool isReplica
         for (int i = 0; i < strands.Length; i++)
         {
             ref readonly Moments strand = ref strands[i];
-            (sums.Sums[i], sums.Squares[i], sums.Counts[i]) = (strand.Sum, strand.Squares, strand.Count);
-            extent += new Extent(strand.Count, strand.Missing, strand.Failed, Keys.ValueOf(strand.Least), Keys.ValueOf(strand.Greatest));
+            sums.Sums[i] = strand.Sum;
+            sums.Squares[i] = strand.Squares;
+            sums.Counts[i] = strand.Count;
+            double least = Keys.ValueOf(strand.Least);
+            double greatest = Keys.ValueOf(strand.Greatest);
+            extent += new Extent(strand.Count, strand.Missing, strand.Failed, least, greatest);
         }
 
-        (sums.Extent, shift) = (extent, strands[0].Shift);
+        sums.Extent = extent;
+        shift = strands[0].Shift;
         return sums;
     }
 

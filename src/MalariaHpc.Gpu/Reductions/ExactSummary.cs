@@ -3,13 +3,16 @@ using MalariaHpc.Gpu.Kernels;
 
 namespace MalariaHpc.Gpu.Reductions;
 
-/// <summary>What <see cref="Summariser"/> gives, with the sums and the order statistics found on the device.</summary>
+/// <summary>What <see cref="Summariser"/> gives, with the sums and order statistics found on the device.</summary>
 internal sealed class ExactSummary(Workspace space, int paths, SummaryRules rules, SummaryTable[] tables) : IReduction
 {
     private readonly DeviceSums sums = new(space, paths, rules.IsReplicated);
-    private readonly int buckets = Math.Clamp(paths / 4, 2, 4096), ranks = 2 * rules.Quantiles.Length;
+    private readonly int buckets = Math.Clamp(paths / 4, 2, 4096);
 
-    /// <summary>The values of a very few paths are smaller than their summary, so they go to the host as they are.</summary>
+    /// <summary>One on either side of each quantile.</summary>
+    private readonly int ranks = 2 * rules.Quantiles.Length;
+
+    /// <summary>The values of a very few paths are smaller than their summary, so they go to the host whole.</summary>
     public static IReduction Of(Workspace space, int paths, SummaryRules rules, SummaryTable[] tables)
     {
         if (paths >= BlockSums.Strands) return new ExactSummary(space, paths, rules, tables);
@@ -17,12 +20,21 @@ internal sealed class ExactSummary(Workspace space, int paths, SummaryRules rule
         return new Observation(space, (program, cell, values) =>
         {
             SummaryTable table = tables[program];
-            for (int s = 0; s < table.Scenarios; s++) table[s, cell] = summariser.Summarise(values.Slice(s * paths, paths), rules, table.Quantiles(s, cell));
+            for (int scenario = 0; scenario < table.Scenarios; scenario++)
+            {
+                ReadOnlySpan<double> ofScenario = values.Slice(scenario * paths, paths);
+                table[scenario, cell] = summariser.Summarise(ofScenario, rules, table.Quantiles(scenario, cell));
+            }
         });
     }
 
-    public long BytesPerRow(int lanes) =>
-        (2L * lanes * sizeof(double)) + sums.BytesPerRow(lanes) + (lanes / paths * ((2L * buckets * sizeof(int)) + (ranks * sizeof(double))));
+    public long BytesPerRow(int lanes)
+    {
+        long valuesAndKeys = 2L * lanes * sizeof(double);
+        long bucketsAndRanks = (2L * buckets * sizeof(int)) + (ranks * sizeof(double));
+        int scenarios = lanes / paths;
+        return valuesAndKeys + sums.BytesPerRow(lanes) + (scenarios * bucketsAndRanks);
+    }
 
     public void Take(CellChunk chunk)
     {
@@ -33,10 +45,27 @@ internal sealed class ExactSummary(Workspace space, int paths, SummaryRules rule
         for (int block = 0; block < sums.Blocks; block++)
         {
             var (row, scenario) = Math.DivRem(block, table.Scenarios);
-            Summary summary = table[scenario, chunk.FirstCell + row] = Summariser.Finish(sums.Read(moments, block, out double shift), shift, rules);
-            Span<double> quantiles = table.Quantiles(scenario, chunk.FirstCell + row);
-            for (int q = 0, at = block * ranks; q < quantiles.Length; q++, at += 2)
-                quantiles[q] = summary.Count == 0 ? double.NaN : Summariser.Between(found[at], found[at + 1], Summariser.Position(rules.Quantiles[q], summary.Count).Fraction);
+            int cell = chunk.FirstCell + row;
+            BlockSums blockSums = sums.Read(moments, block, out double shift);
+            Summary summary = Summariser.Finish(blockSums, shift, rules);
+            table[scenario, cell] = summary;
+            Interpolate(found.Slice(block * ranks, ranks), summary.Count, table.Quantiles(scenario, cell));
+        }
+    }
+
+    /// <summary>Each quantile from the two values on either side of it.</summary>
+    private void Interpolate(ReadOnlySpan<double> neighbours, long count, Span<double> quantiles)
+    {
+        if (count == 0)
+        {
+            quantiles.Fill(double.NaN);
+            return;
+        }
+
+        for (int q = 0; q < quantiles.Length; q++)
+        {
+            double fraction = Summariser.Position(rules.Quantiles[q], count).Fraction;
+            quantiles[q] = Summariser.Between(neighbours[2 * q], neighbours[(2 * q) + 1], fraction);
         }
     }
 

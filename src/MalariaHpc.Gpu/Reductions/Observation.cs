@@ -13,6 +13,7 @@ internal sealed class Observation(Workspace space, CellSink sink) : IReduction
     public void Take(CellChunk chunk)
     {
         ReadOnlySpan<double> values = space.Download(chunk.Values, chunk.Rows * chunk.Lanes);
-        for (int row = 0; row < chunk.Rows; row++) sink(chunk.Program, chunk.FirstCell + row, values.Slice(row * chunk.Lanes, chunk.Lanes));
+        for (int row = 0; row < chunk.Rows; row++)
+            sink(chunk.Program, chunk.FirstCell + row, values.Slice(row * chunk.Lanes, chunk.Lanes));
     }
 }

@@ -21,7 +21,12 @@ internal class EmulatorTarget(int threads) : Target
     /// <summary>The threads of a larger group would meet at a barrier after every path.</summary>
     protected override int GroupSize => 1;
 
-    public override Accelerator Open(Context context) => new CPUDevice(2, 1, Math.Min(threads, MostThreads)).CreateCPUAccelerator(context, CPUAcceleratorMode.Parallel);
+    public override Accelerator Open(Context context)
+    {
+        int multiprocessors = Math.Min(threads, MostThreads);
+        var device = new CPUDevice(numThreadsPerWarp: 2, numWarpsPerMultiprocessor: 1, multiprocessors);
+        return device.CreateCPUAccelerator(context, CPUAcceleratorMode.Parallel);
+    }
 
     public override Capacity CapacityOf(Accelerator accelerator) => Capacity.OfProcessor;
 }

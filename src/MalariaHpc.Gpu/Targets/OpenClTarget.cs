@@ -27,10 +27,14 @@ internal sealed class OpenClTarget(CLDevice device) : Target
 
     public CLDevice Device => device;
 
-    /// <summary>Whether the compiler can be asked to round single-precision division and square root correctly. If not, they go through doubles.</summary>
-    public bool RoundsCorrectly { get; init; } = (SingleConfig(device) & CorrectlyRoundedDivideSqrt) != 0;
+    /// <summary>
+    /// Whether the compiler can be asked to round single-precision division and square root correctly. If not, they go
+    /// through doubles.
+    /// </summary>
+    public bool RoundsCorrectly { get; init; } = HasInSingle(device, CorrectlyRoundedDivideSqrt);
 
-    public override string? Refusal => RefusalOf(device.Capabilities.Float64, (SingleConfig(device) & Subnormals) != 0, device.CLStdVersion);
+    public override string? Refusal =>
+        RefusalOf(device.Capabilities.Float64, HasInSingle(device, Subnormals), device.CLStdVersion);
 
     protected override int GroupSize => Math.Min(64, device.MaxNumThreadsPerGroup);
 
@@ -40,11 +44,13 @@ internal sealed class OpenClTarget(CLDevice device) : Target
         return [.. CLDevice.GetDevices(_ => true).Select(found => new OpenClTarget((CLDevice)found))];
     }
 
-    public static string? RefusalOf(bool hasDoubles, bool keepsSubnormals, CLCVersion version) =>
-        !hasDoubles ? "it has no double precision, which costs and statistics need in either precision"
-        : !keepsSubnormals ? "it flushes subnormal numbers to zero, and so would give other paths"
-        : version < CLBackend.MinimumVersion ? $"it has {version}, and ILGPU needs {CLBackend.MinimumVersion}"
-        : null;
+    public static string? RefusalOf(bool hasDoubles, bool keepsSubnormals, CLCVersion version)
+    {
+        if (!hasDoubles) return "it has no double precision, which costs and statistics need in either precision";
+        if (!keepsSubnormals) return "it flushes subnormal numbers to zero, and so would give other paths";
+        if (version < CLBackend.MinimumVersion) return $"it has {version}, and ILGPU needs {CLBackend.MinimumVersion}";
+        return null;
+    }
 
     public override Accelerator Open(Context context)
     {
@@ -53,30 +59,49 @@ internal sealed class OpenClTarget(CLDevice device) : Target
         return device.CreateCLAccelerator(context);
     }
 
-    public override Capacity CapacityOf(Accelerator accelerator) => IsGpu
-        ? Capacity.OfGpu(device.NumMultiprocessors, Math.Min(device.MemorySize, 8 * device.GetDeviceInfo<long>(CLDeviceInfoType.CL_DEVICE_MAX_MEM_ALLOC_SIZE)))
-        : Capacity.OfProcessor;
+    public override Capacity CapacityOf(Accelerator accelerator)
+    {
+        if (!IsGpu) return Capacity.OfProcessor;
+        long largestBuffer = device.GetDeviceInfo<long>(CLDeviceInfoType.CL_DEVICE_MAX_MEM_ALLOC_SIZE);
+        return Capacity.OfGpu(device.NumMultiprocessors, Math.Min(device.MemorySize, 8 * largestBuffer));
+    }
 
-    /// <summary>ILGPU passes no options to the compiler. So it makes the launcher for an empty kernel, whose place the real one then takes.</summary>
+    /// <summary>
+    /// ILGPU passes no options to the compiler. So it makes the launcher for an empty kernel, whose place the real one
+    /// then takes.
+    /// </summary>
     protected override Kernel Load(Accelerator accelerator, CompiledKernel kernel)
     {
         var generated = (CLCompiledKernel)kernel;
-        var entry = (SeparateViewEntryPoint)IlgpuInternals.EntryPoint(kernel);
-        var loaded = (CLKernel)base.Load(accelerator, new CLCompiledKernel(kernel.Context, entry, kernel.Info, $"kernel void {kernel.Name}() {{ }}", generated.CVersion));
+        var loaded = (CLKernel)base.Load(accelerator, EmptyLike(generated));
         nint program = Build(accelerator, generated);
         CLException.ThrowIfFailed(CurrentAPI.CreateKernel(program, kernel.Name, out nint handle));
-        CLException.ThrowIfFailed(CurrentAPI.ReleaseKernel(Interlocked.Exchange(ref IlgpuInternals.KernelHandle(loaded), handle)));
-        CLException.ThrowIfFailed(CurrentAPI.ReleaseProgram(Interlocked.Exchange(ref IlgpuInternals.ProgramHandle(loaded), program)));
+
+        nint emptyKernel = Interlocked.Exchange(ref IlgpuInternals.KernelHandle(loaded), handle);
+        CLException.ThrowIfFailed(CurrentAPI.ReleaseKernel(emptyKernel));
+        nint emptyProgram = Interlocked.Exchange(ref IlgpuInternals.ProgramHandle(loaded), program);
+        CLException.ThrowIfFailed(CurrentAPI.ReleaseProgram(emptyProgram));
         return loaded;
     }
 
-    private static long SingleConfig(CLDevice device) => device.GetDeviceInfo<long>(CLDeviceInfoType.CL_DEVICE_SINGLE_FP_CONFIG);
+    private static CLCompiledKernel EmptyLike(CLCompiledKernel kernel)
+    {
+        var entry = (SeparateViewEntryPoint)IlgpuInternals.EntryPoint(kernel);
+        return new(kernel.Context, entry, kernel.Info, $"kernel void {kernel.Name}() {{ }}", kernel.CVersion);
+    }
+
+    private static bool HasInSingle(CLDevice device, long feature) =>
+        (device.GetDeviceInfo<long>(CLDeviceInfoType.CL_DEVICE_SINGLE_FP_CONFIG) & feature) != 0;
 
     private nint Build(Accelerator accelerator, CLCompiledKernel kernel)
     {
-        CLException.ThrowIfFailed(CurrentAPI.CreateProgram(accelerator.NativePtr, OpenClDialect.Complete(kernel.Source, RoundsCorrectly), out nint program));
-        string options = $"-cl-std={kernel.CVersion} -w {(RoundsCorrectly ? OpenClDialect.CorrectRounding : "")}";
-        if (CurrentAPI.BuildProgram(program, device.DeviceId, options.TrimEnd()) == CLError.CL_SUCCESS) return program;
+        string source = OpenClDialect.Complete(kernel.Source, RoundsCorrectly);
+        CLException.ThrowIfFailed(CurrentAPI.CreateProgram(accelerator.NativePtr, source, out nint program));
+
+        string options = $"-cl-std={kernel.CVersion} -w";
+        if (RoundsCorrectly) options += $" {OpenClDialect.CorrectRounding}";
+        if (CurrentAPI.BuildProgram(program, device.DeviceId, options) == CLError.CL_SUCCESS) return program;
+
         CurrentAPI.GetProgramBuildLog(program, device.DeviceId, out string? log);
         CurrentAPI.ReleaseProgram(program);
         throw new DeviceException($"{Name} could not build a kernel:\n{log}");
