@@ -1,6 +1,8 @@
 using System.Diagnostics;
 using MalariaHpc.Cli.Backends;
 using MalariaHpc.Engine.Cpu;
+using MalariaHpc.Engine.Devices;
+using MalariaHpc.Gpu;
 using MalariaHpc.Gpu.Targets;
 using MalariaHpc.Jobs;
 using MalariaHpc.Jobs.Running;
@@ -28,11 +30,18 @@ public sealed class BackendTests(TestDevices devices) : IDisposable
         TestDevices.Pocl();
         ResultFolder expected = sandbox.Run(Streamed);
         foreach (var (shard, backend) in new[] { "opencl", "cpu", "emulator" }.Index())
-            sandbox.Cli("run", "job.toml", "--out", "mixed", "--shard", $"{shard + 1}/3", "--backend", backend, "--no-report").Expect(0);
+        {
+            string[] choices = ["--shard", $"{shard + 1}/3", "--backend", backend];
+            sandbox.Cli(["run", "job.toml", "--out", "mixed", .. choices, "--no-report"]).Expect(0);
+        }
+
         sandbox.Cli("merge", "mixed", "--no-report").Expect(0);
         Assert.Contains("paths", expected.Record.Tables);
         Assert.All(expected.Record.Tables, table =>
-            Assert.Equal(File.ReadAllBytes(expected.TablePath(table)), File.ReadAllBytes(sandbox.PathOf("mixed", $"{table}.parquet"))));
+        {
+            byte[] merged = File.ReadAllBytes(sandbox.PathOf("mixed", $"{table}.parquet"));
+            Assert.Equal(File.ReadAllBytes(expected.TablePath(table)), merged);
+        });
     }
 
     [Theory]
@@ -42,10 +51,11 @@ public sealed class BackendTests(TestDevices devices) : IDisposable
     public void Several_devices_share_a_job(string paths, string sweep)
     {
         Job job = sandbox.Read(Streamed, null, paths, sweep, "policies={ none = {}, steady = { u = 0.5 } }");
-        using var second = new MalariaHpc.Gpu.GpuDevice(new EmulatorTarget(1));
+        using var second = new GpuDevice(new EmulatorTarget(1));
         using var processor = new CpuDevice(1);
-        ResultFolder shared =
-            JobRunner.Run(job, JobFolder.Claim(sandbox.PathOf("shared"), job, overwrite: false), [devices["emulator"], second, processor], new(), default);
+        IDevice[] sharing = [devices["emulator"], second, processor];
+        var folder = JobFolder.Claim(sandbox.PathOf("shared"), job, overwrite: false);
+        ResultFolder shared = JobRunner.Run(job, folder, sharing, new(), default);
         SameResults(sandbox.Run(job), shared);
     }
 
@@ -56,8 +66,10 @@ public sealed class BackendTests(TestDevices devices) : IDisposable
         string noDrivers = Directory.CreateDirectory(sandbox.PathOf("vendors")).FullName;
         foreach (string backend in OperatingSystem.IsLinux() ? new[] { "cuda", "opencl" } : ["cuda"])
         {
-            ProcessStartInfo start = Command.Malariahpc(sandbox.Root, "run", "job.toml", "--out", "out", "--backend", backend);
-            (start.Environment["CUDA_VISIBLE_DEVICES"], start.Environment["OCL_ICD_VENDORS"]) = ("-1", noDrivers);
+            string[] arguments = ["run", "job.toml", "--out", "out", "--backend", backend];
+            ProcessStartInfo start = Command.Malariahpc(sandbox.Root, arguments);
+            start.Environment["CUDA_VISIBLE_DEVICES"] = "-1";
+            start.Environment["OCL_ICD_VENDORS"] = noDrivers;
             Assert.Matches($"--backend {backend}: no (NVIDIA|OpenCL) ", Command.Run(start).Expect(2).Error);
             Assert.False(Path.Exists(sandbox.PathOf("out")));
         }
@@ -70,7 +82,8 @@ public sealed class BackendTests(TestDevices devices) : IDisposable
     [InlineData("ensemble.paths=5000;time.end=4000000;time.record=100000", 1, "too few paths")]
     public void Auto_wants_a_GPU_only_for_a_job_that_repays_and_fills_it(string overrides, int shards, string reason)
     {
-        string given = BackendChoice.ReasonForProcessor(JobReader.Read(Repository.Job("benchmark"), overrides.Split(';')).Outline, threads: 8, shards);
+        Job job = JobReader.Read(Repository.Job("benchmark"), overrides.Split(';'));
+        string given = BackendChoice.ReasonForProcessor(job.Outline, threads: 8, shards);
         if (reason.Length == 0) Assert.Null(given);
         else Assert.Contains(reason, given);
     }
@@ -79,18 +92,21 @@ public sealed class BackendTests(TestDevices devices) : IDisposable
     public void Without_a_GPU_a_large_job_takes_the_processor_says_why_and_does_not_load_ILGPU()
     {
         Assert.SkipWhen(!OperatingSystem.IsLinux() || Drivers.SeeGpu(), "It needs Linux without a GPU.");
-        string[] arguments = ["run", Repository.Job("benchmark"), "--set", "ensemble.paths=1000000000", "--threads", "1", "--out", "out"];
+        string job = Repository.Job("benchmark");
+        string[] arguments = ["run", job, "--set", "ensemble.paths=1000000000", "--threads", "1", "--out", "out"];
         using var process = Process.Start(Command.Malariahpc(sandbox.Root, arguments));
-        string announcement = process.StandardError.ReadLine(), mapped = File.ReadAllText($"/proc/{process.Id}/maps");
+        string announcement = process.StandardError.ReadLine();
+        string mapped = File.ReadAllText($"/proc/{process.Id}/maps");
 
         // The log is opened just after the announcement.
-        SpinWait.SpinUntil(() => File.Exists(sandbox.PathOf("out", "run.log")) || process.HasExited, TimeSpan.FromMinutes(1));
+        string log = sandbox.PathOf("out", "run.log");
+        SpinWait.SpinUntil(() => File.Exists(log) || process.HasExited, TimeSpan.FromMinutes(1));
         process.Kill();
         process.WaitForExit();
         Assert.Contains(CpuDevice.Processor, announcement);
         Assert.Contains("MalariaHpc.Gpu.dll", mapped);
         Assert.DoesNotContain("ILGPU.dll", mapped);
-        Assert.Contains("there is no usable GPU", File.ReadAllText(sandbox.PathOf("out", "run.log")));
+        Assert.Contains("there is no usable GPU", File.ReadAllText(log));
     }
 
     [Fact]
@@ -103,8 +119,11 @@ public sealed class BackendTests(TestDevices devices) : IDisposable
     }
 
     [Fact]
-    public void Devices_has_a_line_for_every_back_end() =>
-        Assert.Matches(@"(?s)cpu .*thread.*vectors\s+cuda .*opencl .*emulator ", sandbox.Cli("devices").Expect(0).Output);
+    public void Devices_has_a_line_for_every_back_end()
+    {
+        string output = sandbox.Cli("devices").Expect(0).Output;
+        Assert.Matches(@"(?s)cpu .*thread.*vectors\s+cuda .*opencl .*emulator ", output);
+    }
 
     public void Dispose() => sandbox.Dispose();
 }

@@ -14,11 +14,13 @@ namespace MalariaHpc.Tests.Gpu;
 [Collection(nameof(TestDevices))]
 public sealed class ConformanceTests(TestDevices devices)
 {
-    public static MatrixTheoryData<string, string> DevicesAndTrials => new(["simd", "emulator", "pocl", "ptx"], Suite.Trials.Select(trial => trial.Name));
+    public static MatrixTheoryData<string, string> DevicesAndTrials =>
+        new(["simd", "emulator", "pocl", "ptx"], Suite.Trials.Select(trial => trial.Name));
 
     [Theory]
     [MemberData(nameof(DevicesAndTrials))]
-    public void Every_device_gives_the_bits_of_the_definition(string device, string trial) => Assert.Null(devices.Difference(device, trial));
+    public void Every_device_gives_the_bits_of_the_definition(string device, string trial) =>
+        Assert.Null(devices.Difference(device, trial));
 
     [Fact]
     public void The_suite_has_every_operation_model_and_scheme()
@@ -26,7 +28,8 @@ public sealed class ConformanceTests(TestDevices devices)
         StepProgram program = devices.Trial(Suite.QuickCheck.Name).Programs.Programs[0];
         Assert.Empty(Enum.GetValues<Op>().Except(Node.InOrder(program.Finish[0].Roots).Select(node => node.Op)));
 
-        Simulation[] simulations = [.. JobTrials.All.Select(job => JobReader.Parse(job.Text, "job").Experiment.Simulation)];
+        IEnumerable<Job> jobs = JobTrials.All.Select(trial => JobReader.Parse(trial.Text, "job"));
+        Simulation[] simulations = [.. jobs.Select(job => job.Experiment.Simulation)];
         Assert.Empty(BuiltInModels.Names.Except(simulations.Select(simulation => simulation.Model.Name)));
         Assert.Empty(SchemeList.All.Except(simulations.Select(simulation => simulation.Scheme)));
         Assert.Equal(2, simulations.Count(simulation => simulation.Precision == Kind.Single));
@@ -36,11 +39,16 @@ public sealed class ConformanceTests(TestDevices devices)
     public void No_kernel_leaves_the_driver_any_freedom_or_uses_local_memory()
     {
         foreach (var (name, _) in Suite.Trials) Assert.Null(devices.Difference("ptx", name));
-        IEnumerable<string> written = new[] { typeof(SumKernels), typeof(HistogramKernel), typeof(RankKernels) }
-            .SelectMany(type => type.GetMethods()).Where(method => method.IsStatic).Select(method => method.Name);
-        Assert.Equal(written.Concat(["Ends", "Steps"]).Order(), devices.Ptx.Loaded.Select(kernel => kernel.Kernel).Distinct().Order());
+        Type[] reductions = [typeof(SumKernels), typeof(HistogramKernel), typeof(RankKernels)];
+        var methods = reductions.SelectMany(type => type.GetMethods()).Where(method => method.IsStatic);
+        string[] written = [.. methods.Select(method => method.Name), "Ends", "Steps"];
+        IEnumerable<string> loaded = devices.Ptx.Loaded.Select(kernel => kernel.Kernel).Distinct();
+        Assert.Equal(written.Order(), loaded.Order());
 
-        var forbidden = new Regex(@"\.extern|\.func|\bcall\b|\.approx|\.ftz|\.full|\.local|bra\.uni|\b(add|sub|mul|mad|div|fma|sqrt|rcp|min|max)\.f(32|64)");
+        const string Calls = @"\.extern|\.func|\bcall\b";
+        const string Approximations = @"\.approx|\.ftz|\.full";
+        const string WithoutRounding = @"\b(add|sub|mul|mad|div|fma|sqrt|rcp|min|max)\.f(32|64)";
+        var forbidden = new Regex($@"{Calls}|{Approximations}|\.local|bra\.uni|{WithoutRounding}");
         Assert.All(devices.Ptx.Loaded, kernel => Assert.Equal("", forbidden.Match(kernel.Ptx).Value));
     }
 

@@ -13,7 +13,8 @@ public sealed class FaultyDeviceTests(TestDevices devices)
     public void A_device_with_other_bits_or_without_doubles_is_passed_over()
     {
         var problems = new List<string>();
-        var fit = Accelerators.OpenFit([new PtxTarget(ptx => ptx.Replace("sqrt.rn.f32", "abs.f32")), new WithoutDoubles(), new EmulatorTarget(1)], problems.Add);
+        var withOtherBits = new PtxTarget(ptx => ptx.Replace("sqrt.rn.f32", "abs.f32"));
+        var fit = Accelerators.OpenFit([withOtherBits, new WithoutDoubles(), new EmulatorTarget(1)], problems.Add);
         using var device = Assert.Single(fit);
         Assert.Equal("ILGPU's emulator", device.Name);
         Assert.Collection(
@@ -35,11 +36,14 @@ public sealed class FaultyDeviceTests(TestDevices devices)
             [(name, devices.Trial(name))],
             output);
         Assert.Equal(1, code);
-        Assert.Matches($@"(?s)sound.*PASS: 1 of 1.*faulty.*DIFFERENT  {name}: {subject}.*FAIL: 0 of 1.*Do not use: faulty\.", output.ToString());
+        const string Sound = "sound.*PASS: 1 of 1";
+        string different = $"faulty.*DIFFERENT  {name}: {subject}.*FAIL: 0 of 1";
+        Assert.Matches($@"(?s){Sound}.*{different}.*Do not use: faulty\.", output.ToString());
     }
 
     private sealed class WithoutDoubles() : EmulatorTarget(1)
     {
-        public override string Refusal => OpenClTarget.RefusalOf(hasDoubles: false, keepsSubnormals: true, CLCVersion.CL30);
+        public override string Refusal =>
+            OpenClTarget.RefusalOf(hasDoubles: false, keepsSubnormals: true, CLCVersion.CL30);
     }
 }

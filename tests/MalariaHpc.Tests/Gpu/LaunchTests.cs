@@ -45,7 +45,9 @@ public sealed class LaunchTests(TestDevices devices)
         Assert.Null(trial.DifferenceOn(devices["emulator"]));
         var counter = new StepCounter(new CancellationToken(canceled: true));
         using IPathRunner runner = devices["emulator"].Open(trial.Programs);
-        Assert.Throws<OperationCanceledException>(() => runner.Observe(new(1, 0, 10, [1, 2], [1, 2, 3]), (_, _, _) => Assert.Fail("It went on."), counter));
+        var batch = new PathBatch(Scenarios: 1, FirstPath: 0, Paths: 10, Inputs: [1, 2], Table: [1, 2, 3]);
+        CellSink unreached = (_, _, _) => Assert.Fail("It went on.");
+        Assert.Throws<OperationCanceledException>(() => runner.Observe(batch, unreached, counter));
         Assert.InRange(counter.PathSteps, 1, trial.Programs.Programs[0].Steps * 10 / 2);
         Assert.Null(trial.DifferenceOn(devices["emulator"]));
     }
@@ -54,7 +56,8 @@ public sealed class LaunchTests(TestDevices devices)
     public void A_batch_fills_the_device_or_its_memory_with_whole_blocks()
     {
         ProgramSet programs = devices.Trial(Suite.Trials[3].Name).Programs;
-        using GpuDevice large = new(new EmulatorTarget(1), Capacity.OfGpu(108, 40L << 30)), small = new(new EmulatorTarget(1), Capacity.OfGpu(108, 256 << 20));
+        using var large = new GpuDevice(new EmulatorTarget(1), Capacity.OfGpu(108, 40L << 30));
+        using var small = new GpuDevice(new EmulatorTarget(1), Capacity.OfGpu(108, 256 << 20));
         Assert.Equal(108 * 2048 / Tally.BlockPaths * Tally.BlockPaths, large.BatchPaths(programs));
         Assert.InRange(small.BatchPaths(programs), Tally.BlockPaths, large.BatchPaths(programs) / 2);
         Assert.Equal(0, small.BatchPaths(programs) % Tally.BlockPaths);

@@ -5,13 +5,14 @@ using Operation = System.Func<ulong, ulong, ulong, ulong>;
 
 namespace MalariaHpc.Tests.Gpu;
 
-/// <summary>PTX instructions on the bits of their operands. Arithmetic on reals is known only with its rounding named.</summary>
+/// <summary>PTX instructions on the bits of their operands. Arithmetic on reals must name its rounding.</summary>
 internal static class PtxArithmetic
 {
     public static Operation Of(string instruction)
     {
         int dot = instruction.LastIndexOf('.');
-        string name = instruction[..dot], type = instruction[(dot + 1)..];
+        string name = instruction[..dot];
+        string type = instruction[(dot + 1)..];
         return Conversion(instruction) ?? type switch
         {
             _ when name == "selp" => (a, b, c) => c != 0 ? a : b,
@@ -27,7 +28,7 @@ internal static class PtxArithmetic
         } ?? throw new NotSupportedException(instruction);
     }
 
-    /// <summary>A GPU has one NaN in single precision, with other bits than the processor's. No result may depend on that.</summary>
+    /// <summary>A GPU has one NaN in single precision, unlike the processor's. No result may depend on that.</summary>
     private static ulong Bits(float value) => float.IsNaN(value) ? 0x7FFF_FFFF : SingleToUInt32Bits(value);
 
     private static Operation Conversion(string instruction) => instruction switch
@@ -48,7 +49,8 @@ internal static class PtxArithmetic
         _ => null,
     };
 
-    private static Operation Real<T>(string name, Func<ulong, T> read, Func<T, ulong> write) where T : IFloatingPointIeee754<T> => name switch
+    private static Operation Real<T>(string name, Func<ulong, T> read, Func<T, ulong> write)
+        where T : IFloatingPointIeee754<T> => name switch
     {
         "add.rn" => (a, b, _) => write(read(a) + read(b)),
         "sub.rn" => (a, b, _) => write(read(a) - read(b)),
@@ -65,7 +67,13 @@ internal static class PtxArithmetic
     private static Operation Integer<T>(string name, Func<T, ulong> write) where T : IBinaryInteger<T>
     {
         static T Read(ulong bits) => T.CreateTruncating(bits);
-        static int Places(ulong bits) => (uint)bits < 8 * T.Zero.GetByteCount() ? (int)bits : throw new NotSupportedException("A shift by the whole width.");
+
+        static int Places(ulong bits)
+        {
+            int width = 8 * T.Zero.GetByteCount();
+            return (uint)bits < width ? (int)bits : throw new NotSupportedException("A shift by the whole width.");
+        }
+
         return name switch
         {
             "add" => (a, b, _) => write(Read(a) + Read(b)),

@@ -11,6 +11,8 @@ namespace MalariaHpc.Tests.Gpu;
 /// <param name="amend">Changes the PTX, to stand for a faulty device.</param>
 internal sealed class PtxTarget(Func<string, string> amend = null) : EmulatorTarget(1)
 {
+    private const int WarpThreads = 32;
+
     private PTXBackend backend;
 
     public override string Name => "the PTX interpreter";
@@ -19,24 +21,47 @@ internal sealed class PtxTarget(Func<string, string> amend = null) : EmulatorTar
 
     public override Launcher<T> Load<T>(Accelerator accelerator, MethodInfo kernel)
     {
-        string ptx = KernelCompiler.Ptx(backend ??= KernelCompiler.DetachedPtx(accelerator.Context), kernel);
+        backend ??= KernelCompiler.DetachedPtx(accelerator.Context);
+        string ptx = KernelCompiler.Ptx(backend, kernel);
         Loaded.Add((kernel.Name, ptx));
         var interpreted = new PtxKernel(amend?.Invoke(ptx) ?? ptx);
-        return (_, threads, arguments) => interpreted.Launch(threads, 32, BitConverter.GetBytes(threads.X), [.. BytesOf(arguments)]);
+        return (_, threads, arguments) =>
+        {
+            List<byte> bytes = [];
+            Append(bytes, arguments);
+            interpreted.Launch(threads, WarpThreads, BitConverter.GetBytes(threads.X), [.. bytes]);
+        };
     }
 
     /// <summary>Fields in order, each at a multiple of its size. A view is an address and a length.</summary>
-    private static List<byte> BytesOf(object value, List<byte> bytes = null)
+    private static void Append(List<byte> bytes, object value)
     {
-        bytes ??= [];
-        byte[] own = value switch { int number => BitConverter.GetBytes(number), long number => BitConverter.GetBytes(number), _ => [] };
-        while (bytes.Count % (own.Length > 0 ? own.Length : 8) != 0) bytes.Add(0);
-        bytes.AddRange(own);
-        object[] fields = value is IContiguousArrayView view ? [view.Buffer.NativePtr + view.IndexInBytes, view.Length]
-            : own.Length > 0 ? []
-            : [.. value.GetType().GetFields().Select(field => field.GetValue(value))];
-        foreach (object field in fields) BytesOf(field, bytes);
-        while (own.Length == 0 && bytes.Count % 8 != 0) bytes.Add(0);
-        return bytes;
+        switch (value)
+        {
+            case int number:
+                Align(bytes, sizeof(int));
+                bytes.AddRange(BitConverter.GetBytes(number));
+                break;
+            case long number:
+                Align(bytes, sizeof(long));
+                bytes.AddRange(BitConverter.GetBytes(number));
+                break;
+            default:
+                Align(bytes, sizeof(long));
+                foreach (object field in FieldsOf(value)) Append(bytes, field);
+                Align(bytes, sizeof(long));
+                break;
+        }
+    }
+
+    private static object[] FieldsOf(object value)
+    {
+        if (value is IContiguousArrayView view) return [view.Buffer.NativePtr + view.IndexInBytes, view.Length];
+        return [.. value.GetType().GetFields().Select(field => field.GetValue(value))];
+    }
+
+    private static void Align(List<byte> bytes, int multiple)
+    {
+        while (bytes.Count % multiple != 0) bytes.Add(0);
     }
 }

@@ -16,7 +16,27 @@ public sealed class TestDevices : IDisposable
 
     internal PtxTarget Ptx { get; } = new();
 
-    internal IDevice this[string name] => devices.TryGetValue(name, out IDevice device) ? device : devices[name] = name switch
+    internal IDevice this[string name] => Cached(devices, name, () => Open(name));
+
+    internal static OpenClTarget Pocl()
+    {
+        const string Platform = "Portable Computing Language";
+        OpenClTarget pocl = OpenClTarget.Find().FirstOrDefault(target => target.Device.PlatformName.Contains(Platform));
+        Command.Require(pocl is not null, "PoCL (pocl-opencl-icd)");
+        return pocl;
+    }
+
+    internal Trial Trial(string name) => Cached(trials, name, Suite.Trials.Single(known => known.Name == name).Create);
+
+    internal string Difference(string device, string trial) =>
+        Cached(differences, (device, trial), () => Trial(trial).DifferenceOn(this[device]));
+
+    public void Dispose()
+    {
+        foreach (IDevice device in devices.Values) device.Dispose();
+    }
+
+    private IDevice Open(string name) => name switch
     {
         "simd" => new CpuDevice(1),
         "emulator" => new GpuDevice(new EmulatorTarget(1)),
@@ -24,21 +44,10 @@ public sealed class TestDevices : IDisposable
         _ => new GpuDevice(Ptx),
     };
 
-    internal static OpenClTarget Pocl()
+    private static TValue Cached<TKey, TValue>(Dictionary<TKey, TValue> cache, TKey key, Func<TValue> create)
     {
-        OpenClTarget pocl = OpenClTarget.Find().FirstOrDefault(target => target.Device.PlatformName.Contains("Portable Computing Language"));
-        Command.Require(pocl is not null, "PoCL (pocl-opencl-icd)");
-        return pocl;
-    }
-
-    internal Trial Trial(string name) => trials.TryGetValue(name, out Trial trial) ? trial : trials[name] = Suite.Trials.Single(known => known.Name == name).Create();
-
-    internal string Difference(string device, string trial) =>
-        differences.TryGetValue((device, trial), out string known) ? known : differences[(device, trial)] = Trial(trial).DifferenceOn(this[device]);
-
-    public void Dispose()
-    {
-        foreach (IDevice device in devices.Values) device.Dispose();
+        if (!cache.ContainsKey(key)) cache[key] = create();
+        return cache[key];
     }
 }
 
