@@ -21,8 +21,9 @@ public class GeneratorBenchmarks
     {
         var stream = new RandomStream("benchmark");
         var (first, second) = draw(stream);
-        return new(
-            [stream.Start(1, ((Node)StepProgram.Path).ConvertTo(Kind.Word))],
-            [Statement.Assign([new(new("first", first.Kind), first), new(new("second", second.Kind), second), .. stream.Advance()])]);
+        Node path = ((Node)StepProgram.Path).ConvertTo(Kind.Word);
+        Statement start = stream.Start(1, path);
+        Assignment[] drawn = [new(new("first", first.Kind), first), new(new("second", second.Kind), second)];
+        return new([start], [Statement.Assign([.. drawn, .. stream.Advance()])]);
     }
 }

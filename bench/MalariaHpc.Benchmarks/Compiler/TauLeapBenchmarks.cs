@@ -6,7 +6,7 @@ using MalariaHpc.Jobs;
 
 namespace MalariaHpc.Benchmarks.Compiler;
 
-/// <summary>The time of one tau-leap path-step of bednets (ten draws) on one thread, from a hamlet to a country.</summary>
+/// <summary>The time of one tau-leap path-step of bednets (ten draws) on one thread, from hamlet to country.</summary>
 public class TauLeapBenchmarks
 {
     private const int Paths = 1024, Steps = 200;
@@ -28,7 +28,8 @@ public class TauLeapBenchmarks
             ensemble.scheme = "tau-leap"
             """, "tau-leap.toml").Experiment;
         IPathRunner runner = new CpuDevice(1).Open(experiment.Programs());
-        var (batch, counter) = (experiment.Batch(new(0, 1), 0, Paths, []), new StepCounter());
+        PathBatch batch = experiment.Batch(new(0, 1), 0, Paths, []);
+        var counter = new StepCounter();
         run = () => runner.Observe(batch, (_, _, _) => { }, counter);
         run();
     }

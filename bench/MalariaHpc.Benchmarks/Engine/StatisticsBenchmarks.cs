@@ -12,7 +12,9 @@ public class StatisticsBenchmarks
 
     private static readonly SummaryRules Rules = new([0.025, 0.25, 0.5, 0.75, 0.975]);
 
-    private readonly double[] values = new double[Values], copy = new double[Tally.BlockPaths], quantiles = new double[Rules.Quantiles.Length];
+    private readonly double[] values = new double[Values];
+    private readonly double[] copy = new double[Tally.BlockPaths];
+    private readonly double[] quantiles = new double[Rules.Quantiles.Length];
     private readonly Summariser summariser = new();
     private readonly Tally onGrid, betweenEdges;
 
@@ -21,7 +23,8 @@ public class StatisticsBenchmarks
         Normal.Samples(new System.Random(1), values, 25_000, 500);
         CellPlan plan = new Pilot(Rules).Plan(values.AsSpan(0, Pilot.Paths));
         onGrid = new([plan], isReplicated: false);
-        betweenEdges = new([plan with { Binning = new EdgeBinning([.. values.Take(1024).Order()]) }], isReplicated: false);
+        var edges = new EdgeBinning([.. values.Take(1024).Order()]);
+        betweenEdges = new([plan with { Binning = edges }], isReplicated: false);
     }
 
     [Benchmark(Baseline = true, OperationsPerInvoke = Values)]

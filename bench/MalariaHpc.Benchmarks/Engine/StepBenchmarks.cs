@@ -25,7 +25,8 @@ public class StepBenchmarks
             "rk4" => ["noise={}"],
             _ => [],
         };
-        StepProgram program = JobReader.Read(Workbench.Job("benchmark"), [$"ensemble.precision={Precision}", .. changes]).Outline.Programs.Programs[0];
+        Job job = JobReader.Read(Workbench.Job("benchmark"), [$"ensemble.precision={Precision}", .. changes]);
+        StepProgram program = job.Outline.Programs.Programs[0];
         routine = new(program.Start, program.Step);
     }
 

@@ -17,20 +17,30 @@ internal sealed class ReportCost : IMeasurement
 
     public void Run(Workbench bench)
     {
-        // The report reads statistics, so its cost does not depend on the paths; few of them keep the run's own scatter from hiding it.
-        double added = Workbench.Median([.. Enumerable.Range(0, Pairs).Select(_ => Benchmark() - Benchmark("--no-report"))]);
-        Console.WriteLine($"Benchmark job with 1,000 paths: the report adds {added:F3} s (the median of {Pairs} pairs) and has {Kilobytes("small"):F0} kB");
+        // The report reads statistics, so its cost does not depend on the paths. Few of them keep the run's own scatter
+        // from hiding it.
+        double added = Workbench.Median(Pairs, () => SmallRun("small") - SmallRun("bare", "--no-report"));
+        string cost = $"adds {added:F3} s (the median of {Pairs} pairs) and has {Kilobytes("small"):F0} kB";
+        Console.WriteLine($"Benchmark job with 1,000 paths: the report {cost}");
 
-        bench.Malariahpc("run", Workbench.Job("benchmark"), "--out", "full", "--quiet", "--no-report");
-        Console.WriteLine($"Benchmark job in full: 'report' takes {bench.Malariahpc("report", "full").Seconds:F3} s from start to exit");
+        Usage full = ReportOn(Workbench.Job("benchmark"), "full");
+        Console.WriteLine($"Benchmark job in full: 'report' takes {full.Seconds:F3} s from start to exit");
 
-        bench.Malariahpc("run", bench.Write("sweep.toml", Sweep), "--out", "sweep", "--quiet", "--no-report");
-        Usage usage = bench.Malariahpc("report", "sweep");
-        Console.WriteLine($"100,000 scenarios: 'report' takes {usage.Seconds:F2} s and {usage.PeakMegabytes:F0} MB of memory, and writes {Kilobytes("sweep"):F0} kB");
+        Usage sweep = ReportOn(bench.Write("sweep.toml", Sweep), "sweep");
+        string usage = $"{sweep.Seconds:F2} s and {sweep.PeakMegabytes:F0} MB of memory";
+        Console.WriteLine($"100,000 scenarios: 'report' takes {usage}, and writes {Kilobytes("sweep"):F0} kB");
 
-        double Benchmark(params string[] flags) =>
-            bench.Malariahpc(["run", Workbench.Job("benchmark"), "--set", "ensemble.paths=1000", "--out", flags.Length == 0 ? "small" : "bare", "--overwrite",
-                "--quiet", .. flags]).Seconds;
+        double SmallRun(string folder, params string[] flags)
+        {
+            string[] run = ["run", Workbench.Job("benchmark"), "--set", "ensemble.paths=1000", "--out", folder];
+            return bench.Malariahpc([.. run, "--overwrite", "--quiet", .. flags]).Seconds;
+        }
+
+        Usage ReportOn(string job, string folder)
+        {
+            bench.Malariahpc("run", job, "--out", folder, "--quiet", "--no-report");
+            return bench.Malariahpc("report", folder);
+        }
 
         double Kilobytes(string folder) => new FileInfo(Path.Combine(bench.Folder, folder, "report.html")).Length / 1e3;
     }

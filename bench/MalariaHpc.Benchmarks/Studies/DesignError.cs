@@ -6,10 +6,14 @@ using MalariaHpc.Jobs;
 
 namespace MalariaHpc.Benchmarks.Studies;
 
-/// <summary>The error of a mean against the number of paths, for each design: as it really is over many seeds, and as the runs report it.</summary>
+/// <summary>
+/// The error of a mean against the number of paths, for each design: as it really is over many seeds, and as the runs
+/// report it.
+/// </summary>
 internal sealed class DesignError : IMeasurement
 {
-    private const int Seeds = 24, ReferencePaths = 1 << 21;
+    private const int Seeds = 24;
+    private const int ReferencePaths = 1 << 21;
 
     private const string Job = """
         model = "bednets"
@@ -32,25 +36,37 @@ internal sealed class DesignError : IMeasurement
         string job = bench.Write("designs.toml", Job);
         using var worker = new Worker(new CpuDevice(1));
         Summary reference = MeanCost(worker, job, "sobol", ReferencePaths, seed: 0);
-        Console.WriteLine($"Mean cost of bednets with four uncertain inputs: {reference.Mean:G9}, with a relative se of {reference.Se / reference.Mean:0.0e0}.");
-        Console.WriteLine($"Relative root-mean-square error over {Seeds} seeds, and in brackets that of the reported se.");
-        Console.WriteLine($"{"paths",8}{string.Concat(Designs.Select(design => $"{design,20}"))}");
-        for (int paths = 256; paths <= 65_536; paths *= 4) Console.WriteLine($"{paths,8}{string.Concat(Designs.Select(design => $"{Errors(design, paths),20}"))}");
+        string mean = $"{reference.Mean:G9}, with a relative se of {reference.Se / reference.Mean:0.0e0}";
+        Console.WriteLine($"Mean cost of bednets with four uncertain inputs: {mean}.");
+        Console.WriteLine(
+            $"Relative root-mean-square error over {Seeds} seeds, and in brackets that of the reported se.");
+        WriteRow("paths", Designs);
+        for (int paths = 256; paths <= 65_536; paths *= 4)
+            WriteRow($"{paths}", Designs.Select(design => Errors(design, paths)));
 
         string Errors(string design, int paths)
         {
             Summary[] runs = [.. Enumerable.Range(1, Seeds).Select(seed => MeanCost(worker, job, design, paths, seed))];
-            return $"{Relative(runs.Select(run => run.Mean - reference.Mean)):0.0e0} ({Relative(runs.Select(run => run.Se)):0.0e0})";
+            double actual = RootMeanSquare(runs.Select(run => run.Mean - reference.Mean));
+            double reported = RootMeanSquare(runs.Select(run => run.Se));
+            return $"{actual / reference.Mean:0.0e0} ({reported / reference.Mean:0.0e0})";
         }
-
-        double Relative(IEnumerable<double> errors) => Math.Sqrt(errors.Average(error => error * error)) / reference.Mean;
     }
+
+    private static double RootMeanSquare(IEnumerable<double> errors) =>
+        Math.Sqrt(errors.Average(error => error * error));
+
+    private static void WriteRow(string paths, IEnumerable<string> byDesign) =>
+        Console.WriteLine(paths.PadLeft(8) + string.Concat(byDesign.Select(cell => cell.PadLeft(20))));
 
     private static Summary MeanCost(Worker worker, string job, string design, int paths, int seed)
     {
-        Experiment experiment = JobReader.Read(job, $"uncertainty.design={design}", $"ensemble.paths={paths}", $"seed={seed}").Experiment;
+        string[] changes = [$"uncertainty.design={design}", $"ensemble.paths={paths}", $"seed={seed}"];
+        Experiment experiment = JobReader.Read(job, changes).Experiment;
         ProgramSet programs = experiment.Programs();
         using IPathRunner runner = worker.Device.Open(programs);
-        return runner.Summarise(experiment.Batch(new(0, 1), 0, paths, []), experiment.Rules, worker.Aside)[0][0, programs.Programs[0].FirstFinalCell];
+        PathBatch batch = experiment.Batch(new(0, 1), 0, paths, []);
+        SummaryTable table = runner.Summarise(batch, experiment.Rules, worker.Aside)[0];
+        return table[0, programs.Programs[0].FirstFinalCell];
     }
 }

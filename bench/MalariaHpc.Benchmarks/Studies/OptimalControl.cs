@@ -1,9 +1,13 @@
 namespace MalariaHpc.Benchmarks.Studies;
 
-/// <summary>One seirs-sei optimum, a sweep of 1,000 bednets optima, and a plan trained on uncertain inputs and noise.</summary>
+/// <summary>One seirs-sei optimum, 1,000 bednets optima, and a plan trained on uncertain inputs and noise.</summary>
 internal sealed class OptimalControl : IMeasurement
 {
-    private const string Sweep = "sweep = { b = { from = 0.25, to = 0.75, count = 40 }, cost_u = { from = 25, to = 2500, count = 25, log = true } }";
+    private const string Sweep = """
+        [sweep]
+        b = { from = 0.25, to = 0.75, count = 40 }
+        cost_u = { from = 25, to = 2500, count = 25, log = true }
+        """;
 
     private const string Robust = """
         model = "bednets"
@@ -19,23 +23,47 @@ internal sealed class OptimalControl : IMeasurement
 
     public void Run(Workbench bench)
     {
-        var (seirs, bednets) = (new OptimiserBenchmarks { Model = "seirs-sei" }, new OptimiserBenchmarks { Model = "bednets" });
+        var seirs = new OptimiserBenchmarks { Model = "seirs-sei" };
+        var bednets = new OptimiserBenchmarks { Model = "bednets" };
         seirs.Compile();
         bednets.Compile();
-        double forward = Each(1000, seirs.ForwardSolve), optimum = Each(50, seirs.Optimum);
-        Console.WriteLine($"seirs-sei, one forward solve: {1e3 * forward:F3} ms");
-        Console.WriteLine($"seirs-sei, one optimum, once compiled: {1e3 * optimum:F1} ms, {optimum / forward:F0} forward solves");
+        ShowOneOptimum(bench, seirs);
+        ShowSweep(bench, bednets);
 
-        string optimised = bench.Write("optimised.toml", OptimiserBenchmarks.JobText("seirs-sei")), plain = bench.Write("plain.toml", "model = 'seirs-sei'\ntime.end = 100");
-        double added = Workbench.Median([.. Enumerable.Range(0, 5).Select(_ => Seconds(optimised) - Seconds(plain))]);
-        Console.WriteLine($"seirs-sei, what optimising adds to a run, with compiling and writing: {added:F2} s (target: under 0.5), {added / forward:F0} forward solves");
-
-        double sweep = Seconds(bench.Write("sweep.toml", OptimiserBenchmarks.JobText("bednets") + Sweep));
-        Console.WriteLine($"bednets, 1,000 optima, from start to exit: {sweep:F1} s (target: under 20), {sweep / 1000 / Each(1000, bednets.ForwardSolve):F0} forward solves each");
-        Console.WriteLine($"bednets, a plan of least expected cost, from start to exit: {Seconds(bench.Write("robust.toml", Robust)):F1} s");
-
-        double Seconds(string job) => bench.Malariahpc("run", job, "--out", "out", "--overwrite", "--no-report", "--quiet", "--backend", "cpu").Seconds;
+        double seconds = Seconds(bench, bench.Write("robust.toml", Robust));
+        Console.WriteLine($"bednets, a plan of least expected cost, from start to exit: {seconds:F1} s");
     }
 
-    private static double Each(int times, Func<double> work) => Workbench.Median([.. Enumerable.Range(0, times).Select(_ => Workbench.Seconds(() => work()))]);
+    private static void ShowOneOptimum(Workbench bench, OptimiserBenchmarks seirs)
+    {
+        double forward = MedianSeconds(1000, seirs.ForwardSolve);
+        double optimum = MedianSeconds(50, seirs.Optimum);
+        Console.WriteLine($"seirs-sei, one forward solve: {1e3 * forward:F3} ms");
+        Console.WriteLine($"seirs-sei, one optimum, once compiled: {1e3 * optimum:F1} ms, {Solves(optimum, forward)}");
+
+        string optimised = bench.Write("optimised.toml", OptimiserBenchmarks.JobText("seirs-sei"));
+        string plain = bench.Write("plain.toml", "model = 'seirs-sei'\ntime.end = 100");
+        double added = Workbench.Median(5, () => Seconds(bench, optimised) - Seconds(bench, plain));
+        string cost = $"{added:F2} s (target: under 0.5), {Solves(added, forward)}";
+        Console.WriteLine($"seirs-sei, what optimising adds to a run, with compiling and writing: {cost}");
+    }
+
+    private static void ShowSweep(Workbench bench, OptimiserBenchmarks bednets)
+    {
+        double seconds = Seconds(bench, bench.Write("sweep.toml", OptimiserBenchmarks.JobText("bednets") + Sweep));
+        double forward = MedianSeconds(1000, bednets.ForwardSolve);
+        string cost = $"{seconds:F1} s (target: under 20), {Solves(seconds / 1000, forward)} each";
+        Console.WriteLine($"bednets, 1,000 optima, from start to exit: {cost}");
+    }
+
+    private static string Solves(double seconds, double forward) => $"{seconds / forward:F0} forward solves";
+
+    private static double Seconds(Workbench bench, string job)
+    {
+        string[] run = ["run", job, "--out", "out", "--overwrite", "--no-report", "--quiet", "--backend", "cpu"];
+        return bench.Malariahpc(run).Seconds;
+    }
+
+    private static double MedianSeconds(int times, Func<double> work) =>
+        Workbench.Median(times, () => Workbench.Seconds(() => work()));
 }

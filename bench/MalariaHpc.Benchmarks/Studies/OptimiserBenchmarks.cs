@@ -5,7 +5,10 @@ using MalariaHpc.Studies.Control;
 
 namespace MalariaHpc.Benchmarks.Studies;
 
-/// <summary>A gradient and a whole optimum over 1,000 steps, as multiples of one forward solve. Nothing is compiled while they are timed.</summary>
+/// <summary>
+/// A gradient and a whole optimum over 1,000 steps, as multiples of one forward solve. Nothing is compiled while they
+/// are timed.
+/// </summary>
 public class OptimiserBenchmarks
 {
     private DeterministicProblem problem = null!;
@@ -15,7 +18,12 @@ public class OptimiserBenchmarks
     [Params("seirs-sei", "bednets", "ghana")]
     public string Model { get; set; } = "";
 
-    internal static string JobText(string model) => $"model = '{model}'\ntime.end = 100\npolicies.best.optimize = 'deterministic'\n";
+    internal static string JobText(string model) => $"""
+        model = '{model}'
+        time.end = 100
+        policies.best.optimize = 'deterministic'
+
+        """;
 
     [GlobalSetup]
     public void Compile()
