@@ -13,8 +13,12 @@ internal static class AddedColumns
     {
         if (rows.Schema.Columns.SequenceEqual(schema.Columns)) return rows;
         bool isPrefix = rows.Schema.Columns.SequenceEqual(schema.Columns.Take(rows.Width));
-        if (!isPrefix || schema.Columns.Skip(rows.Width).Any(column => column.Type != ColumnType.Double))
-            throw new IOException($"Saved rows of {schema.Name} do not fit this version. Delete {ResultFolder.WorkName}.");
+        bool addedMayBeNull = schema.Columns.Skip(rows.Width).All(column => column.Type == ColumnType.Double);
+        if (!isPrefix || !addedMayBeNull)
+        {
+            const string Advice = $"Delete {ResultFolder.WorkName}.";
+            throw new IOException($"Saved rows of {schema.Name} do not fit this version. {Advice}");
+        }
 
         var wide = new Rows(schema);
         foreach (string text in rows.Texts) wide.IndexOf(text);

@@ -4,46 +4,25 @@ using MalariaHpc.Engine.Statistics;
 
 namespace MalariaHpc.Storage.Checkpoints;
 
-/// <summary>Results and tallies as the bytes of format 1. Changing anything here makes a new format, which needs a migration.</summary>
+/// <summary>Results and tallies as the bytes of format 1. Any change here makes a new format, to be migrated.</summary>
 internal static class CheckpointCodec
 {
     /// <summary>A span of bytes ends at 2 GB, and a table may not.</summary>
     private const int ValuesAtOnce = 1 << 20;
 
+    private const int NoScenario = -1;
+
     public static void Write(this BinaryWriter writer, ResultBatch results)
     {
-        writer.WriteList([.. results.Tables], rows =>
-        {
-            writer.Write(rows.Schema.Name);
-            writer.WriteList(rows.Schema.Columns, column =>
-            {
-                writer.Write(column.Name);
-                writer.Write((byte)column.Type);
-            });
-            writer.WriteList(rows.Texts, writer.Write);
-            writer.Write(rows.Count);
-            WriteRaw<double>(writer, rows.Cells);
-        });
-        writer.WriteList(results.Notices, notice =>
-        {
-            writer.Write(notice.Topic);
-            writer.Write(notice.Message);
-            writer.Write(notice.Scenario ?? -1);
-            writer.Write(notice.IsFailure);
-        });
+        writer.WriteList([.. results.Tables], rows => WriteTable(writer, rows));
+        writer.WriteList(results.Notices, notice => WriteNotice(writer, notice));
     }
 
     public static ResultBatch ReadResults(this BinaryReader reader)
     {
         var results = new ResultBatch();
-        for (int tables = reader.ReadInt32(); tables > 0; tables--)
-        {
-            Rows rows = results[new(reader.ReadString(), reader.ReadList(() => new Column(reader.ReadString(), (ColumnType)reader.ReadByte())))];
-            foreach (string text in reader.ReadList(reader.ReadString)) rows.IndexOf(text);
-            ReadRaw(reader, rows.Extend(reader.ReadInt32()));
-        }
-
-        results.Notices.AddRange(reader.ReadList(() => new Notice(reader.ReadString(), reader.ReadString(), reader.ReadInt32() is >= 0 and var scenario ? scenario : null, reader.ReadBoolean())));
+        for (int tables = reader.ReadInt32(); tables > 0; tables--) ReadTable(reader, results);
+        results.Notices.AddRange(reader.ReadList(() => ReadNotice(reader)));
         return results;
     }
 
@@ -53,9 +32,7 @@ internal static class CheckpointCodec
         writer.WriteList(tally.Plans, plan =>
         {
             writer.Write(plan.Shift);
-            writer.Write(plan.Binning is GridBinning);
-            if (plan.Binning is GridBinning grid) writer.WriteValues([grid.Origin, grid.Shift, (long)grid.Bins, grid.HoldsOnlyEdges ? 1 : 0]);
-            else writer.WriteValues<double>(((EdgeBinning)plan.Binning).Edges);
+            WriteBinning(writer, plan.Binning);
         });
         foreach (CellTally cell in tally.Cells)
         {
@@ -69,7 +46,8 @@ internal static class CheckpointCodec
     public static Tally ReadTally(this BinaryReader reader)
     {
         bool isReplicated = reader.ReadBoolean();
-        var tally = new Tally(reader.ReadList(() => new CellPlan(reader.ReadDouble(), ReadBinning(reader))), isReplicated);
+        List<CellPlan> plans = reader.ReadList(() => new CellPlan(reader.ReadDouble(), ReadBinning(reader)));
+        var tally = new Tally(plans, isReplicated);
         foreach (CellTally cell in tally.Cells)
         {
             cell.Extent = reader.ReadValues<Extent>()[0];
@@ -96,14 +74,73 @@ internal static class CheckpointCodec
 
     private static void WriteRaw<T>(BinaryWriter writer, ReadOnlySpan<T> values) where T : unmanaged
     {
-        for (; values.Length > ValuesAtOnce; values = values[ValuesAtOnce..]) writer.Write(MemoryMarshal.AsBytes(values[..ValuesAtOnce]));
+        while (values.Length > ValuesAtOnce)
+        {
+            writer.Write(MemoryMarshal.AsBytes(values[..ValuesAtOnce]));
+            values = values[ValuesAtOnce..];
+        }
+
         writer.Write(MemoryMarshal.AsBytes(values));
     }
 
     private static void ReadRaw<T>(BinaryReader reader, Span<T> values) where T : unmanaged
     {
-        for (; values.Length > ValuesAtOnce; values = values[ValuesAtOnce..]) reader.ReadExactly(MemoryMarshal.AsBytes(values[..ValuesAtOnce]));
+        while (values.Length > ValuesAtOnce)
+        {
+            reader.ReadExactly(MemoryMarshal.AsBytes(values[..ValuesAtOnce]));
+            values = values[ValuesAtOnce..];
+        }
+
         reader.ReadExactly(MemoryMarshal.AsBytes(values));
+    }
+
+    private static void WriteTable(BinaryWriter writer, Rows rows)
+    {
+        writer.Write(rows.Schema.Name);
+        writer.WriteList(rows.Schema.Columns, column =>
+        {
+            writer.Write(column.Name);
+            writer.Write((byte)column.Type);
+        });
+        writer.WriteList(rows.Texts, writer.Write);
+        writer.Write(rows.Count);
+        WriteRaw<double>(writer, rows.Cells);
+    }
+
+    private static void ReadTable(BinaryReader reader, ResultBatch into)
+    {
+        string name = reader.ReadString();
+        List<Column> columns = reader.ReadList(() => new Column(reader.ReadString(), (ColumnType)reader.ReadByte()));
+        Rows rows = into[new(name, columns)];
+        foreach (string text in reader.ReadList(reader.ReadString)) rows.IndexOf(text);
+        int count = reader.ReadInt32();
+        ReadRaw(reader, rows.Extend(count));
+    }
+
+    private static void WriteNotice(BinaryWriter writer, Notice notice)
+    {
+        writer.Write(notice.Topic);
+        writer.Write(notice.Message);
+        writer.Write(notice.Scenario ?? NoScenario);
+        writer.Write(notice.IsFailure);
+    }
+
+    private static Notice ReadNotice(BinaryReader reader)
+    {
+        string topic = reader.ReadString();
+        string message = reader.ReadString();
+        int scenario = reader.ReadInt32();
+        bool isFailure = reader.ReadBoolean();
+        return new(topic, message, scenario > NoScenario ? scenario : null, isFailure);
+    }
+
+    private static void WriteBinning(BinaryWriter writer, Binning binning)
+    {
+        writer.Write(binning is GridBinning);
+        if (binning is GridBinning grid)
+            writer.WriteValues([grid.Origin, grid.Shift, (long)grid.Bins, grid.HoldsOnlyEdges ? 1 : 0]);
+        else
+            writer.WriteValues<double>(((EdgeBinning)binning).Edges);
     }
 
     private static Binning ReadBinning(BinaryReader reader)
@@ -119,5 +156,9 @@ internal static class CheckpointCodec
         foreach (T item in items) write(item);
     }
 
-    private static List<T> ReadList<T>(this BinaryReader reader, Func<T> read) => [.. Enumerable.Range(0, reader.ReadInt32()).Select(_ => read())];
+    private static List<T> ReadList<T>(this BinaryReader reader, Func<T> read)
+    {
+        int count = reader.ReadInt32();
+        return [.. Enumerable.Range(0, count).Select(_ => read())];
+    }
 }

@@ -1,16 +1,8 @@
-using System.Numerics;
-using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 using System.Text;
+using MalariaHpc.Storage.Files;
 using MalariaHpc.Storage.Folders;
 
 namespace MalariaHpc.Storage.Checkpoints;
-
-/// <summary>A checkpoint that cannot be trusted, and why.</summary>
-internal sealed class DamagedCheckpointException(string path, string reason) : Exception($"The checkpoint {path} {reason}.")
-{
-    public string Path => path;
-}
 
 /// <summary>Whose a checkpoint is: a job, under the version of the numerics that began its folder.</summary>
 internal readonly record struct CheckpointOwner(string Identity, int Numerics);
@@ -22,7 +14,6 @@ internal readonly record struct CheckpointOwner(string Identity, int Numerics);
 internal static class CheckpointFile
 {
     private const string Mark = "malariahpc checkpoint";
-    private const int BufferBytes = 1 << 16;
 
     public static void WriteHeader(Stream stream, CheckpointOwner owner) => WriteFrame(stream, writer =>
     {
@@ -49,55 +40,33 @@ internal static class CheckpointFile
         stream.Position = end;
     }
 
-    /// <summary>The frames between the header and the end. Each is checked before it is given, and none is held in memory.</summary>
+    /// <summary>The frames between the header and the end. Each is checked first, and none is held in memory.</summary>
     /// <exception cref="DamagedCheckpointException">The file is cut short, altered, or another job's.</exception>
     public static IEnumerable<BinaryReader> Frames(string path, CheckpointOwner owner, CancellationToken cancellation)
     {
-        using var stream = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, BufferBytes);
-        using var reader = new BinaryReader(stream);
-        byte[] buffer = new byte[BufferBytes];
-        long size = stream.Length, next = 0;
-        if (CheckNext() <= Mark.Length || reader.ReadByte() != Mark.Length || Encoding.ASCII.GetString(reader.ReadBytes(Mark.Length)) != Mark) throw Damaged("is no checkpoint");
-        if (reader.ReadInt32() != RunRecord.CurrentFormat || reader.ReadInt32() != owner.Numerics) throw Damaged("is from another version of malariahpc");
-        if (reader.ReadString() != owner.Identity) throw Damaged("belongs to another job");
-        while (CheckNext() > 0) yield return reader;
-        if (next != size) throw Damaged("is damaged");
-
-        // Gives the frame's length, and leaves the reader at its start.
-        long CheckNext()
-        {
-            stream.Position = next;
-            long start = next + sizeof(long), length = start <= size ? reader.ReadInt64() : -1;
-            if (length < 0 || length > size - start - sizeof(uint)) throw Damaged("is damaged or cut short");
-            uint crc = uint.MaxValue;
-            for (long left = length; left > 0; left -= BufferBytes)
-            {
-                cancellation.ThrowIfCancellationRequested();
-                Span<byte> piece = buffer.AsSpan(0, (int)Math.Min(left, BufferBytes));
-                stream.ReadExactly(piece);
-                crc = Crc(crc, piece);
-            }
-
-            if (reader.ReadUInt32() != ~crc) throw Damaged("is damaged: its checksum is wrong");
-            (next, stream.Position) = (stream.Position, start);
-            return length;
-        }
-
-        DamagedCheckpointException Damaged(string reason) => new(path, reason);
+        using var frames = new FrameReader(path, cancellation);
+        CheckHeader(frames, owner);
+        while (frames.Next() > 0) yield return frames.Reader;
+        if (!frames.IsAtEnd) throw frames.Damaged("is damaged");
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static uint Crc(uint crc, ReadOnlySpan<byte> bytes)
+    private static void CheckHeader(FrameReader frames, CheckpointOwner owner)
     {
-        foreach (ulong word in MemoryMarshal.Cast<byte, ulong>(bytes)) crc = BitOperations.Crc32C(crc, word);
-        foreach (byte rest in bytes[(bytes.Length & ~7)..]) crc = BitOperations.Crc32C(crc, rest);
-        return crc;
+        BinaryReader header = frames.Reader;
+        long length = frames.Next();
+        if (length <= Mark.Length || !ReadMark(header)) throw frames.Damaged("is no checkpoint");
+        if (header.ReadInt32() != RunRecord.CurrentFormat || header.ReadInt32() != owner.Numerics)
+            throw frames.Damaged("is from another version of malariahpc");
+        if (header.ReadString() != owner.Identity) throw frames.Damaged("belongs to another job");
     }
+
+    private static bool ReadMark(BinaryReader header) =>
+        header.ReadByte() == Mark.Length && Encoding.ASCII.GetString(header.ReadBytes(Mark.Length)) == Mark;
 
     /// <summary>Passes writes on, and sums them.</summary>
     private sealed class SummingStream(Stream inner) : Stream
     {
-        private uint crc = uint.MaxValue;
+        private uint crc = Crc32C.Start;
 
         public uint Checksum => ~crc;
 
@@ -109,11 +78,15 @@ internal static class CheckpointFile
 
         public override long Length => throw new NotSupportedException();
 
-        public override long Position { get => throw new NotSupportedException(); set => throw new NotSupportedException(); }
+        public override long Position
+        {
+            get => throw new NotSupportedException();
+            set => throw new NotSupportedException();
+        }
 
         public override void Write(ReadOnlySpan<byte> buffer)
         {
-            crc = Crc(crc, buffer);
+            crc = Crc32C.Add(crc, buffer);
             inner.Write(buffer);
         }
 

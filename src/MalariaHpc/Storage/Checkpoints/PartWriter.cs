@@ -13,6 +13,8 @@ internal sealed class PartWriter(WorkFolder work, Action<PointRange> onCommitted
     private const long MostBytes = 64 << 20;
 
     private AtomicFile? file;
+
+    /// <summary>The points in the file.</summary>
     private int first, end;
 
     public void Add(PointRange points, ResultBatch results)
@@ -20,12 +22,14 @@ internal sealed class PartWriter(WorkFolder work, Action<PointRange> onCommitted
         if (points.First != end || file?.Stream.Position > MostBytes) Commit();
 
         // Until the frame is whole the file is nobody's, so a failed write cannot be committed later.
-        (AtomicFile? open, file) = (file, null);
+        AtomicFile? open = file;
+        file = null;
         try
         {
             if (open is null)
             {
-                (open, first) = (new(work.Staging.Path), points.First);
+                open = new(work.Staging.Path);
+                first = points.First;
                 CheckpointFile.WriteHeader(open.Stream, work.Owner);
             }
 
@@ -35,7 +39,9 @@ internal sealed class PartWriter(WorkFolder work, Action<PointRange> onCommitted
                 writer.Write(points.Count);
                 writer.Write(results);
             });
-            (file, open, end) = (open, null, points.End);
+            end = points.End;
+            file = open;
+            open = null;
         }
         finally
         {

@@ -2,13 +2,17 @@ using MalariaHpc.Engine.Ensembles;
 
 namespace MalariaHpc.Storage.Checkpoints;
 
-/// <summary>Chooses among the shares of a point. They overlap after a change in the number of shards, and no unit may count twice.</summary>
+/// <summary>
+/// Chooses among the shares of a point. They overlap after a change in the number of shards, and no unit may count
+/// twice.
+/// </summary>
 internal static class ShareCover
 {
-    /// <summary>The shares within these units that lie apart and together hold the most, by weighted interval scheduling.</summary>
+    /// <summary>The disjoint shares within these units that hold the most, by weighted interval scheduling.</summary>
     public static List<Share> Best(IEnumerable<Share> ofOnePoint, UnitRange units)
     {
-        Share[] shares = [.. ofOnePoint.Where(share => share.Span.Count > 0 && share.Span.Within(units) == share.Span).OrderBy(share => share.Span.End)];
+        IEnumerable<Share> within = ofOnePoint.Where(share => LiesWithin(share.Span, units));
+        Share[] shares = [.. within.OrderBy(share => share.Span.End)];
 
         // One without finished units still holds the point's schedules and its pilot.
         if (shares.Length == 0) return [.. ofOnePoint.Where(share => share.Span.Count == 0).Take(1)];
@@ -24,11 +28,17 @@ internal static class ShareCover
         }
 
         var chosen = new List<Share>();
-        for (int i = shares.Length; i > 0; i = most[i] == most[i - 1] ? i - 1 : before[i - 1])
+        int left = shares.Length;
+        while (left > 0)
         {
-            if (most[i] != most[i - 1]) chosen.Add(shares[i - 1]);
+            int last = left - 1;
+            bool isNeeded = most[left] != most[last];
+            if (isNeeded) chosen.Add(shares[last]);
+            left = isNeeded ? before[last] : last;
         }
 
         return chosen;
     }
+
+    private static bool LiesWithin(UnitRange span, UnitRange units) => span.Count > 0 && span.Within(units) == span;
 }

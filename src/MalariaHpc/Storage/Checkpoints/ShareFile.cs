@@ -3,7 +3,7 @@ using MalariaHpc.Engine.Statistics;
 
 namespace MalariaHpc.Storage.Checkpoints;
 
-/// <summary>The checkpoint of a streamed point in format 1: a small frame that says what is done, and a large one that holds it.</summary>
+/// <summary>A streamed point in format 1: a small frame that says what is done, then a large one holding it.</summary>
 internal static class ShareFile
 {
     public static void Write(Stream stream, CheckpointOwner owner, OpenPoint point)
@@ -42,7 +42,8 @@ internal static class ShareFile
     {
         using IEnumerator<BinaryReader> frames = CheckpointFile.Frames(path, owner, cancellation).GetEnumerator();
         UnitSet done = ReadDone(frames, path, point);
-        BinaryReader reader = frames.MoveNext() ? frames.Current : throw new DamagedCheckpointException(path, "is cut short");
+        if (!frames.MoveNext()) throw new DamagedCheckpointException(path, "is cut short");
+        BinaryReader reader = frames.Current;
         return new(point)
         {
             Done = done,
@@ -54,7 +55,10 @@ internal static class ShareFile
         };
     }
 
-    private static UnitSet ReadDone(IEnumerator<BinaryReader> frames, string path, int point) => frames.MoveNext() && frames.Current.ReadInt32() == point
-        ? new(frames.Current.ReadValues<UnitRange>())
-        : throw new DamagedCheckpointException(path, "does not hold the point that its name says");
+    private static UnitSet ReadDone(IEnumerator<BinaryReader> frames, string path, int point)
+    {
+        if (!frames.MoveNext() || frames.Current.ReadInt32() != point)
+            throw new DamagedCheckpointException(path, "does not hold the point that its name says");
+        return new(frames.Current.ReadValues<UnitRange>());
+    }
 }

@@ -8,19 +8,9 @@ using MalariaHpc.Storage.Folders;
 
 namespace MalariaHpc.Storage.Checkpoints;
 
-/// <summary>A file with the results of the points from <paramref name="First"/> up to <paramref name="End"/>.</summary>
-internal sealed record Part(string Path, int First, int End);
-
-/// <summary>A file with what one shard has done of a streamed point.</summary>
-internal sealed record Share(string Path, int Point, UnitSet Done)
-{
-    /// <summary>From its first unit to its last.</summary>
-    public UnitRange Span => Done.Ranges.Count == 0 ? default : new(Done.Ranges[0].First, Done.Ranges[^1].End);
-}
-
 /// <summary>
-/// The checkpoints of a run. There is no index and no lock: every file says what it holds, appears whole, and adds up to the
-/// same results whoever computed it. Two processes on one shard therefore only repeat each other's work.
+/// The checkpoints of a run. There is no index and no lock: every file says what it holds, appears whole, and adds up
+/// to the same results whoever computed it. Two processes on one shard therefore only repeat each other's work.
 /// </summary>
 internal sealed class WorkFolder(ResultFolder folder)
 {
@@ -49,8 +39,14 @@ internal sealed class WorkFolder(ResultFolder folder)
     /// <summary>Into how many shards the work was last split.</summary>
     public int ShardCount
     {
-        get => File.Exists(PathOf(ShardCountName)) && int.TryParse(Try(() => File.ReadAllText(PathOf(ShardCountName))), CultureInfo.InvariantCulture, out int count)
-            ? Math.Clamp(count, 1, Shard.MostShards) : 1;
+        get
+        {
+            string path = PathOf(ShardCountName);
+            string? text = File.Exists(path) ? Try(() => File.ReadAllText(path)) : null;
+            if (!int.TryParse(text, CultureInfo.InvariantCulture, out int count)) return 1;
+            return Math.Clamp(count, 1, Shard.MostShards);
+        }
+
         set
         {
             byte[] line = Encoding.ASCII.GetBytes($"{value}\n");
@@ -65,41 +61,62 @@ internal sealed class WorkFolder(ResultFolder folder)
 
     public string PartPath(int first, int end) => PathOf($"points-{first}-{end}.part");
 
-    public List<Part> Parts() =>
-        [.. Named("points-*.part").Where(file => file.Numbers.Length == 2).Select(file => new Part(file.Path, file.Numbers[0], file.Numbers[1]))
-            .OrderBy(part => part.First)];
+    public List<Part> Parts()
+    {
+        var parts = new List<Part>();
+        foreach (string path in Files("points-*.part"))
+        {
+            if (NumbersInName(path) is [int first, int end]) parts.Add(new(path, first, end));
+        }
+
+        return [.. parts.OrderBy(part => part.First)];
+    }
 
     /// <summary>The shares whose lists of units can be read. Their tallies are not checked yet.</summary>
     /// <param name="wanted">Given a share's point and the shard that wrote it, whether to open it.</param>
-    public List<Share> Shares(Func<int, Shard, bool> wanted) =>
-    [
-        .. Named("point-*.share").Where(file => file.Numbers is [var point, var index, > 0 and var count] && index <= count && wanted(point, new(index, count)))
-            .Select(file => Try(() => new Share(file.Path, file.Numbers[0], ShareFile.ReadDone(file.Path, Owner, file.Numbers[0])))).OfType<Share>(),
-    ];
+    public List<Share> Shares(Func<int, Shard, bool> wanted)
+    {
+        var shares = new List<Share>();
+        foreach (string path in Files("point-*.share"))
+        {
+            if (NumbersInName(path) is not [int point, int index, int count]) continue;
+            bool isShard = count > 0 && index <= count;
+            if (!isShard || !wanted(point, new(index, count))) continue;
+            UnitSet? done = Try(() => ShareFile.ReadDone(path, Owner, point));
+            if (done is not null) shares.Add(new(path, point, done));
+        }
+
+        return shares;
+    }
 
     /// <summary>Reads the whole file, and says whether it is sound.</summary>
-    public bool Verify(Part part, CancellationToken cancellation) => Try(() => (object)Frames(part, cancellation).Count()) is not null;
+    public bool Verify(Part part, CancellationToken cancellation) =>
+        Succeeds(() => _ = Frames(part, cancellation).Count());
 
     /// <inheritdoc cref="Verify(Part, CancellationToken)"/>
     public bool Verify(Share share, CancellationToken cancellation) =>
-        Try(() => (object)CheckpointFile.Frames(share.Path, Owner, cancellation).Count()) is not null;
+        Succeeds(() => _ = CheckpointFile.Frames(share.Path, Owner, cancellation).Count());
 
     public IEnumerable<(PointRange Points, ResultBatch Results)> Read(Part part, CancellationToken cancellation) =>
         Frames(part, cancellation).Select(frame => (frame.Points, frame.Reader.ReadResults()));
 
-    /// <summary>Adds up shares of one point, one in memory at a time, leaving out any that is damaged, gone, or has since grown into another.</summary>
+    /// <summary>
+    /// Adds up shares of one point, one in memory at a time. It leaves out any that is damaged or gone, or has since
+    /// grown into another.
+    /// </summary>
     public OpenPoint Read(int point, IEnumerable<Share> shares, CancellationToken cancellation)
     {
         var sum = new OpenPoint(point);
-        foreach (OpenPoint share in shares.Select(share => Try(() => ShareFile.Read(share.Path, Owner, point, cancellation))).OfType<OpenPoint>())
+        foreach (Share share in shares)
         {
-            if (share.Done.Ranges.All(range => sum.Done.GapsIn(range).SequenceEqual([range]))) sum.Merge(share);
+            OpenPoint? saved = Try(() => ShareFile.Read(share.Path, Owner, point, cancellation));
+            if (saved is not null && AreDisjoint(saved.Done, sum.Done)) sum.Merge(saved);
         }
 
         return sum;
     }
 
-    /// <summary>A share that its shard has finished has a name of its own, so that a slower twin cannot put less in its place.</summary>
+    /// <summary>A finished share has a name of its own, so that a slower twin cannot put less in its place.</summary>
     public void Save(OpenPoint point, Shard shard, bool isFinished)
     {
         Staging.Write(SharePath(point.Number, shard, isFinished), stream => ShareFile.Write(stream, Owner, point));
@@ -109,33 +126,59 @@ internal sealed class WorkFolder(ResultFolder folder)
     public void RemoveOpenShare(int point, Shard shard) => Staging.Remove(SharePath(point, shard, isFinished: false));
 
     public void Write(Shard shard, ShardNote note) =>
-        Staging.Write(PathOf($"{shard.Label}.json"), stream => JsonSerializer.Serialize(stream, note, ResultJson.Default.ShardNote));
+        Staging.Write(NotePath(shard), stream => JsonSerializer.Serialize(stream, note, ResultJson.Default.ShardNote));
 
-    public ShardNote? NoteOf(Shard shard) => ReadNote(PathOf($"{shard.Label}.json"));
+    public ShardNote? NoteOf(Shard shard) => ReadNote(NotePath(shard));
 
-    public List<ShardNote> Notes() => [.. Files("shard-*.json").Order(StringComparer.Ordinal).Select(ReadNote).OfType<ShardNote>()];
+    public List<ShardNote> Notes()
+    {
+        IEnumerable<string> paths = Files("shard-*.json").Order(StringComparer.Ordinal);
+        return [.. paths.Select(ReadNote).OfType<ShardNote>()];
+    }
 
-    /// <summary>Null if the file was damaged, or another process removed it.</summary>
-    public T? Try<T>(Func<T> read) where T : class
+    /// <summary>False if the file was damaged, or another process removed it.</summary>
+    public bool Succeeds(Action read)
     {
         try
         {
-            return read();
+            read();
+            return true;
         }
         catch (IOException e) when (Disk.IsGone(e))
         {
-            return null;
+            return false;
         }
         catch (DamagedCheckpointException e)
         {
-            if (writer is null || onDamage is null) return null;
+            if (writer is null || onDamage is null) return false;
 
             // What looks like damage may be the work of a job that has taken the folder over.
             writer.Check();
             onDamage($"{e.Message} Its work must be done again.");
             Staging.Remove(e.Path);
-            return null;
+            return false;
         }
+    }
+
+    private static bool AreDisjoint(UnitSet first, UnitSet second) =>
+        first.Ranges.All(range => second.GapsIn(range).SequenceEqual([range]));
+
+    private static List<int> NumbersInName(string path)
+    {
+        var numbers = new List<int>();
+        foreach (string word in System.IO.Path.GetFileNameWithoutExtension(path).Split('-'))
+        {
+            if (int.TryParse(word, CultureInfo.InvariantCulture, out int number)) numbers.Add(number);
+        }
+
+        return numbers;
+    }
+
+    /// <summary>Null unless the reading <see cref="Succeeds"/>.</summary>
+    private T? Try<T>(Func<T?> read) where T : class
+    {
+        T? value = null;
+        return Succeeds(() => value = read()) ? value : null;
     }
 
     private IEnumerable<(PointRange Points, BinaryReader Reader)> Frames(Part part, CancellationToken cancellation)
@@ -158,7 +201,8 @@ internal sealed class WorkFolder(ResultFolder folder)
     {
         try
         {
-            return File.Exists(path) ? Try(() => JsonSerializer.Deserialize(File.ReadAllBytes(path), ResultJson.Default.ShardNote) ?? throw new JsonException()) : null;
+            if (!File.Exists(path)) return null;
+            return Try(() => JsonSerializer.Deserialize(File.ReadAllBytes(path), ResultJson.Default.ShardNote));
         }
         catch (JsonException)
         {
@@ -166,14 +210,16 @@ internal sealed class WorkFolder(ResultFolder folder)
         }
     }
 
-    private string SharePath(int point, Shard shard, bool isFinished) => PathOf($"point-{point}-{shard.Label}{(isFinished ? "" : "-open")}.share");
+    private string SharePath(int point, Shard shard, bool isFinished) =>
+        PathOf($"point-{point}-{shard.Label}{(isFinished ? "" : "-open")}.share");
+
+    private string NotePath(Shard shard) => PathOf($"{shard.Label}.json");
 
     private string PathOf(string name) => System.IO.Path.Combine(Path, name);
 
-    private string[] Files(string pattern) =>
-        (Directory.Exists(Path) ? Try(() => Array.FindAll(Directory.GetFiles(Path, pattern), IsOwn)) : null) ?? [];
-
-    private IEnumerable<(string Path, int[] Numbers)> Named(string pattern) =>
-        Files(pattern).Select(path => (path, System.IO.Path.GetFileNameWithoutExtension(path).Split('-')
-        .Select(word => int.TryParse(word, CultureInfo.InvariantCulture, out int number) ? number : -1).Where(number => number >= 0).ToArray()));
+    private string[] Files(string pattern)
+    {
+        if (!Directory.Exists(Path)) return [];
+        return Try(() => Array.FindAll(Directory.GetFiles(Path, pattern), IsOwn)) ?? [];
+    }
 }

@@ -23,7 +23,8 @@ internal sealed class AtomicFile : IDisposable
 
     /// <summary>.NET reports a limit on the size of files, EFBIG, as a bad argument of its own.</summary>
     public static bool IsFileTooLarge(Exception e) =>
-        e is ArgumentOutOfRangeException && e.Message.Contains("too large for the file system", StringComparison.Ordinal);
+        e is ArgumentOutOfRangeException
+        && e.Message.Contains("too large for the file system", StringComparison.Ordinal);
 
     /// <summary>Ends the writing, with the bytes on the disk.</summary>
     public void Close()

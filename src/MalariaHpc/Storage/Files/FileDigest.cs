@@ -1,18 +1,17 @@
-using MalariaHpc.Storage.Checkpoints;
-
 namespace MalariaHpc.Storage.Files;
 
 /// <summary>A file's length and CRC-32C, which tell what the product wrote from what was saved in its place.</summary>
 internal static class FileDigest
 {
-    public static string Of(ReadOnlySpan<byte> bytes) => Text(bytes.Length, CheckpointFile.Crc(uint.MaxValue, bytes));
+    public static string Of(ReadOnlySpan<byte> bytes) => Text(bytes.Length, Crc32C.Add(Crc32C.Start, bytes));
 
     public static string Of(string path)
     {
         using FileStream stream = Disk.Open(path, FileAccess.Read);
         byte[] buffer = new byte[1 << 16];
-        uint crc = uint.MaxValue;
-        for (int count; (count = stream.Read(buffer)) > 0;) crc = CheckpointFile.Crc(crc, buffer.AsSpan(0, count));
+        uint crc = Crc32C.Start;
+        int count;
+        while ((count = stream.Read(buffer)) > 0) crc = Crc32C.Add(crc, buffer.AsSpan(0, count));
         return Text(stream.Position, crc);
     }
 

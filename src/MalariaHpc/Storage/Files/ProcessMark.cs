@@ -4,14 +4,12 @@ using MalariaHpc.Language.Expressions;
 
 namespace MalariaHpc.Storage.Files;
 
-/// <summary>Names a process in the files that it is busy with, so that a later one on the same machine can tell that it was killed.</summary>
+/// <summary>Names a process in its files, so that a later one on the machine can tell that it was killed.</summary>
 internal static class ProcessMark
 {
     private const string BootId = "/proc/sys/kernel/random/boot_id";
 
-    /// <summary>Containers may share a host name but not their process numbers.</summary>
-    private static readonly string Machine = Fingerprint.Of(0).With(Environment.MachineName)
-        .With(File.Exists(BootId) ? File.ReadAllText(BootId) + new FileInfo("/proc/self/ns/pid").LinkTarget : "").Low.ToString("x16", CultureInfo.InvariantCulture);
+    private static readonly string Machine = MachineFingerprint();
 
     public static string Own { get; } = $"{Machine}-{Environment.ProcessId}-";
 
@@ -31,6 +29,15 @@ internal static class ProcessMark
         IsOfThisMachine(path)
         && int.TryParse(Path.GetFileName(path).Split('-')[1], CultureInfo.InvariantCulture, out int process)
         && !Exists(process);
+
+    private static string MachineFingerprint()
+    {
+        // Containers may share a host name but not their process numbers.
+        string processSpace = "";
+        if (File.Exists(BootId)) processSpace = File.ReadAllText(BootId) + new FileInfo("/proc/self/ns/pid").LinkTarget;
+        Fingerprint machine = Fingerprint.Of(0).With(Environment.MachineName).With(processSpace);
+        return machine.Low.ToString("x16", CultureInfo.InvariantCulture);
+    }
 
     private static bool Exists(int process)
     {

@@ -3,7 +3,7 @@ using MalariaHpc.Language.Expressions;
 
 namespace MalariaHpc.Storage.Folders;
 
-/// <summary>What ties a folder and its checkpoints to one job. It is stored, so changing it makes a new format.</summary>
+/// <summary>What ties a folder and its checkpoints to one job. It is stored, so a change makes a new format.</summary>
 internal static class JobIdentity
 {
     /// <param name="job">The job in canonical form.</param>

@@ -11,8 +11,11 @@ internal sealed class ResultFolder(string path, RunRecord record)
 {
     public const string RecordName = "run.json", LogName = "run.log", ReportName = "report.html";
 
-    /// <summary>Subfolders: the frozen inputs, the checkpoints, the logs of shards, and Slurm's scripts and output.</summary>
-    public const string InputsName = "run.inputs", WorkName = "run.work", LogsName = "run.logs", SlurmName = "run.slurm";
+    // Subfolders: the frozen inputs, the checkpoints, the logs of shards, and Slurm's scripts and output.
+    public const string InputsName = "run.inputs";
+    public const string WorkName = "run.work";
+    public const string LogsName = "run.logs";
+    public const string SlurmName = "run.slurm";
 
     public string Path => path;
 
@@ -30,15 +33,19 @@ internal sealed class ResultFolder(string path, RunRecord record)
     public string WorkPath => PathOf(WorkName);
 
     /// <summary>Whether the run has been finished, by any process, since this folder was opened.</summary>
-    public bool IsFinishedNow => RunRecord.Read(PathOf(RecordName)) is { IsFinished: true } now && now.Identity == record.Identity;
+    public bool IsFinishedNow =>
+        RunRecord.Read(PathOf(RecordName)) is { IsFinished: true } now && now.Identity == record.Identity;
 
     public static ResultFolder Open(string path) =>
         new(path, RunRecord.Read(System.IO.Path.Combine(path, RecordName))
             ?? throw new Location(path).Error($"this is not the folder of a run: it has no {RecordName}"));
 
-    public static ResultFolder OpenFinished(string path) => Open(path) is { Record.IsFinished: true } folder
-        ? folder
-        : throw new Location(path).Error("this run is not finished; run its job again to resume it, or merge its shards");
+    public static ResultFolder OpenFinished(string path)
+    {
+        ResultFolder folder = Open(path);
+        if (folder.Record.IsFinished) return folder;
+        throw new Location(path).Error("this run is not finished; run its job again to resume it, or merge its shards");
+    }
 
     /// <summary>Within the folder.</summary>
     public static string TableName(string table) => table + ".parquet";
@@ -75,7 +82,14 @@ internal sealed class ResultFolder(string path, RunRecord record)
     {
         if (!Has(table)) yield break;
         using ParquetTableReader reader = OpenTable(table);
-        foreach (Row row in reader.Groups((first, _) => first < scenarios).SelectMany(rows => rows.All).TakeWhile(row => row.Scenario < scenarios)) yield return row;
+        foreach (Rows group in reader.Groups((first, _) => first < scenarios))
+        {
+            foreach (Row row in group.All)
+            {
+                if (row.Scenario >= scenarios) yield break;
+                yield return row;
+            }
+        }
     }
 
     /// <summary>Whether something that the product did not write has this name within the folder.</summary>
@@ -90,7 +104,8 @@ internal sealed class ResultFolder(string path, RunRecord record)
     public bool CheckStillHeld()
     {
         bool isFinished = CheckSameJob();
-        return isFinished || !record.IsFinished ? isFinished : throw TakenOver();
+        if (record.IsFinished && !isFinished) throw TakenOver();
+        return isFinished;
     }
 
     public InputException TakenOver() =>

@@ -17,7 +17,7 @@ internal sealed record RunRecord
 
     public required int Format { get; init; }
 
-    /// <summary>Failed means that all results are written, but one of them, such as an optimum, did not converge.</summary>
+    /// <summary>Failed means that all results are written, but one, such as an optimum, did not converge.</summary>
     public required string Status { get; init; }
 
     public required string Identity { get; init; }
@@ -83,8 +83,13 @@ internal sealed record RunRecord
         try
         {
             using var document = JsonDocument.Parse(text);
-            if (document.RootElement.TryGetProperty("format", out JsonElement format) && format.GetInt32() > CurrentFormat)
-                throw new Location(path).Error($"these results have format {format}, from a later version of malariahpc than this one");
+            bool hasFormat = document.RootElement.TryGetProperty("format", out JsonElement format);
+            if (hasFormat && format.GetInt32() > CurrentFormat)
+            {
+                const string Origin = "a later version of malariahpc than this one";
+                throw new Location(path).Error($"these results have format {format}, from {Origin}");
+            }
+
             return document.Deserialize(ResultJson.Default.RunRecord) ?? throw new JsonException("It is empty.");
         }
         catch (Exception e) when (e is JsonException or InvalidOperationException or FormatException)
@@ -121,10 +126,11 @@ internal sealed record RunRecord
 
 internal sealed record Versions(string Malariahpc, int Numerics, string Dotnet);
 
-/// <summary>What one shard says of itself. It informs people; no result depends on it.</summary>
-internal sealed record ShardNote(string Device, int Threads, double Seconds, DateTimeOffset Updated);
-
-[JsonSourceGenerationOptions(PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower, WriteIndented = true, NewLine = "\n", RespectNullableAnnotations = true)]
+[JsonSourceGenerationOptions(
+    PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower,
+    WriteIndented = true,
+    NewLine = "\n",
+    RespectNullableAnnotations = true)]
 [JsonSerializable(typeof(RunRecord))]
 [JsonSerializable(typeof(ShardNote))]
 internal sealed partial class ResultJson : JsonSerializerContext;

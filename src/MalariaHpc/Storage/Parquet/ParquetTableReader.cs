@@ -1,6 +1,7 @@
 using MalariaHpc.Engine.Results;
 using MalariaHpc.Language.Text;
 using Parquet;
+using Parquet.Schema;
 
 namespace MalariaHpc.Storage.Parquet;
 
@@ -25,56 +26,72 @@ internal sealed class ParquetTableReader : IDisposable
             throw;
         }
 
-        Schema = new(Path.GetFileNameWithoutExtension(path), [.. reader.Schema.DataFields.Select(field => new Column(field.Name,
-            field.ClrType == typeof(int) ? ColumnType.Int32 : field.ClrType == typeof(long) ? ColumnType.Int64 : field.ClrType == typeof(double) ? ColumnType.Double : ColumnType.Text))]);
+        Schema = new(Path.GetFileNameWithoutExtension(path), [.. reader.Schema.DataFields.Select(ColumnOf)]);
     }
 
     public TableSchema Schema { get; }
 
     public long RowCount => reader.Metadata?.NumRows ?? 0;
 
-    /// <param name="wanted">Given the first and last scenario of a row group, whether to read it. By default all are read.</param>
+    /// <param name="wanted">Given a row group's first and last scenario, whether to read it. By default, all.</param>
     public IEnumerable<Rows> Groups(Func<int, int, bool>? wanted = null)
     {
         for (int index = 0; index < reader.RowGroupCount; index++)
         {
             using ParquetRowGroupReader group = reader.OpenRowGroupReader(index);
-            bool isSkipped = wanted is not null && group.GetStatistics(reader.Schema.DataFields[0]) is { MinValue: int first, MaxValue: int last } && !wanted(first, last);
-            if (!isSkipped) yield return Guarded(() => Read(group));
+            if (wanted is null || IsWanted(group, wanted)) yield return Guarded(() => Read(group));
         }
     }
 
     public void Dispose() => stream.Dispose();
 
-    private static T[] Values<T>(int count, Func<T[], ValueTask> read)
+    private static Column ColumnOf(DataField field)
     {
-        var values = new T[count];
-        read(values).AsTask().GetAwaiter().GetResult();
-        return values;
+        if (field.ClrType == typeof(int)) return new(field.Name, ColumnType.Int32);
+        if (field.ClrType == typeof(long)) return new(field.Name, ColumnType.Int64);
+        if (field.ClrType == typeof(double)) return new(field.Name, ColumnType.Double);
+        return new(field.Name, ColumnType.Text);
+    }
+
+    private static void ReadColumn(ParquetRowGroupReader group, DataField field, Rows rows, int column)
+    {
+        switch (rows.Schema.Columns[column].Type)
+        {
+            case ColumnType.Int32:
+                Fill<int>(into => group.ReadAsync<int>(field, into.AsMemory()), value => value);
+                break;
+            case ColumnType.Int64:
+                Fill<long>(into => group.ReadAsync<long>(field, into.AsMemory()), value => value);
+                break;
+            case ColumnType.Double:
+                Fill<double?>(into => group.ReadAsync<double>(field, into.AsMemory()), value => value ?? double.NaN);
+                break;
+            default:
+                Fill<string?>(into => group.ReadAsync(field, into.AsMemory()), text => rows.IndexOf(text ?? ""));
+                break;
+        }
+
+        void Fill<T>(Func<T[], ValueTask> read, Func<T, double> toCell)
+        {
+            var values = new T[(int)group.RowCount];
+            read(values).AsTask().GetAwaiter().GetResult();
+            Span<double> cells = rows.Cells;
+            for (int row = 0; row < values.Length; row++) cells[(row * rows.Width) + column] = toCell(values[row]);
+        }
+    }
+
+    private bool IsWanted(ParquetRowGroupReader group, Func<int, int, bool> wanted)
+    {
+        DataField scenario = reader.Schema.DataFields[0];
+        if (group.GetStatistics(scenario) is not { MinValue: int first, MaxValue: int last }) return true;
+        return wanted(first, last);
     }
 
     private Rows Read(ParquetRowGroupReader group)
     {
         var rows = new Rows(Schema);
-        int count = (int)group.RowCount;
-        rows.Extend(count);
-        foreach (var (column, field) in reader.Schema.DataFields.Index())
-        {
-            switch (Schema.Columns[column].Type)
-            {
-                case ColumnType.Int32: Fill(Values<int>(count, into => group.ReadAsync<int>(field, into.AsMemory())), value => value); break;
-                case ColumnType.Int64: Fill(Values<long>(count, into => group.ReadAsync<long>(field, into.AsMemory())), value => value); break;
-                case ColumnType.Double: Fill(Values<double?>(count, into => group.ReadAsync<double>(field, into.AsMemory())), value => value ?? double.NaN); break;
-                default: Fill(Values<string?>(count, into => group.ReadAsync(field, into.AsMemory())), text => rows.IndexOf(text ?? "")); break;
-            }
-
-            void Fill<T>(T[] values, Func<T, double> toCell)
-            {
-                Span<double> cells = rows.Cells;
-                for (int row = 0; row < values.Length; row++) cells[(row * rows.Width) + column] = toCell(values[row]);
-            }
-        }
-
+        rows.Extend((int)group.RowCount);
+        foreach (var (column, field) in reader.Schema.DataFields.Index()) ReadColumn(group, field, rows, column);
         return rows;
     }
 
@@ -87,7 +104,8 @@ internal sealed class ParquetTableReader : IDisposable
         }
         catch (Exception e) when (e is not OutOfMemoryException)
         {
-            throw new Location(path).Error(e is FileNotFoundException ? "this result table is missing" : $"this result table cannot be read: {e.Message}");
+            string trouble = e is FileNotFoundException ? "is missing" : $"cannot be read: {e.Message}";
+            throw new Location(path).Error($"this result table {trouble}");
         }
     }
 }

@@ -7,7 +7,9 @@ using Parquet.Schema;
 
 namespace MalariaHpc.Storage.Parquet;
 
-/// <summary>Streams one table to a Parquet file in row groups of a fixed size, so that its bytes do not depend on how the rows came.</summary>
+/// <summary>
+/// Streams one table to a Parquet file. Row groups have a fixed size, so its bytes do not depend on how the rows came.
+/// </summary>
 internal sealed class ParquetTableWriter : IDisposable
 {
     private const int RowsPerGroup = 1 << 16;
@@ -77,7 +79,8 @@ internal sealed class ParquetTableWriter : IDisposable
         };
         foreach (var (column, field) in buffer.Schema.Columns.Zip(fields))
         {
-            if (column.Type == ColumnType.Text) options.ColumnEncodingHints[field.Path.ToString()] = EncodingHint.Dictionary;
+            if (column.Type != ColumnType.Text) continue;
+            options.ColumnEncodingHints[field.Path.ToString()] = EncodingHint.Dictionary;
         }
 
         return ParquetWriter.CreateAsync(new ParquetSchema(fields), file.Stream, options).GetAwaiter().GetResult();
@@ -86,20 +89,27 @@ internal sealed class ParquetTableWriter : IDisposable
     private void WriteGroup()
     {
         int count = buffer.Count;
-        if (ints.Length < count) (ints, longs, doubles) = (new int[count], new long[count], new double?[count]);
+        if (ints.Length < count)
+        {
+            ints = new int[count];
+            longs = new long[count];
+            doubles = new double?[count];
+        }
+
         if (texts.Length != count) texts = new string[count];
         using ParquetRowGroupWriter group = Writer.CreateRowGroup();
         for (int column = 0; column < fields.Length; column++)
         {
             ColumnType type = buffer.Schema.Columns[column].Type;
             Transpose(column, type);
-            (type switch
+            Task writing = type switch
             {
                 ColumnType.Int32 => group.WriteAsync<int>(fields[column], ints.AsMemory(0, count)),
                 ColumnType.Int64 => group.WriteAsync<long>(fields[column], longs.AsMemory(0, count)),
                 ColumnType.Text => group.WriteAsync(fields[column], texts),
                 _ => group.WriteAsync<double>(fields[column], doubles.AsMemory(0, count)),
-            }).GetAwaiter().GetResult();
+            };
+            writing.GetAwaiter().GetResult();
         }
 
         group.CompleteValidate();
