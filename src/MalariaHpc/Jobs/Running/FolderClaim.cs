@@ -4,7 +4,7 @@ using MalariaHpc.Storage.Folders;
 
 namespace MalariaHpc.Jobs.Running;
 
-/// <summary>Decides whether a job may have a folder, and makes the folder its own. Any number of shards may do so at once.</summary>
+/// <summary>Decides whether a job may have a folder, and takes it. Any number of shards may do so at once.</summary>
 internal sealed class FolderClaim
 {
     private readonly Job job;
@@ -72,9 +72,12 @@ internal sealed class FolderClaim
     /// <summary>
     /// Whether there is nothing to change or to look into, as for most shards, which then need no lock.
     /// </summary>
-    private bool IsReady(ResultFolder kept) => kept.Record.IsFinished || (!IsCorrected(kept.Record)
-        && frozen.Outdated().Count == 0
-        && !Outputs.Any(name => Disk.Exists(Fresh.PathOf(name))));
+    private bool IsReady(ResultFolder kept)
+    {
+        if (kept.Record.IsFinished) return true;
+        if (IsCorrected(kept.Record) || frozen.Outdated().Count > 0) return false;
+        return !Outputs.Any(name => Disk.Exists(Fresh.PathOf(name)));
+    }
 
     private RunRecord? Held()
     {
@@ -143,11 +146,7 @@ internal sealed class FolderClaim
         List<string> outdated = frozen.Outdated();
         List<string> unknown = outdated.FindAll(name => IsUnknownFile(name, own));
         foreach (string name in outdated.Except(unknown)) CheckPlaceFor(name, own);
-        if (unknown.Count > 0 && !overwrite)
-            throw Refusal(Fresh.PathOf(unknown[0]), "this file is not known to be a frozen copy that may be replaced");
-        bool mustAsk = record is null && !overwrite;
-        if (mustAsk && own.Names.Where(IsResult).FirstOrDefault(own.Owns) is { } result)
-            throw Refusal(Fresh.PathOf(result), $"this file is from a run whose {ResultFolder.RecordName} is gone");
+        if (!overwrite) RefuseToReplace(unknown, record, own);
 
         // An export is judged by its table, so before any file goes.
         List<string> doubted = [.. own.Names.ToList().Where(name => own.MayBeEdited(name) && !IsRead(name))];
@@ -171,6 +170,15 @@ internal sealed class FolderClaim
         return new(Fresh.Path, Fresh.Record) { Messages = messages };
     }
 
+    /// <summary>Names the first file that only --overwrite may replace, if there is one.</summary>
+    private void RefuseToReplace(List<string> unknown, RunRecord? record, OwnFiles own)
+    {
+        if (unknown.Count > 0)
+            throw Refusal(Fresh.PathOf(unknown[0]), "this file is not known to be a frozen copy that may be replaced");
+        if (record is null && own.Names.Where(IsResult).FirstOrDefault(own.Owns) is { } result)
+            throw Refusal(Fresh.PathOf(result), $"this file is from a run whose {ResultFolder.RecordName} is gone");
+    }
+
     private bool IsRead(string name) => sources.Contains(Fresh.PathOf(name));
 
     private bool IsUnknownFile(string name, OwnFiles own) =>
@@ -184,7 +192,7 @@ internal sealed class FolderClaim
 
     private List<string> MendFrozenInputs(OwnFiles own, Staging held)
     {
-        List<string> outdated = frozen.Outdated().FindAll(name => !sources.Contains(Fresh.PathOf(name)));
+        List<string> outdated = frozen.Outdated().FindAll(name => !IsRead(name));
         List<string> edited = outdated.FindAll(name => own.IsForeign(name) && File.Exists(Fresh.PathOf(name)));
         List<string> messages = edited.ConvertAll(name => frozen.SetAside(name, held));
         if (outdated.Count > 0) frozen.Write(outdated, own, held);

@@ -2,22 +2,22 @@ using System.Diagnostics;
 using MalariaHpc.Engine.Devices;
 using MalariaHpc.Engine.Ensembles;
 using MalariaHpc.Engine.Results;
-using MalariaHpc.Language.Text;
 using MalariaHpc.Storage.Checkpoints;
-using MalariaHpc.Storage.Files;
 using MalariaHpc.Storage.Folders;
 
 namespace MalariaHpc.Jobs.Running;
 
 /// <summary>
-/// Runs a job, or one shard of it, into its folder, from wherever the checkpoints leave off. Finished points go to a
-/// checkpoint, and in a whole run from the start also straight to Parquet; any other run ends in a merge.
+/// Runs a job, or one shard of it, into its folder: it resumes where the checkpoints leave off, computes the rest,
+/// checkpoints as it goes, and finishes. A whole run from the start also writes its tables as the points come in;
+/// any other run ends in a merge.
 /// </summary>
 internal sealed class JobRunner : IRunStore, IDisposable
 {
     /// <summary>Less work than this is cheaper to risk, while the final files are written, than to save.</summary>
     private static readonly TimeSpan WorthSaving = TimeSpan.FromSeconds(2);
 
+    private readonly Stopwatch clock = Stopwatch.StartNew();
     private readonly Job job;
     private readonly FolderWriter writer;
     private readonly IReadOnlyList<IDevice> devices;
@@ -26,17 +26,23 @@ internal sealed class JobRunner : IRunStore, IDisposable
     private readonly Shard shard;
     private readonly UnitRange owned;
     private readonly WorkFolder work;
-    private readonly Inventory inventory;
-    private readonly PartWriter parts;
-    private readonly Stopwatch clock = Stopwatch.StartNew(), saving = new();
-    private readonly double earlierSeconds, missingShare;
+    private readonly Inventory saved;
+    private readonly bool hasWorkLeft;
+    private readonly double earlierSeconds;
+    private readonly ProgressEstimate progress;
+    private readonly CheckpointWriter checkpoints;
 
-    /// <summary>Streamed points whose shares a part will replace.</summary>
-    private readonly HashSet<int> shared;
-    private ResultWriter? direct;
+    /// <summary>The final tables, while they are written directly. Null if a merge must write them.</summary>
+    private ResultWriter? tables;
     private TimeSpan lastCheckpoint;
 
-    private JobRunner(Job job, FolderWriter writer, IReadOnlyList<IDevice> devices, RunSettings settings, CancellationToken cancellation)
+    /// <summary>Resumes: verifies the checkpoints, and finds what they leave to do.</summary>
+    private JobRunner(
+        Job job,
+        FolderWriter writer,
+        IReadOnlyList<IDevice> devices,
+        RunSettings settings,
+        CancellationToken cancellation)
     {
         this.job = job;
         this.writer = writer;
@@ -45,149 +51,87 @@ internal sealed class JobRunner : IRunStore, IDisposable
         this.cancellation = cancellation;
         shard = settings.Shard ?? Shard.Whole;
         owned = shard.UnitsOf(job.Outline);
+
         work = new(writer, settings.OnWarning);
-        inventory = Inventory.Verified(job.Outline, work, shard, cancellation);
-        shared = [.. inventory.Shares.Select(ofPoint => ofPoint.Key)];
-        missingShare = (double)inventory.Missing(owned) / Math.Max(1, owned.Count);
-        parts = new(work, RemoveShares);
-        direct = settings.Shard is null && inventory.Parts.Count == 0 && missingShare > 0 ? new(writer, job) : null;
+        saved = Inventory.Verified(job.Outline, work, shard, cancellation);
+        double missingFraction = saved.MissingFraction(owned);
+        hasWorkLeft = missingFraction > 0;
         earlierSeconds = work.NoteOf(shard)?.Seconds ?? 0;
+
+        progress = new(job.Outline, owned, missingFraction);
+        checkpoints = new(work, shard, saved);
+        if (IsWholeJob && saved.Parts.Count == 0 && hasWorkLeft) tables = new(writer, job);
     }
 
-    private ShardNote Note => new(
-        string.Join("; ", devices.Select(device => device.Name)), devices.Sum(device => device.Workers), earlierSeconds + clock.Elapsed.TotalSeconds, DateTimeOffset.UtcNow);
+    private bool IsWholeJob => settings.Shard is null;
 
-    /// <summary>Refuses a job that cannot fit, before anything is written.</summary>
-    /// <param name="job">The job.</param>
-    /// <param name="workers">How many threads will run it.</param>
-    /// <param name="availableBytes">By default, what this process may use.</param>
-    public static void CheckMemory(Job job, int workers, long? availableBytes = null)
-    {
-        long needed = job.Outline.MemoryBytes(workers), available = availableBytes ?? GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
-        if (needed <= available) return;
-        throw new Location(job.Path).Error(
-            $"the job needs about {(needed >> 20).Show()} MB on {workers.Counted("thread")}, but only {(available >> 20).Show()} MB are available; "
-            + "record less often, keep fewer series or paths, or use fewer threads");
-    }
+    private TimeSpan SinceCheckpoint => clock.Elapsed - lastCheckpoint;
+
+    /// <summary>Refuses a job that does not fit in what this process may use.</summary>
+    public static void CheckMemory(Job job, int workers) => MemoryCheck.Require(job, workers);
 
     /// <returns>The folder as it is afterwards: finished, unless only a shard was run.</returns>
     /// <exception cref="OperationCanceledException">It was told to stop, and has written a checkpoint.</exception>
-    public static ResultFolder Run(Job job, ResultFolder folder, IReadOnlyList<IDevice> devices, RunSettings settings, CancellationToken cancellation) => Finishing(folder, job, writer =>
+    public static ResultFolder Run(
+        Job job,
+        ResultFolder folder,
+        IReadOnlyList<IDevice> devices,
+        RunSettings settings,
+        CancellationToken cancellation)
     {
-        using var runner = new JobRunner(job, writer, devices, settings, cancellation);
-        return runner.Run();
-    });
-
-    /// <summary>Does work that may finish the run, and then clears up. Another process may finish it first and take the checkpoints away, which is no error.</summary>
-    public static ResultFolder Finishing(ResultFolder folder, Job job, Func<FolderWriter, ResultFolder> work)
-    {
-        if (!folder.Record.IsFinished && Corrections.Since(folder.Record.Versions.Numerics, job).Count > 0)
-            throw new InvalidOperationException("The folder of a corrected job must be claimed first.");
-        ResultFolder result;
-        try
+        return FolderWork.Do(folder, job, writer =>
         {
-            result = folder.Record.IsFinished ? folder : FolderWriter.ForWork(folder, writer =>
-            {
-                Leftovers.RemoveOrphans(writer);
-                return work(writer);
-            });
-        }
-        catch (Exception e) when (e is IOException or MissingShardsException && folder.IsFinishedNow)
-        {
-            result = ResultFolder.Open(folder.Path);
-        }
-        finally
-        {
-            // A process that comes too late has made it again, in a folder that is finished.
-            Disk.DeleteFolder(folder.WorkPath, withContent: false);
-        }
-
-        if (result.Record.IsFinished) Leftovers.RemoveFromFinished(result);
-        result.CheckStillHeld();
-        return result;
-    }
-
-    public OpenPoint Resume(int point, UnitRange units) => work.Read(point, ShareCover.Best(inventory.Shares[point], units), cancellation);
-
-    public void Add(PointRange points, ResultBatch results)
-    {
-        saving.Start();
-        parts.Add(points, results);
-        saving.Stop();
-        if (cancellation.IsCancellationRequested) DropDirect();
-        direct?.Add(results);
-    }
-
-    public void AddShare(OpenPoint share) => work.Save(share, shard, isFinished: true);
-
-    public void Tick(EnsembleRun run)
-    {
-        double seconds = clock.Elapsed.TotalSeconds, total = job.Outline.PathSteps * owned.Count / job.Outline.Units;
-        double left = Math.Max(0, (missingShare * total) - run.PathSteps);
-        settings.OnProgress(new(1 - (left / total), run.PathSteps / seconds, run.PathSteps == 0 ? null : TimeSpan.FromSeconds(Math.Min(1e9, seconds * left / run.PathSteps))));
-        if (clock.Elapsed - lastCheckpoint >= settings.CheckpointInterval) Checkpoint(run);
+            using var runner = new JobRunner(job, writer, devices, settings, cancellation);
+            runner.RecordStart();
+            if (runner.hasWorkLeft) runner.Compute();
+            return runner.Finish();
+        });
     }
 
     public void Dispose()
     {
-        parts.Dispose();
-        direct?.Dispose();
+        checkpoints.Dispose();
+        tables?.Dispose();
     }
 
-    private ResultFolder Run()
+    OpenPoint IRunStore.Resume(int point, UnitRange units) =>
+        work.Read(point, ShareCover.Best(saved.Shares[point], units), cancellation);
+
+    void IRunStore.Add(PointRange points, ResultBatch results)
+    {
+        checkpoints.Add(points, results);
+        if (cancellation.IsCancellationRequested) GiveUpTables();
+        tables?.Add(results);
+    }
+
+    void IRunStore.AddShare(OpenPoint share) => work.Save(share, shard, isFinished: true);
+
+    void IRunStore.Tick(EnsembleRun run)
+    {
+        settings.OnProgress(progress.After(run.PathSteps, clock.Elapsed));
+        if (SinceCheckpoint >= settings.CheckpointInterval) Checkpoint(run);
+    }
+
+    /// <summary>Lets 'status' and 'merge' know how the work is split, and that this shard has started.</summary>
+    private void RecordStart()
     {
         work.ShardCount = shard.Count;
-        if (missingShare > 0)
-        {
-            if (settings.Shard is not null) work.Write(shard, Note);
-            Compute();
-        }
-
-        if (direct is not null) return Finish(direct);
-        return settings.Shard is null ? Merger.Merge(writer, job, settings, cancellation) : writer.Folder;
-    }
-
-    private ResultFolder Finish(ResultWriter results)
-    {
-        try
-        {
-            IEnumerable<ShardNote> others = work.Notes().Except([work.NoteOf(shard)]).OfType<ShardNote>();
-            return results.Finish([.. others, Note], settings.Decorate);
-        }
-        catch (InputException) when (!writer.Staging.IsRevoked)
-        {
-            // A file of the user's has come in the way. Once it is moved, nothing need be computed again.
-            parts.Commit();
-            work.Write(shard, Note);
-            throw;
-        }
+        if (hasWorkLeft && !IsWholeJob) work.Write(shard, CurrentNote());
     }
 
     private void Compute()
     {
-        Plan plan;
-        using (var worker = new Worker(devices[0], cancellation) { Threads = devices[0].Workers }) plan = job.Prepare(worker);
-        PointRange[] points = [.. inventory.FinishedPoints.GapsIn(Inventory.PointsOf(plan, owned)).Select(gap => new PointRange((int)gap.First, (int)gap.Count))];
-        var run = new EnsembleRun(plan, devices, owned, points, this);
+        Plan plan = Prepare();
+        var run = new EnsembleRun(plan, devices, owned, UnfinishedPoints(plan), this);
         settings.OnUnsavedWork(true);
         try
         {
             run.Run(cancellation);
-            if (direct is null || clock.Elapsed - lastCheckpoint > WorthSaving) Checkpoint(run);
+            if (tables is null || SinceCheckpoint > WorthSaving) Checkpoint(run);
         }
-        catch (Exception e)
+        catch (Exception cause)
         {
-            // On a full disk, giving up the unfinished tables makes room for the checkpoint.
-            DropDirect();
-            try
-            {
-                Checkpoint(run);
-            }
-            catch (Exception) when (e is not OperationCanceledException)
-            {
-                // The first failure is the one to tell of.
-            }
-
+            CheckpointEarlyEnd(run, cause);
             throw;
         }
         finally
@@ -196,35 +140,70 @@ internal sealed class JobRunner : IRunStore, IDisposable
         }
     }
 
+    private Plan Prepare()
+    {
+        using var worker = new Worker(devices[0], cancellation) { Threads = devices[0].Workers };
+        return job.Prepare(worker);
+    }
+
+    private PointRange[] UnfinishedPoints(Plan plan)
+    {
+        IEnumerable<UnitRange> gaps = saved.FinishedPoints.GapsIn(Inventory.PointsOf(plan, owned));
+        return [.. gaps.Select(gap => new PointRange((int)gap.First, (int)gap.Count))];
+    }
+
     private void Checkpoint(EnsembleRun run)
     {
-        saving.Start();
-        parts.Commit();
-        foreach (OpenPoint point in run.OpenPoints)
-        {
-            work.Save(point, shard, isFinished: false);
-            shared.Add(point.Number);
-        }
-
-        work.Write(shard, Note);
+        checkpoints.Save(run.OpenPoints, CurrentNote);
         writer.Check();
         lastCheckpoint = clock.Elapsed;
-        settings.OnCheckpoint(saving.Elapsed);
-        saving.Reset();
+        settings.OnCheckpoint(checkpoints.TakeSavingTime());
     }
 
-    private void RemoveShares(PointRange finished)
+    private void CheckpointEarlyEnd(EnsembleRun run, Exception cause)
     {
-        foreach (int point in shared.Where(point => point >= finished.First && point < finished.End).ToList())
+        // On a full disk, giving up the unfinished tables makes room for the checkpoint.
+        GiveUpTables();
+        try
         {
-            work.RemoveOpenShare(point, shard);
-            shared.Remove(point);
+            Checkpoint(run);
+        }
+        catch (Exception) when (cause is not OperationCanceledException)
+        {
+            // The first failure is the one to tell of.
         }
     }
 
-    private void DropDirect()
+    private ResultFolder Finish()
     {
-        direct?.Dispose();
-        direct = null;
+        if (tables is not null) return FinishTables(tables);
+        return IsWholeJob ? Merger.Merge(writer, job, settings, cancellation) : writer.Folder;
     }
+
+    private ResultFolder FinishTables(ResultWriter results)
+    {
+        try
+        {
+            IEnumerable<ShardNote> others = work.Notes().Except([work.NoteOf(shard)]).OfType<ShardNote>();
+            return results.Finish([.. others, CurrentNote()], settings.Decorate);
+        }
+        catch (InputException) when (!writer.Staging.IsRevoked)
+        {
+            // A file of the user's has come in the way. Once it is moved, nothing need be computed again.
+            checkpoints.Save(openPoints: [], CurrentNote);
+            throw;
+        }
+    }
+
+    private void GiveUpTables()
+    {
+        tables?.Dispose();
+        tables = null;
+    }
+
+    private ShardNote CurrentNote() => new(
+        Device: string.Join("; ", devices.Select(device => device.Name)),
+        Threads: devices.Sum(device => device.Workers),
+        Seconds: earlierSeconds + clock.Elapsed.TotalSeconds,
+        Updated: DateTimeOffset.UtcNow);
 }

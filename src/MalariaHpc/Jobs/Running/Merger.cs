@@ -5,30 +5,32 @@ using MalariaHpc.Storage.Folders;
 
 namespace MalariaHpc.Jobs.Running;
 
-/// <summary>Writes the final files from the checkpoints, with one batch of results in memory at a time. It simulates nothing.</summary>
-internal static class Merger
+/// <summary>Writes the final files from the checkpoints, with one batch in memory at a time.</summary>
+internal sealed class Merger(Plan plan, WorkFolder work, ResultWriter tables, CancellationToken cancellation)
 {
-    /// <summary>A checkpoint may prove damaged, or be replaced under the merge, while others hold the same work.</summary>
+    /// <summary>A checkpoint may prove damaged, or be replaced meanwhile, while others hold the same work.</summary>
     private const int MostAttempts = 3;
 
     /// <exception cref="MissingShardsException">Some work is missing, or was damaged.</exception>
-    public static ResultFolder Merge(ResultFolder folder, Job job, RunSettings settings, CancellationToken cancellation) =>
-        JobRunner.Finishing(folder, job, writer => Merge(writer, job, settings, cancellation));
+    public static ResultFolder Merge(
+        ResultFolder folder, Job job, RunSettings settings, CancellationToken cancellation) =>
+        FolderWork.Do(folder, job, writer => Merge(writer, job, settings, cancellation));
 
     /// <inheritdoc cref="Merge(ResultFolder, Job, RunSettings, CancellationToken)"/>
-    public static ResultFolder Merge(FolderWriter folderWriter, Job job, RunSettings settings, CancellationToken cancellation)
+    public static ResultFolder Merge(FolderWriter writer, Job job, RunSettings settings, CancellationToken cancellation)
     {
-        var work = new WorkFolder(folderWriter, settings.OnWarning);
+        var work = new WorkFolder(writer, settings.OnWarning);
         var inventory = new Inventory(job.Outline, work);
         for (int attempt = 0; attempt < MostAttempts; attempt++)
         {
             if (inventory.IsComplete)
             {
-                using var writer = new ResultWriter(folderWriter, job);
-                if (TryCopy(job.Outline, work, inventory, writer, cancellation)) return writer.Finish(work.Notes(), settings.Decorate);
+                using var tables = new ResultWriter(writer, job);
+                var merger = new Merger(job.Outline, work, tables, cancellation);
+                if (merger.TryCopyAll(inventory)) return tables.Finish(work.Notes(), settings.Decorate);
             }
 
-            // Finds all the damage now, so that one more round of shards mends it.
+            // Finds all the damage now, so that running the shards once more mends it.
             inventory = Inventory.Verified(job.Outline, work, Shard.Whole, cancellation);
             if (!inventory.IsComplete) throw new MissingShardsException(inventory.MissingShards(work.ShardCount));
         }
@@ -36,32 +38,44 @@ internal static class Merger
         throw new IOException($"The checkpoints in {work.Path} keep changing under the merge.");
     }
 
-    private static bool TryCopy(Plan plan, WorkFolder work, Inventory inventory, ResultWriter writer, CancellationToken cancellation)
+    private bool TryCopyAll(Inventory inventory)
     {
-        for (int next = 0; next < plan.Experiment.Sweep.Points;)
+        int point = 0;
+        while (point < plan.Experiment.Sweep.Points)
         {
-            if (inventory.Parts.Where(part => part.First <= next && next < part.End).MaxBy(part => part.End) is { } part)
+            if (inventory.FurthestPartWith(point) is { } part)
             {
-                if (work.Try(() => Copy(part, next)) is null) return false;
-                next = part.End;
-                continue;
+                if (!work.Succeeds(() => CopyPart(part, point))) return false;
+                point = part.End;
             }
-
-            OpenPoint point = work.Read(next, ShareCover.Best(inventory.Shares[next], new(0, plan.UnitsPerPoint)), cancellation);
-            if (point.Done.Count != plan.UnitsPerPoint) return false;
-            writer.Add(plan.Conclude(point));
-            next++;
+            else
+            {
+                if (!TryConclude(point, inventory.Shares[point])) return false;
+                point++;
+            }
         }
 
         return true;
+    }
 
-        // Parts overlap where two processes did the same points.
-        Part Copy(Part part, int firstPoint)
+    /// <summary>Leaves out earlier points, since parts overlap where two processes did the same ones.</summary>
+    private void CopyPart(Part part, int firstPoint)
+    {
+        foreach (var (points, results) in work.Read(part, cancellation))
         {
-            foreach (var (points, results) in work.Read(part, cancellation).Where(batch => batch.Points.End > firstPoint))
-                writer.Add(points.First >= firstPoint ? results : From(results, plan.Experiment.ScenarioOf(firstPoint, 0)));
-            return part;
+            if (points.End <= firstPoint) continue;
+            bool isAllNew = points.First >= firstPoint;
+            tables.Add(isAllNew ? results : From(results, plan.Experiment.ScenarioOf(firstPoint, 0)));
         }
+    }
+
+    private bool TryConclude(int point, IEnumerable<Share> shares)
+    {
+        List<Share> cover = ShareCover.Best(shares, new(0, plan.UnitsPerPoint));
+        OpenPoint sum = work.Read(point, cover, cancellation);
+        if (sum.Done.Count != plan.UnitsPerPoint) return false;
+        tables.Add(plan.Conclude(sum));
+        return true;
     }
 
     private static ResultBatch From(ResultBatch results, int scenario)

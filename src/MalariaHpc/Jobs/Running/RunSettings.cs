@@ -17,7 +17,7 @@ internal sealed record RunSettings
     /// <summary>Called after each checkpoint, with the time that saving has taken since the one before.</summary>
     public Action<TimeSpan> OnCheckpoint { get; init; } = _ => { };
 
-    /// <summary>Told when the run comes to hold work that is in no checkpoint, and when the process could again end without loss.</summary>
+    /// <summary>Told true when the run comes to hold unsaved work, and false when it could end without loss.</summary>
     public Action<bool> OnUnsavedWork { get; init; } = _ => { };
 
     /// <summary>Told of trouble with the folder, such as a damaged checkpoint, from any thread.</summary>

@@ -9,7 +9,13 @@ namespace MalariaHpc.Jobs.Running;
 internal sealed record ShardStatus(int Shard, double Fraction, DateTimeOffset? Updated);
 
 /// <summary>How far a run has come by its last checkpoints. A finished run has no shards any more.</summary>
-internal sealed record RunStatus(string Name, string Status, double Fraction, double Seconds, IReadOnlyList<ShardStatus> Shards, IReadOnlyList<string> Warnings)
+internal sealed record RunStatus(
+    string Name,
+    string Status,
+    double Fraction,
+    double Seconds,
+    IReadOnlyList<ShardStatus> Shards,
+    IReadOnlyList<string> Warnings)
 {
     /// <summary>Reads the folder, and changes nothing.</summary>
     public static RunStatus Of(ResultFolder folder)
@@ -33,14 +39,20 @@ internal sealed record RunStatus(string Name, string Status, double Fraction, do
     {
         var work = new WorkFolder(folder);
         var inventory = new Inventory(plan, work);
-        double whole = Fraction(Shard.Whole), seconds = Math.Round(work.Notes().Sum(note => note.Seconds), 3);
-        ShardStatus[] shards = [.. Shard.All(work.ShardCount)
-            .Select(shard => new ShardStatus(shard.Index, whole == 1 ? 1 : Fraction(shard), work.NoteOf(shard)?.Updated))];
+        double whole = FractionDone(Shard.Whole);
+        double seconds = Math.Round(work.Notes().Sum(note => note.Seconds), 3);
+        var shards = new List<ShardStatus>();
+        foreach (Shard shard in Shard.All(work.ShardCount))
+        {
+            double fraction = whole == 1 ? 1 : FractionDone(shard);
+            shards.Add(new(shard.Index, fraction, work.NoteOf(shard)?.Updated));
+        }
 
         // A merge may have taken the checkpoints away meanwhile.
-        return folder.IsFinishedNow ? Of(ResultFolder.Open(folder.Path)) : new(folder.Record.Name, folder.Record.Status, whole, seconds, shards, []);
+        if (folder.IsFinishedNow) return Of(ResultFolder.Open(folder.Path));
+        return new(folder.Record.Name, folder.Record.Status, whole, seconds, shards, []);
 
-        double Fraction(Shard shard) => 1 - ((double)inventory.Missing(shard.UnitsOf(plan)) / Math.Max(1, shard.UnitsOf(plan).Count));
+        double FractionDone(Shard shard) => 1 - inventory.MissingFraction(shard.UnitsOf(plan));
     }
 }
 
