@@ -7,6 +7,3 @@ internal static class ExitCode
     /// <summary>Stopped early and resumable: EX_TEMPFAIL of sysexits.h.</summary>
     public const int Stopped = 75;
 }
-
-/// <summary>A command cannot do its work, for a reason that its message tells the user. It ends with <see cref="ExitCode.Failed"/>.</summary>
-internal sealed class FailureException(string message) : Exception(message);

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.CommandLine.Invocation;
 using System.Globalization;
 using MalariaHpc.Cli.Commands;
 using MalariaHpc.Cli.Terminal;
@@ -21,48 +22,67 @@ internal static class Program
 
     private static int Run(string[] arguments)
     {
-        var root = new RootCommand("Batch Monte Carlo for controlled malaria models. Start with: malariahpc new study")
-        {
-            RunCommand.Create(), CheckCommand.Create(), NewCommand.Create(), ModelsCommand.Create(), AnalyzeCommand.Create(),
-            ReportCommand.Create(), ExportCommand.Create(), SubmitCommand.Create(), StatusCommand.Create(), MergeCommand.Create(),
-            DevicesCommand.Create(), BenchCommand.Create(),
-        };
+        RootCommand root = CreateRoot();
+        string[] words = arguments.Length == 0 ? ["--help"] : arguments;
 
         // A file whose name starts with @ is a file, not a list of arguments.
-        ParseResult parsed = root.Parse(arguments.Length == 0 ? ["--help"] : arguments, new() { ResponseFileTokenReplacer = null });
+        ParseResult parsed = root.Parse(words, new() { ResponseFileTokenReplacer = null });
         try
         {
-            if (parsed.Action is not System.CommandLine.Invocation.ParseErrorAction) return parsed.Invoke(new() { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null });
-            string command = parsed.CommandResult.Command == root ? "" : $" {parsed.CommandResult.Command.Name}";
-            string cause = parsed.UnmatchedTokens is [var word, ..] ? $"unexpected '{word}'{Spelling.Hint(word, Words(parsed.CommandResult.Command))}" : parsed.Errors[0].Message;
-            return Fail(ExitCode.BadInput, $"{cause}\nSee: malariahpc{command} --help");
-        }
-        catch (InputException e)
-        {
-            return Fail(ExitCode.BadInput, e.Message + SourceExcerpt.Of(e));
-        }
-        catch (OperationCanceledException)
-        {
-            Console.Error.WriteLine("Stopped. Finished work is kept: run the same command again to go on.");
-            return ExitCode.Stopped;
-        }
-        catch (Exception e) when (e is IOException or UnauthorizedAccessException)
-        {
-            return Fail(ExitCode.Failed, $"{e.Message}\nEarlier work is kept. Mend the cause, and run the same command again.");
-        }
-        catch (OutOfMemoryException)
-        {
-            return Fail(ExitCode.Failed, "out of memory. Earlier work is kept; go on with fewer threads or more memory, or record less.");
-        }
-        catch (FailureException e)
-        {
-            return Fail(ExitCode.Failed, e.Message);
+            if (parsed.Action is ParseErrorAction) return Fail(ExitCode.BadInput, UsageError(parsed, root));
+            return parsed.Invoke(new() { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null });
         }
         catch (Exception e)
         {
-            return Fail(ExitCode.Failed, $"this is a fault in malariahpc; please report it with the job file.\n{e}");
+            return Explain(e);
         }
     }
+
+    private static RootCommand CreateRoot() =>
+        new("Batch Monte Carlo for controlled malaria models. Start with: malariahpc new study")
+        {
+            RunCommand.Create(),
+            CheckCommand.Create(),
+            NewCommand.Create(),
+            ModelsCommand.Create(),
+            AnalyzeCommand.Create(),
+            ReportCommand.Create(),
+            ExportCommand.Create(),
+            SubmitCommand.Create(),
+            StatusCommand.Create(),
+            MergeCommand.Create(),
+            DevicesCommand.Create(),
+            BenchCommand.Create(),
+        };
+
+    private static string UsageError(ParseResult parsed, RootCommand root)
+    {
+        Command command = parsed.CommandResult.Command;
+        string cause = parsed.UnmatchedTokens is [var word, ..]
+            ? $"unexpected '{word}'{Spelling.Hint(word, Words(command))}"
+            : parsed.Errors[0].Message;
+        string name = command == root ? "malariahpc" : $"malariahpc {command.Name}";
+        return $"{cause}\nSee: {name} --help";
+    }
+
+    /// <summary>Tells the user why a command ended early, and gives the exit code.</summary>
+    private static int Explain(Exception e)
+    {
+        if (e is InputException input) return Fail(ExitCode.BadInput, input.Message + SourceExcerpt.Of(input));
+        if (e is not OperationCanceledException) return Fail(ExitCode.Failed, FailureMessage(e));
+        Console.Error.WriteLine("Stopped. Finished work is kept: run the same command again to go on.");
+        return ExitCode.Stopped;
+    }
+
+    private static string FailureMessage(Exception e) => e switch
+    {
+        IOException or UnauthorizedAccessException =>
+            $"{e.Message}\nEarlier work is kept. Mend the cause, and run the same command again.",
+        OutOfMemoryException =>
+            "out of memory. Earlier work is kept; go on with fewer threads or more memory, or record less.",
+        FailureException => e.Message,
+        _ => $"this is a fault in malariahpc; please report it with the job file.\n{e}",
+    };
 
     /// <summary>
     /// Whether the command's result is in files. Where it is the output itself, losing that is a failure.
@@ -71,7 +91,8 @@ internal static class Program
         arguments is ["run" or "merge" or "submit" or "report" or "export" or "new", ..]
         && !arguments.Contains("--dry-run");
 
-    private static IEnumerable<string> Words(Command command) => command.Subcommands.Select(other => other.Name).Concat(command.Options.Select(option => option.Name));
+    private static IEnumerable<string> Words(Command command) =>
+        command.Subcommands.Select(other => other.Name).Concat(command.Options.Select(option => option.Name));
 
     private static int Fail(int exitCode, string message)
     {

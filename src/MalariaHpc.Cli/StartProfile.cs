@@ -22,7 +22,8 @@ internal static class StartProfile
         if (Environment.ProcessorCount == 1 || !File.Exists(recorded)) return;
         try
         {
-            // The runtime rewrites a profile at exit, which shards would do to one file at once. It gets a copy in a folder that is gone by then.
+            // The runtime rewrites a profile at exit, which shards would do to one file at once.
+            // It gets a copy in a folder that is gone by then.
             DirectoryInfo folder = Directory.CreateTempSubdirectory("malariahpc-");
             File.Copy(recorded, Path.Combine(folder.FullName, Name));
             Start(folder.FullName);

@@ -6,7 +6,7 @@ using MalariaHpc.Language.Text;
 
 namespace MalariaHpc.Cli.Backends;
 
-/// <summary>Finds and opens what ILGPU can drive. No device gets work before it has passed the quick check of its bits.</summary>
+/// <summary>Finds and opens what ILGPU can drive. No device gets work before a quick check of its bits.</summary>
 internal static class Accelerators
 {
     /// <summary>The fit devices of a back end that the user asked for. With none, the run is refused.</summary>
@@ -19,7 +19,8 @@ internal static class Accelerators
             _ => [new EmulatorTarget(threads)],
         };
         var at = new Location($"--backend {backend}");
-        if (targets.Count == 0) throw at.Error($"{WhyNone(backend)}; 'malariahpc devices' lists what there is, and --backend cpu gives the same results");
+        const string Advice = "'malariahpc devices' lists what there is, and --backend cpu gives the same results";
+        if (targets.Count == 0) throw at.Error($"{WhyNone(backend)}; {Advice}");
 
         var problems = new List<string>();
         IReadOnlyList<IDevice> devices = OpenFit(targets, problems.Add);
@@ -28,10 +29,16 @@ internal static class Accelerators
         return devices;
     }
 
-    /// <summary>Beside CUDA, OpenCL would often add only a slow integrated GPU. NVIDIA GPUs are left to CUDA, so that CUDA_VISIBLE_DEVICES decides.</summary>
-    public static IReadOnlyList<(string Backend, IDevice Device)> OpenGpus(Action<string> onUnfit) => OpenFit(CudaTarget.Find(), onUnfit) is [_, ..] cuda
-        ? [.. cuda.Select(device => ("cuda", device))]
-        : [.. OpenFit(OpenClTarget.Find().Where(target => target.IsGpu && !target.IsNvidia), onUnfit).Select(device => ("opencl", device))];
+    public static IReadOnlyList<(string Backend, IDevice Device)> OpenGpus(Action<string> onUnfit)
+    {
+        // Beside CUDA, OpenCL would often add only a slow integrated GPU.
+        IReadOnlyList<IDevice> cuda = OpenFit(CudaTarget.Find(), onUnfit);
+        if (cuda.Count > 0) return [.. cuda.Select(device => ("cuda", device))];
+
+        // NVIDIA GPUs are left to CUDA, so that CUDA_VISIBLE_DEVICES decides.
+        IEnumerable<Target> others = OpenClTarget.Find().Where(target => target.IsGpu && !target.IsNvidia);
+        return [.. OpenFit(others, onUnfit).Select(device => ("opencl", device))];
+    }
 
     public static IReadOnlyList<IDevice> OpenFit(IEnumerable<Target> targets, Action<string> onUnfit)
     {
@@ -43,7 +50,8 @@ internal static class Accelerators
             try
             {
                 device = new(target);
-                if ((check ??= Suite.QuickCheck.Create()).DifferenceOn(device) is { } difference)
+                check ??= Suite.QuickCheck.Create();
+                if (check.DifferenceOn(device) is { } difference)
                     throw new DeviceException($"{target.Name} does not give the processor's bits: {difference}");
                 fit.Add(device);
             }
@@ -57,11 +65,14 @@ internal static class Accelerators
         return fit;
     }
 
-    public static string WhyNone(string backend) =>
-        backend == "opencl" ? (Drivers.HasOpenClDriver ? "no OpenCL device was found" : "no OpenCL driver is installed")
-        : !Drivers.HasCudaDriver ? "no NVIDIA driver is installed"
-        : Environment.GetEnvironmentVariable("CUDA_VISIBLE_DEVICES") is { } visible ? $"no NVIDIA GPU is among CUDA_VISIBLE_DEVICES='{visible}'"
-        : "no NVIDIA GPU was found";
+    public static string WhyNone(string backend)
+    {
+        if (backend == "opencl")
+            return Drivers.HasOpenClDriver ? "no OpenCL device was found" : "no OpenCL driver is installed";
+        if (!Drivers.HasCudaDriver) return "no NVIDIA driver is installed";
+        string? visible = Environment.GetEnvironmentVariable("CUDA_VISIBLE_DEVICES");
+        return visible is null ? "no NVIDIA GPU was found" : $"no NVIDIA GPU is among CUDA_VISIBLE_DEVICES='{visible}'";
+    }
 
     private static IReadOnlyList<Target> GpusIfAny(IReadOnlyList<Target> targets) =>
         targets.Any(target => target.IsGpu) ? [.. targets.Where(target => target.IsGpu)] : targets;

@@ -7,14 +7,20 @@ using Serilog;
 
 namespace MalariaHpc.Cli.Backends;
 
-/// <summary>Opens the devices that <c>--backend</c> stands for. Nothing here loads ILGPU until a GPU is asked for or a driver has shown one.</summary>
+/// <summary>
+/// Opens the devices that <c>--backend</c> stands for.
+/// Nothing here loads ILGPU until a GPU is asked for or a driver has shown one.
+/// </summary>
 internal static class BackendChoice
 {
-    /// <summary>Path-steps times flows that one thread takes in a second: a round figure, which only has to tell seconds from minutes.</summary>
+    /// <summary>Path-steps times flows for one thread in a second. It only has to tell seconds from minutes.</summary>
     private const double WorkPerSecond = 4e9;
 
-    /// <summary>What is allowed for starting a driver and checking the device, and for compiling each policy with its accuracy study.</summary>
-    private const double StartSeconds = 4, SecondsPerPolicy = 2;
+    /// <summary>What is allowed for starting a driver and checking the device.</summary>
+    private const double StartSeconds = 4;
+
+    /// <summary>What is allowed for compiling a policy with its accuracy study.</summary>
+    private const double SecondsPerPolicy = 2;
 
     /// <summary>With fewer paths at once, most of a GPU is idle.</summary>
     private const int FewestLanes = 16_384;
@@ -32,7 +38,8 @@ internal static class BackendChoice
         {
             if (OpenAllGpus(PassOver) is [_, ..] gpus)
             {
-                log.Information("Choosing {Gpus:l}, as the job is large enough to repay the start-up", gpus.Count.Counted("GPU"));
+                const string Choice = "Choosing {Gpus:l}, as the job is large enough to repay the start-up";
+                log.Information(Choice, gpus.Count.Counted("GPU"));
                 return [.. gpus.Select(gpu => gpu.Device)];
             }
 
@@ -54,9 +61,13 @@ internal static class BackendChoice
     public static string? ReasonForProcessor(Plan plan, int threads, int shards)
     {
         Experiment experiment = plan.Experiment;
-        double seconds = experiment.PathSteps / shards * experiment.Model.Flows.Count / (threads * WorkPerSecond);
-        if (seconds < 2 * (StartSeconds + (SecondsPerPolicy * experiment.Policies.Count))) return "the job is too small to repay the start-up of a GPU";
-        long lanes = experiment.IsExact ? experiment.Paths * Math.Min(experiment.Sweep.Points, plan.PointsPerBatch(1 << 18)) : experiment.Paths;
+        double work = experiment.PathSteps / shards * experiment.Model.Flows.Count;
+        double processorSeconds = work / (threads * WorkPerSecond);
+        double gpuStartSeconds = StartSeconds + (SecondsPerPolicy * experiment.Policies.Count);
+        if (processorSeconds < 2 * gpuStartSeconds) return "the job is too small to repay the start-up of a GPU";
+
+        long lanes = experiment.Paths;
+        if (experiment.IsExact) lanes *= Math.Min(experiment.Sweep.Points, plan.PointsPerBatch(1 << 18));
         return lanes < FewestLanes ? "the job has too few paths at once to fill a GPU" : null;
     }
 }

@@ -5,7 +5,7 @@ using MalariaHpc.Jobs;
 
 namespace MalariaHpc.Cli.Backends;
 
-/// <summary>Short jobs that between them have each built-in model, scheme, precision, kind of policy and kind of outcome.</summary>
+/// <summary>Short jobs that cover each built-in model, scheme, precision, kind of policy and of outcome.</summary>
 internal static class JobTrials
 {
     private const string Seirs = """
@@ -70,6 +70,8 @@ internal static class JobTrials
         using var processor = new CpuDevice(1);
         using var worker = new Worker(processor);
         var points = new PointRange(0, plan.Experiment.Sweep.Points);
-        return new(plan.Programs, plan.Experiment.Batch(points, 0, (int)plan.Experiment.Paths, plan.Schedules(points, worker, new()))) { Rules = [plan.Experiment.Rules] };
+        double[] schedules = plan.Schedules(points, worker, new());
+        var batch = plan.Experiment.Batch(points, 0, (int)plan.Experiment.Paths, schedules);
+        return new(plan.Programs, batch) { Rules = [plan.Experiment.Rules] };
     }
 }

@@ -2,7 +2,7 @@ using MalariaHpc.Gpu.Conformance;
 
 namespace MalariaHpc.Cli.Backends;
 
-/// <summary>One conformance suite for every device, the processor included. A device that passes gives the same results as any other that does.</summary>
+/// <summary>One conformance suite for every device, the processor too. All that pass give the same results.</summary>
 internal static class Suite
 {
     /// <summary>Enough to find a device that rounds, fuses or flushes in a way of its own.</summary>

@@ -7,9 +7,11 @@ using MalariaHpc.Language.Text;
 
 namespace MalariaHpc.Cli.Bench;
 
-/// <summary>Runs the benchmark job as any other job runs, with more paths than it can finish, and stops it after a while.</summary>
-internal sealed class RateMeter(TimeSpan duration, CancellationTokenSource stop) : IRunStore
+/// <summary>Runs the benchmark job like any other, with more paths than it can finish, and stops it in time.</summary>
+internal sealed class RateMeasurement(TimeSpan duration, CancellationTokenSource stop) : IRunStore
 {
+    private const string JobName = "benchmark.toml";
+
     private readonly Stopwatch clock = new();
     private long stepsAtStart;
     private double rate;
@@ -17,10 +19,9 @@ internal sealed class RateMeter(TimeSpan duration, CancellationTokenSource stop)
     /// <returns>Path-steps a second, counted from when the first paths have moved.</returns>
     public static double Measure(IDevice device, string precision, TimeSpan duration)
     {
-        using var text = new StreamReader(typeof(RateMeter).Assembly.GetManifestResourceStream("benchmark.toml") ?? throw new FileNotFoundException("The benchmark job is missing."));
-        Plan plan = JobReader.Parse(text.ReadToEnd(), "benchmark.toml", $"ensemble.paths={Limits.Paths}", $"ensemble.precision={precision}").Outline;
+        Plan plan = ReadPlan(precision);
         using var stop = new CancellationTokenSource();
-        var counter = new RateMeter(duration, stop);
+        var counter = new RateMeasurement(duration, stop);
         try
         {
             // Unit 0 is the job's studies, which are no part of the rate.
@@ -57,5 +58,14 @@ internal sealed class RateMeter(TimeSpan duration, CancellationTokenSource stop)
             rate = (steps - stepsAtStart) / clock.Elapsed.TotalSeconds;
             if (clock.Elapsed >= duration) stop.Cancel();
         }
+    }
+
+    private static Plan ReadPlan(string precision)
+    {
+        Stream resource = typeof(RateMeasurement).Assembly.GetManifestResourceStream(JobName)
+            ?? throw new FileNotFoundException("The benchmark job is missing.");
+        using var text = new StreamReader(resource);
+        string[] overrides = [$"ensemble.paths={Limits.Paths}", $"ensemble.precision={precision}"];
+        return JobReader.Parse(text.ReadToEnd(), JobName, overrides).Outline;
     }
 }

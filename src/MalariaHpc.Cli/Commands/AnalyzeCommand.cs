@@ -1,4 +1,5 @@
 using System.CommandLine;
+using MalariaHpc.Jobs;
 using MalariaHpc.Language.Text;
 using MalariaHpc.Report.Summaries;
 using MalariaHpc.Studies.Analysis;
@@ -10,7 +11,8 @@ internal static class AnalyzeCommand
 {
     public static Command Create()
     {
-        var command = new Command("analyze", "Find R0, its elasticities, and the equilibria with their stability") { JobOrModel, Set, Json };
+        const string Description = "Find R0, its elasticities, and the equilibria with their stability";
+        var command = new Command("analyze", Description) { JobOrModel, Set, Json };
         command.SetAction(Analyze);
         return command;
     }
@@ -18,14 +20,26 @@ internal static class AnalyzeCommand
     private static int Analyze(ParseResult parsed)
     {
         var (model, job) = ReadJobOrModel(parsed);
-        ScenarioAnalyses survey = job is null ? ScenarioAnalyses.Of(model) : ScenarioAnalyses.Of(job.Experiment);
-        if (job is not null && TomlReader.Parse(job.Text, job.Path)["fit"] is not null)
-            survey = survey with { Notes = [.. survey.Notes, "These are the values before the fit. The outcome r0() uses the fitted ones."] };
-        if (parsed.GetValue(Json)) Console.WriteLine(AnalysisJson.Of(survey));
-        else AnalysisText.Write(survey, Console.Out);
+        ScenarioAnalyses analyses = job is null ? ScenarioAnalyses.Of(model) : AnalysesOf(job);
+        if (parsed.GetValue(Json)) Console.WriteLine(AnalysisJson.Of(analyses));
+        else AnalysisText.Write(analyses, Console.Out);
+        RequireR0(analyses);
+        return ExitCode.Done;
+    }
 
-        int undefined = survey.Scenarios.Count(scenario => double.IsNaN(scenario.Findings.R0));
-        if (undefined == 0) return ExitCode.Done;
-        throw new FailureException($"there is no R0{(survey.Scenarios.Count > 1 ? $" in {undefined.Counted("scenario")}" : "")}; the notes say why");
+    private static ScenarioAnalyses AnalysesOf(Job job)
+    {
+        var analyses = ScenarioAnalyses.Of(job.Experiment);
+        if (TomlReader.Parse(job.Text, job.Path)["fit"] is null) return analyses;
+        const string BeforeFit = "These are the values before the fit. The outcome r0() uses the fitted ones.";
+        return analyses with { Notes = [.. analyses.Notes, BeforeFit] };
+    }
+
+    private static void RequireR0(ScenarioAnalyses analyses)
+    {
+        int undefined = analyses.Scenarios.Count(scenario => double.IsNaN(scenario.Findings.R0));
+        if (undefined == 0) return;
+        string where = analyses.Scenarios.Count > 1 ? $" in {undefined.Counted("scenario")}" : "";
+        throw new FailureException($"there is no R0{where}; the notes say why");
     }
 }

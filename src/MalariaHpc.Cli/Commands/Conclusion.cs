@@ -20,21 +20,7 @@ internal static class Conclusion
     {
         OnWarning = message => log.Warn([message]),
         OnCheckpoint = time => log.Log.Debug("Checkpoint written in {Seconds} s", Math.Round(time.TotalSeconds, 4)),
-        Decorate = noReport ? null : (folder, writer) =>
-        {
-            try
-            {
-                ReportWriter.Write(folder, writer, cancellation);
-            }
-            catch (Exception e) when (e is not (OutOfMemoryException or OperationCanceledException))
-            {
-                writer.Check();
-
-                // The tables are whole, and a figure that cannot be drawn must not cost the user them.
-                log.Log.Debug(e, "The report failed");
-                log.Log.Warning("warning: the report could not be written ({Cause}); 'malariahpc report' tries again", e.Message);
-            }
-        },
+        Decorate = noReport ? null : (folder, writer) => WriteReport(folder, writer, log, cancellation),
     };
 
     /// <summary>
@@ -47,7 +33,7 @@ internal static class Conclusion
         log.Log.Information("An earlier version began this run. Its checkpoints are used, without checks added since.");
     }
 
-    /// <summary>Leaves the cause of an early end in the log. The console hears of it from the program's last handler.</summary>
+    /// <summary>Logs the cause of an early end. The console hears of it from the program's last handler.</summary>
     public static ResultFolder Logged(RunLog log, Func<ResultFolder> work)
     {
         try
@@ -61,7 +47,9 @@ internal static class Conclusion
         catch (Exception e)
         {
             log.Log.Debug(e is OperationCanceledException ? null : e, "Stopped early: {Cause}", e.Message);
-            if (AtomicFile.IsFileTooLarge(e)) throw new IOException("A file has reached the limit on the size of files, of the file system or of ulimit -f.", e);
+            const string TooLarge =
+                "A file has reached the limit on the size of files, of the file system or of ulimit -f.";
+            if (AtomicFile.IsFileTooLarge(e)) throw new IOException(TooLarge, e);
             throw;
         }
     }
@@ -70,20 +58,42 @@ internal static class Conclusion
     {
         // There are any only if a process was killed before it cleared up.
         Leftovers.RemoveFromFinished(folder);
-        Console.Error.WriteLine(Printable.Lines($"This job is already finished in {folder.Path}; nothing was changed. To run it anew, pass --overwrite to 'run' or 'submit'."));
+        string finding = $"This job is already finished in {folder.Path}; nothing was changed.";
+        const string Advice = "To run it anew, pass --overwrite to 'run' or 'submit'.";
+        Console.Error.WriteLine(Printable.Lines($"{finding} {Advice}"));
         log.Warn(folder.Messages.Count > 0 ? folder.Messages : CorrectionMessages.OfFinished(folder));
         return Of(folder, log, quiet);
     }
 
     public static int Of(ResultFolder folder, RunLog log, bool quiet)
     {
-        log.Log.Debug("Finished with status {Status}: {PathSteps} path-steps in {Seconds} s", folder.Record.Status, folder.Record.PathSteps, folder.Record.Seconds);
+        RunRecord record = folder.Record;
+        const string Finished = "Finished with status {Status}: {PathSteps} path-steps in {Seconds} s";
+        log.Log.Debug(Finished, record.Status, record.PathSteps, record.Seconds);
         using var summary = new StringWriter(CultureInfo.InvariantCulture);
         if (!quiet) RunSummary.Write(folder, summary);
         folder.CheckStillHeld();
         Console.Out.Write(summary.ToString());
-        log.Warn(folder.Record.Warnings);
-        if (folder.Record.Status != RunRecord.Failed) return ExitCode.Done;
+        log.Warn(record.Warnings);
+        if (record.Status != RunRecord.Failed) return ExitCode.Done;
         throw new FailureException("the run failed, as the first warning says. Its results are written, and marked.");
+    }
+
+    private static void WriteReport(
+        ResultFolder folder, FolderWriter writer, RunLog log, CancellationToken cancellation)
+    {
+        try
+        {
+            ReportWriter.Write(folder, writer, cancellation);
+        }
+        catch (Exception e) when (e is not (OutOfMemoryException or OperationCanceledException))
+        {
+            writer.Check();
+
+            // The tables are whole, and a figure that cannot be drawn must not cost the user them.
+            log.Log.Debug(e, "The report failed");
+            const string Failed = "warning: the report could not be written ({Cause}); 'malariahpc report' tries again";
+            log.Log.Warning(Failed, e.Message);
+        }
     }
 }

@@ -24,8 +24,11 @@ internal static class MergeCommand
     }
 
     /// <summary>The command that runs a shard of a folder's job.</summary>
-    public static string CommandFor(ResultFolder folder, Shard shard) =>
-        $"malariahpc run {Printable.ShellWord(folder.JobPath)} --out {Printable.ShellWord(folder.Path)}{(shard.Count > 1 ? $" --shard {shard}" : "")}";
+    public static string CommandFor(ResultFolder folder, Shard shard)
+    {
+        string whole = $"malariahpc run {Printable.ShellWord(folder.JobPath)} --out {Printable.ShellWord(folder.Path)}";
+        return shard.Count > 1 ? $"{whole} --shard {shard}" : whole;
+    }
 
     private static int Merge(ParseResult parsed)
     {
@@ -38,7 +41,7 @@ internal static class MergeCommand
         Job job = folder.ReadJob();
         bool noReport = parsed.GetValue(NoReport);
         bool isCorrected = Corrections.Since(folder.Record.Versions.Numerics, job).Count > 0;
-        if (isCorrected) JobRunner.CheckMemory(job, CpuDevice.AvailableThreads);
+        if (isCorrected) MemoryCheck.Require(job, CpuDevice.AvailableThreads);
         folder = new FolderClaim(folder.Path, job, overwrite: false) { AlsoWrites = Conclusion.Files(noReport) }.Take();
         if (folder.Record.IsFinished) return Conclusion.OfFinished(folder, log, quiet);
 
@@ -46,21 +49,16 @@ internal static class MergeCommand
         log.Log.Information("Merging {Folder}", Printable.Lines(folder.Path));
         log.Attach(folder);
         RunSettings settings = Conclusion.Settings(log, noReport, signals.Token);
-        return Conclusion.Of(Conclusion.Logged(log, isCorrected ? Recompute : MergeOrExplain), log, quiet);
+        ResultFolder result = Conclusion.Logged(log, isCorrected ? Recompute : MergeShards);
+        return Conclusion.Of(result, log, quiet);
 
         ResultFolder Recompute()
         {
             using var device = new CpuDevice(CpuDevice.AvailableThreads);
-            return ProgressDisplay.Around(Run, log.Log, quiet);
-
-            ResultFolder Run(Action<RunProgress> onProgress)
-            {
-                RunSettings running = settings with { OnProgress = onProgress, OnUnsavedWork = signals.SetUnsavedWork };
-                return JobRunner.Run(job, folder, [device], running, signals.Token);
-            }
+            return new WatchedRun(log, signals, quiet).Run(job, folder, [device], settings);
         }
 
-        ResultFolder MergeOrExplain()
+        ResultFolder MergeShards()
         {
             try
             {
@@ -68,11 +66,17 @@ internal static class MergeCommand
             }
             catch (MissingShardsException e)
             {
-                throw new FailureException(string.Join("\n  ", [
-                    $"{e.Shards.Count.Counted("shard is", "shards are")} not finished. Run, and then merge again:",
-                    .. e.Shards.Take(MostListed).Select(shard => CommandFor(folder, shard)),
-                    .. e.Shards.Count > MostListed ? [$"and likewise {string.Join(' ', e.Shards.Skip(MostListed))}"] : Array.Empty<string>()]));
+                throw new FailureException(HowToFinish(folder, e.Shards));
             }
         }
+    }
+
+    private static string HowToFinish(ResultFolder folder, IReadOnlyList<Shard> missing)
+    {
+        string subject = missing.Count.Counted("shard is", "shards are");
+        List<string> lines = [$"{subject} not finished. Run, and then merge again:"];
+        foreach (Shard shard in missing.Take(MostListed)) lines.Add(CommandFor(folder, shard));
+        if (missing.Count > MostListed) lines.Add($"and likewise {string.Join(' ', missing.Skip(MostListed))}");
+        return string.Join("\n  ", lines);
     }
 }

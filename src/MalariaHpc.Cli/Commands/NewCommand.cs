@@ -13,7 +13,8 @@ internal static class NewCommand
         command.SetAction(parsed =>
         {
             string path = StarterJob.Write(parsed.GetRequiredValue(name));
-            Console.WriteLine(Printable.Lines($"Wrote {path}. Edit it, or run it as it is:\n  malariahpc run {Printable.ShellWord(path)}"));
+            string run = $"malariahpc run {Printable.ShellWord(path)}";
+            Console.WriteLine(Printable.Lines($"Wrote {path}. Edit it, or run it as it is:\n  {run}"));
         });
         return command;
     }

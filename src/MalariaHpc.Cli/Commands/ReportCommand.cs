@@ -9,7 +9,8 @@ internal static class ReportCommand
 {
     public static Command Create()
     {
-        var command = new Command("report", "Write a finished run's report.html and figures again, from its result files") { JobOptions.Folder };
+        const string Description = "Write a finished run's report.html and figures again, from its result files";
+        var command = new Command("report", Description) { JobOptions.Folder };
         command.SetAction(parsed =>
         {
             var folder = ResultFolder.OpenFinished(JobOptions.FolderOf(parsed));

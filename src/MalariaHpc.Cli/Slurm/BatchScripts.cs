@@ -7,8 +7,15 @@ namespace MalariaHpc.Cli.Slurm;
 /// <summary>A script, and the options that its directives hold.</summary>
 internal sealed record BatchScript(string Name, IReadOnlyList<string> Options, string Text);
 
-/// <summary>Writes the scripts that Slurm runs. They name only the program and the result folder, which holds the frozen inputs.</summary>
-internal sealed class BatchScripts(ResultFolder folder, int shards, Resources resources, IReadOnlyList<string> runOptions, IReadOnlyList<string> mergeOptions)
+/// <summary>
+/// Writes the scripts that Slurm runs. They name only the program and the result folder, with its frozen inputs.
+/// </summary>
+internal sealed class BatchScripts(
+    ResultFolder folder,
+    int shards,
+    Resources resources,
+    IReadOnlyList<string> runOptions,
+    IReadOnlyList<string> mergeOptions)
 {
     /// <summary>Ends the requeueing of a task that never reaches a checkpoint within its time limit.</summary>
     private const int MostRestarts = 100;
@@ -17,26 +24,22 @@ internal sealed class BatchScripts(ResultFolder folder, int shards, Resources re
 
     public int Shards => shards;
 
-    /// <summary>This very program: its own executable, which is also how a .NET tool starts, or else dotnet and the assembly.</summary>
-    public IReadOnlyList<string> Program { get; init; } = Environment.ProcessPath is { } host && Path.GetFileNameWithoutExtension(host) != "dotnet"
-        ? [host]
-        : [Environment.ProcessPath ?? "dotnet", Path.Combine(AppContext.BaseDirectory, "malariahpc.dll")];
+    /// <summary>The words that start the program.</summary>
+    public IReadOnlyList<string> Program { get; init; } = ThisProgram();
 
-    /// <summary>Slurm reads the whole path of the output as a pattern, and one with a backslash cannot hold the task's number.</summary>
+    /// <summary>Slurm reads the output's path as a pattern, which with a backslash holds no task's number.</summary>
     private bool OpensOwnOutput => path.Contains('\\');
 
     /// <param name="offset">Task t runs shard t + offset, since sites limit the numbers of tasks.</param>
     /// <param name="wanted">The shards to run, ascending.</param>
     public BatchScript Array(int offset, IEnumerable<Shard> wanted)
     {
-        var tasks = new UnitSet(wanted.Select(shard => new UnitRange(shard.Index - offset, shard.Index - offset + 1)));
+        string name = offset == 0 ? "shards.sh" : $"shards-{offset}+.sh";
         string output = offset == 0 ? "shard-%a" : $"shard-{offset}+%a";
-        string[] options =
-        [
-            $"--array={string.Join(',', tasks.Ranges.Select(range => range.Count == 1 ? $"{range.First}" : $"{range.First}-{range.End - 1}"))}",
-            .. Common("", output), "--signal=B:USR1@30", .. resources.ForShards,
-        ];
-        return Script(offset == 0 ? "shards.sh" : $"shards-{offset}+.sh", output, options, $$"""
+        string tasks = TaskRanges(wanted.Select(shard => shard.Index - offset));
+        string[] options = [$"--array={tasks}", .. Common("", output), "--signal=B:USR1@30", .. resources.ForShards];
+        string job = $"$folder/{ResultFolder.InputsName}/job.toml";
+        return Script(name, output, options, $$"""
             shard=$((SLURM_ARRAY_TASK_ID + {{offset}}))/{{shards}}
 
             # Slurm sends USR1 before the time limit, and TERM when it cancels or pre-empts. Either makes the program checkpoint.
@@ -44,7 +47,7 @@ internal sealed class BatchScripts(ResultFolder folder, int shards, Resources re
             stop() { signal=$1; [ -z "$pid" ] || kill -TERM "$pid" 2>/dev/null; }
             trap 'stop USR1' USR1
             trap 'stop TERM' TERM
-            {{Words(Program)}} run "$folder/{{ResultFolder.InputsName}}/job.toml" --out "$folder" --shard "$shard" {{Words(runOptions)}} &
+            {{Words(Program)}} run "{{job}}" --out "$folder" --shard "$shard" {{Words(runOptions)}} &
             pid=$!
             [ -z "$signal" ] || stop "$signal"
 
@@ -66,36 +69,81 @@ internal sealed class BatchScripts(ResultFolder folder, int shards, Resources re
     }
 
     /// <param name="arrays">Jobs that must succeed first.</param>
-    /// <param name="earlier">Jobs of an earlier submission. They need only end, since their failed tasks are among the new ones.</param>
+    /// <param name="earlier">Jobs submitted before. They need only end: their failed tasks are among the new.</param>
     public BatchScript Merge(IReadOnlyList<string> arrays, IReadOnlyList<string> earlier)
     {
-        string[] conditions = [.. After("afterok", arrays), .. After("afterany", earlier)];
-        string[] dependency = conditions.Length == 0 ? [] : [$"--dependency={string.Join(',', conditions)}", "--kill-on-invalid-dep=yes"];
-        string command = $"exec {Words(Program)} merge \"$folder\" {Words(mergeOptions)}".TrimEnd();
-        return Script("merge.sh", "merge", [.. Common("-merge", "merge"), .. resources.ForMerge, .. dependency], command);
+        var conditions = new List<string>();
+        if (arrays.Count > 0) conditions.Add($"afterok:{string.Join(':', arrays)}");
+        if (earlier.Count > 0) conditions.Add($"afterany:{string.Join(':', earlier)}");
 
-        static string[] After(string kind, IReadOnlyList<string> jobs) => jobs.Count == 0 ? [] : [$"{kind}:{string.Join(':', jobs)}"];
+        List<string> options = [.. Common("-merge", "merge"), .. resources.ForMerge];
+        if (conditions.Count > 0)
+            options.AddRange($"--dependency={string.Join(',', conditions)}", "--kill-on-invalid-dep=yes");
+        string command = $"exec {Words(Program)} merge \"$folder\" {Words(mergeOptions)}".TrimEnd();
+        return Script("merge.sh", "merge", options, command);
+    }
+
+    /// <summary>Its own executable, which is also how a .NET tool starts, or else dotnet and the assembly.</summary>
+    private static string[] ThisProgram()
+    {
+        string host = Environment.ProcessPath ?? "dotnet";
+        if (Path.GetFileNameWithoutExtension(host) != "dotnet") return [host];
+        return [host, Path.Combine(AppContext.BaseDirectory, "malariahpc.dll")];
+    }
+
+    /// <summary>As in 1,3-4.</summary>
+    private static string TaskRanges(IEnumerable<int> tasks)
+    {
+        var set = new UnitSet(tasks.Select(task => new UnitRange(task, task + 1)));
+        return string.Join(',', set.Ranges.Select(Text));
+
+        static string Text(UnitRange range) => range.Count == 1 ? $"{range.First}" : $"{range.First}-{range.End - 1}";
     }
 
     private static string Words(IEnumerable<string> words) => string.Join(' ', words.Select(Printable.ShellWord));
 
     /// <summary>sbatch reads its directives by rules of its own, not the shell's.</summary>
-    private static string Directive(string option) => option.Split('=', 2) is var parts && parts[^1].Any(c => char.IsWhiteSpace(c) || "\"'\\#".Contains(c))
-        ? $"#SBATCH {(parts.Length == 2 ? parts[0] + "=" : "")}\"{parts[^1].Replace("\\", "\\\\").Replace("\"", "\\\"")}\""
-        : $"#SBATCH {option}";
+    private static string Directive(string option)
+    {
+        int valueStart = option.IndexOf('=') + 1;
+        string value = option[valueStart..];
+        bool needsQuotes = value.Any(letter => char.IsWhiteSpace(letter) || "\"'\\#".Contains(letter));
+        if (!needsQuotes) return $"#SBATCH {option}";
+        string escaped = value.Replace("\\", "\\\\").Replace("\"", "\\\"");
+        return $"#SBATCH {option[..valueStart]}\"{escaped}\"";
+    }
 
-    private string[] Common(string suffix, string output) =>
-    [
-        $"--job-name={string.Concat(folder.Record.Name.Select(c => char.IsControl(c) ? '_' : c))}{suffix}", $"--chdir={path}",
-        OpensOwnOutput ? "--output=/dev/null" : $"--output={path.Replace("%", "%%")}/{ResultFolder.SlurmName}/{output}.out",
-        "--open-mode=append", "--requeue", "--nodes=1", "--ntasks=1",
-    ];
+    private string[] Common(string suffix, string output)
+    {
+        string name = string.Concat(folder.Record.Name.Select(letter => char.IsControl(letter) ? '_' : letter));
+        string outputPattern = $"{path.Replace("%", "%%")}/{ResultFolder.SlurmName}/{output}.out";
+        return
+        [
+            $"--job-name={name}{suffix}",
+            $"--chdir={path}",
+            $"--output={(OpensOwnOutput ? "/dev/null" : outputPattern)}",
+            "--open-mode=append",
+            "--requeue",
+            "--nodes=1",
+            "--ntasks=1",
+        ];
+    }
 
-    /// <summary>A directive cannot hold a line break. sbatch is given all options as arguments too.</summary>
-    private BatchScript Script(string name, string output, string[] options, string body) => new(name, options, string.Join('\n', [
-        "#!/bin/bash", .. options.Where(option => !option.Any(char.IsControl)).Select(Directive), "",
-        .. Environment.GetEnvironmentVariable("DOTNET_ROOT") is { Length: > 0 } root ? [$"export DOTNET_ROOT={Printable.ShellWord(root)}"] : (string[])[],
-        $"folder={Printable.ShellWord(path)}",
-        .. OpensOwnOutput ? [$"exec >>\"$folder/{ResultFolder.SlurmName}/{output.Replace("%a", "$SLURM_ARRAY_TASK_ID")}.out\" 2>&1"] : (string[])[],
-        body, ""]));
+    private BatchScript Script(string name, string output, IReadOnlyList<string> options, string body)
+    {
+        // A directive cannot hold a line break. sbatch is given all options as arguments too.
+        IEnumerable<string> directives = options.Where(option => !option.Any(char.IsControl)).Select(Directive);
+        List<string> lines = ["#!/bin/bash", .. directives, ""];
+        if (Environment.GetEnvironmentVariable("DOTNET_ROOT") is { Length: > 0 } root)
+            lines.Add($"export DOTNET_ROOT={Printable.ShellWord(root)}");
+        lines.Add($"folder={Printable.ShellWord(path)}");
+        if (OpensOwnOutput)
+        {
+            string file = output.Replace("%a", "$SLURM_ARRAY_TASK_ID");
+            lines.Add($"exec >>\"$folder/{ResultFolder.SlurmName}/{file}.out\" 2>&1");
+        }
+
+        lines.Add(body);
+        return new(name, options, string.Join('\n', lines) + "\n");
+    }
 }

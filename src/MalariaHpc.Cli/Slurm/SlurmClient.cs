@@ -17,29 +17,33 @@ internal static partial class SlurmClient
     public static int LastTask()
     {
         Find("sbatch");
-        int last = ArrayLimit().Matches(Run("scontrol", "show", "config"))
-            .Select(match => int.Parse(match.Groups["limit"].Value, CultureInfo.InvariantCulture) - (match.Groups["size"].Success ? 1 : 0))
-            .DefaultIfEmpty(UsualLastTask).Min();
-        return last > 0 ? last : throw new FailureException("this Slurm allows no job arrays. Start each shard yourself, with 'run --shard I/N'.");
+        MatchCollection limits = ArrayLimit().Matches(Run("scontrol", "show", "config"));
+        int last = limits.Count == 0 ? UsualLastTask : limits.Min(LastTaskUnder);
+        if (last > 0) return last;
+        const string Advice = "Start each shard yourself, with 'run --shard I/N'.";
+        throw new FailureException($"this Slurm allows no job arrays. {Advice}");
     }
 
-    /// <summary>Gives the job's number. The options are repeated as arguments, which unlike directives outrank a site's SBATCH_ variables.</summary>
+    /// <summary>
+    /// Gives the job's number. The options are repeated as arguments, which unlike directives outrank a site's
+    /// SBATCH_ variables.
+    /// </summary>
     public static string Submit(string path, IEnumerable<string> options)
     {
         string answer = Run("sbatch", ["--parsable", .. options, Path.GetFullPath(path)]);
-        return JobNumber().Match(answer) is { Success: true } match ? match.Groups[1].Value : throw new FailureException($"sbatch gave no job number, but: {answer.Trim()}");
+        Match number = JobNumber().Match(answer);
+        if (!number.Success) throw new FailureException($"sbatch gave no job number, but: {answer.Trim()}");
+        return number.Groups[1].Value;
     }
 
     public static List<QueueEntry> Queue(IReadOnlyList<string> jobs)
     {
+        if (jobs.Count == 0) return [];
         try
         {
-            return jobs.Count == 0 ? [] :
-            [
-                .. Run("squeue", "--noheader", "--all", "--array", "--format=%F %K %T", $"--jobs={string.Join(',', jobs)}").Split('\n')
-                    .Select(line => line.Split(' ', StringSplitOptions.RemoveEmptyEntries)).Where(words => words.Length == 3 && jobs.Contains(words[0]))
-                    .Select(words => new QueueEntry(words[0], int.TryParse(words[1], CultureInfo.InvariantCulture, out int task) ? task : null, words[2])),
-            ];
+            string ids = string.Join(',', jobs);
+            string listing = Run("squeue", "--noheader", "--all", "--array", "--format=%F %K %T", $"--jobs={ids}");
+            return ParseQueue(listing, jobs);
         }
         catch (FailureException e) when (e.Message.Contains("Invalid job id", StringComparison.Ordinal))
         {
@@ -48,24 +52,61 @@ internal static partial class SlurmClient
         }
     }
 
+    private static int LastTaskUnder(Match limit)
+    {
+        int value = int.Parse(limit.Groups["limit"].Value, CultureInfo.InvariantCulture);
+        return limit.Groups["size"].Success ? value - 1 : value;
+    }
+
+    private static List<QueueEntry> ParseQueue(string listing, IReadOnlyList<string> jobs)
+    {
+        var entries = new List<QueueEntry>();
+        foreach (string line in listing.Split('\n'))
+        {
+            string[] words = line.Split(' ', StringSplitOptions.RemoveEmptyEntries);
+            if (words is not [var job, var task, var state] || !jobs.Contains(job)) continue;
+            bool isTask = int.TryParse(task, CultureInfo.InvariantCulture, out int number);
+            entries.Add(new(job, isTask ? number : null, state));
+        }
+
+        return entries;
+    }
+
     private static string Run(string command, params IEnumerable<string> arguments)
     {
-        var start = new ProcessStartInfo(Find(command), arguments) { RedirectStandardOutput = true, RedirectStandardError = true };
+        var start = new ProcessStartInfo(Find(command), arguments)
+        {
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
 
         // A user's own filters would hide jobs.
-        foreach (string name in start.Environment.Keys.Where(name => name.StartsWith("SQUEUE_", StringComparison.Ordinal)).ToList()) start.Environment.Remove(name);
+        foreach (string name in start.Environment.Keys.ToList())
+        {
+            if (name.StartsWith("SQUEUE_", StringComparison.Ordinal)) start.Environment.Remove(name);
+        }
+
         using Process process = Process.Start(start) ?? throw new FailureException($"{command} did not start");
         Task<string> error = process.StandardError.ReadToEndAsync();
         string output = process.StandardOutput.ReadToEnd();
         process.WaitForExit();
-        return process.ExitCode == 0 ? output : throw new FailureException($"{command} failed: {(error.Result + output).Trim()}");
+        if (process.ExitCode == 0) return output;
+        throw new FailureException($"{command} failed: {(error.Result + output).Trim()}");
     }
 
     /// <summary>On the PATH alone: .NET would look in the working directory first.</summary>
-    private static string Find(string command) =>
-        (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator, StringSplitOptions.RemoveEmptyEntries)
-            .Select(folder => Path.Combine(folder, command)).FirstOrDefault(File.Exists)
-        ?? throw new FailureException($"Slurm's {command} is not on the PATH. Submit from a login node, or see the scripts with --dry-run.");
+    private static string Find(string command)
+    {
+        string searchPath = Environment.GetEnvironmentVariable("PATH") ?? "";
+        foreach (string folder in searchPath.Split(Path.PathSeparator, StringSplitOptions.RemoveEmptyEntries))
+        {
+            string candidate = Path.Combine(folder, command);
+            if (File.Exists(candidate)) return candidate;
+        }
+
+        const string Advice = "Submit from a login node, or see the scripts with --dry-run.";
+        throw new FailureException($"Slurm's {command} is not on the PATH. {Advice}");
+    }
 
     [GeneratedRegex(@"(?:(?<size>MaxArraySize)\s*=\s*|max_array_tasks=)(?<limit>[0-9]{1,9})")]
     private static partial Regex ArrayLimit();

@@ -16,7 +16,8 @@ internal static class StarterJob
             throw new Location("NAME").Error("a job needs a name, such as: malariahpc new study");
 
         // A mistyped option would otherwise become a file.
-        if (name.StartsWith('-')) throw new Location(name).Error("this is no option of 'new', and a name cannot start with -");
+        if (name.StartsWith('-'))
+            throw new Location(name).Error("this is no option of 'new', and a name cannot start with -");
         if (Path.Exists(path)) throw new Location(path).Error("this file exists already; choose another name");
         using Stream starter = typeof(StarterJob).Assembly.GetManifestResourceStream("starter.toml")
             ?? throw new InvalidOperationException("The starter job is not embedded.");

@@ -8,13 +8,21 @@ namespace MalariaHpc.Cli.Terminal;
 /// <summary>A bar on a terminal, and elsewhere a line in the log now and then.</summary>
 internal static class ProgressDisplay
 {
-    private static readonly TimeSpan FirstLine = TimeSpan.FromSeconds(5), LongestSilence = TimeSpan.FromMinutes(5);
+    private static readonly TimeSpan FirstLine = TimeSpan.FromSeconds(5);
+    private static readonly TimeSpan LongestSilence = TimeSpan.FromMinutes(5);
+
+    private static bool IsTerminal =>
+        !Console.IsErrorRedirected && Environment.GetEnvironmentVariable("TERM") != "dumb";
 
     public static T Around<T>(Func<Action<RunProgress>, T> work, ILogger log, bool quiet) =>
-        quiet || Console.IsErrorRedirected || Environment.GetEnvironmentVariable("TERM") == "dumb" ? WithLines(work, log) : WithBar(work);
+        !quiet && IsTerminal ? WithBar(work) : WithLines(work, log);
 
-    private static string Describe(RunProgress progress) =>
-        progress.TimeLeft is { } left ? $"{Timings.Rate(progress.PathStepsPerSecond)}, {Timings.Duration(TimeSpan.FromSeconds(Math.Ceiling(left.TotalSeconds)))} left" : "preparing";
+    private static string Describe(RunProgress progress)
+    {
+        if (progress.TimeLeft is not { } left) return "preparing";
+        var wholeSeconds = TimeSpan.FromSeconds(Math.Ceiling(left.TotalSeconds));
+        return $"{Timings.Rate(progress.PathStepsPerSecond)}, {Timings.Duration(wholeSeconds)} left";
+    }
 
     private static T WithLines<T>(Func<Action<RunProgress>, T> work, ILogger log)
     {
@@ -28,10 +36,24 @@ internal static class ProgressDisplay
         });
     }
 
-    private static T WithBar<T>(Func<Action<RunProgress>, T> work) => AnsiConsole.Create(new() { Out = new AnsiConsoleOutput(Console.Error), Interactive = InteractionSupport.Yes })
-        .Progress().AutoClear(true).Columns(new ProgressBarColumn { Width = 22 }, new PercentageColumn(), new TaskDescriptionColumn()).Start(context =>
+    private static T WithBar<T>(Func<Action<RunProgress>, T> work)
+    {
+        IAnsiConsole console = AnsiConsole.Create(new()
+        {
+            Out = new AnsiConsoleOutput(Console.Error),
+            Interactive = InteractionSupport.Yes,
+        });
+        Progress bar = console.Progress()
+            .AutoClear(true)
+            .Columns(new ProgressBarColumn { Width = 22 }, new PercentageColumn(), new TaskDescriptionColumn());
+        return bar.Start(context =>
         {
             ProgressTask task = context.AddTask("preparing", maxValue: 1);
-            return work(progress => (task.Value, task.Description) = (progress.Fraction, Describe(progress)));
+            return work(progress =>
+            {
+                task.Value = progress.Fraction;
+                task.Description = Describe(progress);
+            });
         });
+    }
 }

@@ -6,6 +6,7 @@ using Serilog;
 using Serilog.Core;
 using Serilog.Events;
 using Serilog.Formatting.Compact;
+using Serilog.Sinks.SystemConsole.Themes;
 
 namespace MalariaHpc.Cli.Terminal;
 
@@ -19,9 +20,16 @@ internal sealed class RunLog : IDisposable
     private readonly Logger logger;
 
     /// <param name="quiet">Whether the console shows only warnings and errors.</param>
-    public RunLog(bool quiet) => logger = new LoggerConfiguration().MinimumLevel.Debug().WriteTo.Sink(file).WriteTo.Console(
-        quiet ? LogEventLevel.Warning : LogEventLevel.Information, "[{Timestamp:HH:mm:ss}] {Message:l}{NewLine}", CultureInfo.InvariantCulture,
-        standardErrorFromLevel: LogEventLevel.Verbose, theme: Serilog.Sinks.SystemConsole.Themes.ConsoleTheme.None).CreateLogger();
+    public RunLog(bool quiet) => logger = new LoggerConfiguration()
+        .MinimumLevel.Debug()
+        .WriteTo.Sink(file)
+        .WriteTo.Console(
+            restrictedToMinimumLevel: quiet ? LogEventLevel.Warning : LogEventLevel.Information,
+            outputTemplate: "[{Timestamp:HH:mm:ss}] {Message:l}{NewLine}",
+            formatProvider: CultureInfo.InvariantCulture,
+            standardErrorFromLevel: LogEventLevel.Verbose,
+            theme: ConsoleTheme.None)
+        .CreateLogger();
 
     /// <summary>Debug events go to the file alone.</summary>
     public ILogger Log => logger;

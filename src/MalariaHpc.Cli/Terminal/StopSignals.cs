@@ -3,8 +3,9 @@ using System.Runtime.InteropServices;
 namespace MalariaHpc.Cli.Terminal;
 
 /// <summary>
-/// Turns SIGINT, SIGTERM and SIGUSR1 into a request to checkpoint and stop. Steps that cannot look at the request, such as
-/// drawing the report, hold nothing unsaved, so after a second the process leaves without them. A second Ctrl+C ends it at once.
+/// Turns SIGINT, SIGTERM and SIGUSR1 into a request to checkpoint and stop. Steps that cannot look at the request,
+/// such as drawing the report, hold nothing unsaved, so after a second the process leaves without them.
+/// A second Ctrl+C ends it at once.
 /// </summary>
 internal sealed class StopSignals : IDisposable
 {
@@ -14,16 +15,21 @@ internal sealed class StopSignals : IDisposable
     private static readonly List<PosixSignalRegistration> Registrations = [];
 
     private readonly CancellationTokenSource source = new();
-    private volatile bool hasUnsavedWork, isDisposed;
+    private volatile bool hasUnsavedWork;
+    private volatile bool isDisposed;
 
     public StopSignals()
     {
-        Registrations.AddRange(PosixSignalRegistration.Create(PosixSignal.SIGINT, Stop), PosixSignalRegistration.Create(PosixSignal.SIGTERM, Stop));
+        Handle(PosixSignal.SIGINT, Stop);
+        Handle(PosixSignal.SIGTERM, Stop);
         if (OperatingSystem.IsWindows()) return;
 
-        // .NET has no names for SIGUSR1, which Slurm sends before a time limit, and SIGXFSZ, which would kill a process whose file grows too large.
-        Registrations.Add(PosixSignalRegistration.Create((PosixSignal)(OperatingSystem.IsLinux() ? 10 : 30), Stop));
-        Registrations.Add(PosixSignalRegistration.Create((PosixSignal)25, context => context.Cancel = true));
+        // .NET has no names for these. Slurm sends SIGUSR1 before a time limit, and SIGXFSZ would kill a process
+        // whose file grows too large.
+        var sigusr1 = (PosixSignal)(OperatingSystem.IsLinux() ? 10 : 30);
+        var sigxfsz = (PosixSignal)25;
+        Handle(sigusr1, Stop);
+        Handle(sigxfsz, context => context.Cancel = true);
     }
 
     public CancellationToken Token => source.Token;
@@ -31,6 +37,9 @@ internal sealed class StopSignals : IDisposable
     public void SetUnsavedWork(bool value) => hasUnsavedWork = value;
 
     public void Dispose() => isDisposed = true;
+
+    private static void Handle(PosixSignal signal, Action<PosixSignalContext> handler) =>
+        Registrations.Add(PosixSignalRegistration.Create(signal, handler));
 
     private void Stop(PosixSignalContext context)
     {
@@ -48,7 +57,8 @@ internal sealed class StopSignals : IDisposable
         if (isDisposed) return;
 
         // The progress bar hides the cursor.
-        Console.Error.WriteLine($"{(Console.IsErrorRedirected ? "" : "\e[?25h\n")}Stopped. Run the same command again to go on.");
+        string showCursor = Console.IsErrorRedirected ? "" : "\e[?25h\n";
+        Console.Error.WriteLine($"{showCursor}Stopped. Run the same command again to go on.");
         Environment.Exit(ExitCode.Stopped);
     }
 }
