@@ -12,16 +12,28 @@ public sealed class CommandLineTests : IDisposable
     [Fact]
     public void A_run_prints_its_summary_and_leaves_its_record_and_log()
     {
-        sandbox.Write("my job.toml", "model = 'bednets'\nseed = 5\ntime.end = 2\nnoise.demographic = true\nensemble.paths = 100\noutcomes.never = 'first(I_h > 1e9)'");
+        sandbox.Write("my job.toml", """
+            model = 'bednets'
+            seed = 5
+            time.end = 2
+            noise.demographic = true
+            ensemble.paths = 100
+            outcomes.never = 'first(I_h > 1e9)'
+            """);
         Exit exit = sandbox.Cli("run", "my job.toml", "--set", "parameters.b=0.5").Expect(0);
 
         Assert.Contains("(100 missing)", exit.Output);
         Assert.Contains("Running", exit.Error);
-        JsonElement record = JsonDocument.Parse(File.ReadAllText(sandbox.PathOf("results", "my job", "run.json"))).RootElement;
-        Assert.Equal((1, "complete", 5, 2000), (record.GetProperty("format").GetInt32(), record.GetProperty("status").GetString(), record.GetProperty("seed").GetInt32(), record.GetProperty("path_steps").GetInt32()));
+        string recordText = File.ReadAllText(sandbox.PathOf("results", "my job", "run.json"));
+        JsonElement record = JsonDocument.Parse(recordText).RootElement;
+        Assert.Equal(1, record.GetProperty("format").GetInt32());
+        Assert.Equal("complete", record.GetProperty("status").GetString());
+        Assert.Equal(5, record.GetProperty("seed").GetInt32());
+        Assert.Equal(2000, record.GetProperty("path_steps").GetInt32());
         Assert.Contains("b = 0.5", record.GetProperty("job").GetString());
         Assert.Contains("[flows]", record.GetProperty("model").GetString());
-        Assert.All((string[])["versions", "device", "threads", "seconds", "warnings"], key => Assert.True(record.TryGetProperty(key, out _), key));
+        string[] keys = ["versions", "device", "threads", "seconds", "warnings"];
+        Assert.All(keys, key => Assert.True(record.TryGetProperty(key, out _), key));
         string[] log = File.ReadAllLines(sandbox.PathOf("results", "my job", "run.log"));
         Assert.NotEmpty(log);
         Assert.All(log, line => Assert.True(JsonDocument.Parse(line).RootElement.TryGetProperty("@t", out _)));
@@ -47,7 +59,8 @@ public sealed class CommandLineTests : IDisposable
     [Fact]
     public void Check_prints_the_plan_of_a_job_and_accepts_a_printed_model()
     {
-        Assert.Matches(@"scenarios +105 .*\n(.*\n)+ +path-steps +420,000,000\n(.*\n)* +memory +about \d+ MB", sandbox.Cli("check", Repository.Job("sweep")).Expect(0).Output.ReplaceLineEndings("\n"));
+        string plan = sandbox.Cli("check", Repository.Job("sweep")).Expect(0).Output.ReplaceLineEndings("\n");
+        Assert.Matches(@"scenarios +105 .*\n(.*\n)+ +path-steps +420,000,000\n(.*\n)* +memory +about \d+ MB", plan);
         sandbox.Write("mine.toml", sandbox.Cli("models", "ghana").Expect(0).Output);
         Assert.Contains("6 states", sandbox.Cli("check", "mine.toml").Expect(0).Output);
     }
@@ -55,10 +68,13 @@ public sealed class CommandLineTests : IDisposable
     [Fact]
     public void Bench_names_the_hardware_and_covers_precisions_and_thread_counts()
     {
-        JsonElement root = JsonDocument.Parse(sandbox.Cli("bench", "--json", "--seconds", "0.1", "--threads", "2").Expect(0).Output).RootElement;
-        var cpu = root.GetProperty("results").EnumerateArray().Where(result => result.GetProperty("backend").GetString() == "cpu").ToList();
-        Assert.Equal([(1, "double"), (1, "single"), (2, "double"), (2, "single")], cpu.Take(4).Select(result => (result.GetProperty("threads").GetInt32(), result.GetProperty("precision").GetString())));
-        Assert.All(cpu, result => Assert.StartsWith(root.GetProperty("processor").GetString(), result.GetProperty("device").GetString()));
+        string output = sandbox.Cli("bench", "--json", "--seconds", "0.1", "--threads", "2").Expect(0).Output;
+        JsonElement root = JsonDocument.Parse(output).RootElement;
+        var results = root.GetProperty("results").EnumerateArray();
+        List<JsonElement> cpu = [.. results.Where(result => Text(result, "backend") == "cpu")];
+        var settings = cpu.Select(result => (result.GetProperty("threads").GetInt32(), Text(result, "precision")));
+        Assert.Equal([(1, "double"), (1, "single"), (2, "double"), (2, "single")], settings.Take(4));
+        Assert.All(cpu, result => Assert.StartsWith(Text(root, "processor"), Text(result, "device")));
         Assert.All(cpu, result => Assert.True(result.GetProperty("path_steps_per_second").GetDouble() > 0));
     }
 
@@ -67,17 +83,27 @@ public sealed class CommandLineTests : IDisposable
     {
         ResultFolder Run(string name, params (string Key, string Value)[] environment)
         {
-            var start = Command.Malariahpc(
-                sandbox.Root, "run", Repository.Job("sweep"), "--out", name, "--no-report", "--set", "ensemble.paths=17000", "--set", "time.end=1", "--set", "sweep.b=[0.3]", "--set", "sweep.gamma_h=[0.2]");
+            string[] arguments =
+            [
+                "run", Repository.Job("sweep"), "--out", name, "--no-report",
+                "--set", "ensemble.paths=17000", "--set", "time.end=1",
+                "--set", "sweep.b=[0.3]", "--set", "sweep.gamma_h=[0.2]",
+            ];
+            var start = Command.Malariahpc(sandbox.Root, arguments);
             foreach (var (key, value) in environment) start.Environment[key] = value;
             Command.Run(start).Expect(0);
             return ResultFolder.Open(sandbox.PathOf(name));
         }
 
-        ResultFolder plain = Run("plain"), narrow = Run("narrow", ("DOTNET_EnableAVX512", "0"), ("LC_ALL", "de_DE.UTF-8"), ("TZ", "Pacific/Kiritimati")), scalar = Run("scalar", ("DOTNET_EnableHWIntrinsic", "0"));
+        ResultFolder plain = Run("plain");
+        ResultFolder narrow = Run(
+            "narrow", ("DOTNET_EnableAVX512", "0"), ("LC_ALL", "de_DE.UTF-8"), ("TZ", "Pacific/Kiritimati"));
+        ResultFolder scalar = Run("scalar", ("DOTNET_EnableHWIntrinsic", "0"));
         Assert.DoesNotContain("AVX-512", narrow.Record.Device);
         Assert.Contains("scalar", scalar.Record.Device);
         SameResults(plain, narrow);
         SameResults(plain, scalar);
     }
+
+    private static string Text(JsonElement element, string key) => element.GetProperty(key).GetString();
 }

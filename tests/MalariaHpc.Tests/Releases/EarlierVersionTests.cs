@@ -18,7 +18,12 @@ public sealed class EarlierVersionTests : IDisposable
     private readonly Sandbox box = new();
 
     public static TheoryData<string> Uncorrected =>
-        [.. Directory.GetDirectories(Release.PathOf("unfinished")).Select(path => $"unfinished/{Path.GetFileName(path)}").Except([Corrected]).Order()];
+    [
+        .. Directory.GetDirectories(Release.PathOf("unfinished"))
+            .Select(path => $"unfinished/{Path.GetFileName(path)}")
+            .Except([Corrected])
+            .Order(),
+    ];
 
     public void Dispose() => box.Dispose();
 
@@ -35,14 +40,17 @@ public sealed class EarlierVersionTests : IDisposable
 
         // Only the second shard has run here, so the rest of the tables can only come from the release's checkpoints.
         Assert.InRange(device.EnsemblePaths, 1, 2 * job.Experiment.Paths);
-        Release.SameBits(name, Merger.Merge(ResultFolder.Open(folder.Path), job, new() { OnWarning = Assert.Fail }, default));
+        ResultFolder merged = Merger.Merge(
+            ResultFolder.Open(folder.Path), job, new() { OnWarning = Assert.Fail }, default);
+        Release.SameBits(name, merged);
     }
 
     [Fact]
     public async Task The_library_recomputes_a_corrected_job_and_says_so()
     {
         ResultFolder folder = Release.Copy(Corrected, box);
-        StudyResults results = await Study.Load(folder.JobPath).RunAsync(folder.Path, null, TestContext.Current.CancellationToken);
+        Study study = Study.Load(folder.JobPath);
+        StudyResults results = await study.RunAsync(folder.Path, null, TestContext.Current.CancellationToken);
         Assert.Contains(Correction, results.Warnings[^1]);
         SameResults(box.Run(folder.ReadJob()), ResultFolder.Open(folder.Path));
         Assert.DoesNotContain(StudyResults.Open(folder.Path).Warnings, warning => warning.Contains(Correction));
@@ -64,7 +72,11 @@ public sealed class EarlierVersionTests : IDisposable
             Assert.Equal(3 * job.Experiment.Paths, device.EnsemblePaths - before);
             SameResults(fresh, Merger.Merge(ResultFolder.Open(path), job, settings, default));
 
-            void Run(Shard shard) => JobRunner.Run(job, JobFolder.Claim(path, job, false), [device], settings with { Shard = shard }, default);
+            void Run(Shard shard)
+            {
+                ResultFolder claimed = JobFolder.Claim(path, job, false);
+                JobRunner.Run(job, claimed, [device], settings with { Shard = shard }, default);
+            }
         }
     }
 
@@ -108,7 +120,8 @@ public sealed class EarlierVersionTests : IDisposable
         Assert.Contains(Correction, results.Warnings[^1]);
         Assert.NotEmpty(results.Read("series"));
         Assert.Equal(before, Trial.Snapshot(folder.Path));
-        Assert.Equal(Job.NumericsVersion, JobFolder.Claim(folder.Path, folder.ReadJob(), overwrite: true).Record.Versions.Numerics);
+        ResultFolder renewed = JobFolder.Claim(folder.Path, folder.ReadJob(), overwrite: true);
+        Assert.Equal(Job.NumericsVersion, renewed.Record.Versions.Numerics);
     }
 
     [Fact]
@@ -128,7 +141,8 @@ public sealed class EarlierVersionTests : IDisposable
     public void Checkpoints_may_lack_tables_and_last_columns()
     {
         using var trial = new Trial("time.end = 2\nsweep.beta = [0.1, 0.2, 0.3]");
-        TableSchema narrow = TableSchema.Of("grown", new Column("old")), wide = TableSchema.Of("grown", new("old"), new("added"));
+        TableSchema narrow = TableSchema.Of("grown", new Column("old"));
+        TableSchema wide = TableSchema.Of("grown", new("old"), new("added"));
         ResultBatch[] batches = [new(), new(), new()];
         batches[0][narrow].Begin(0, "a").Add(1);
         batches[1][wide].Begin(1, "b").Add(2).Add(3);
@@ -143,7 +157,8 @@ public sealed class EarlierVersionTests : IDisposable
         });
 
         ResultFolder merged = trial.Merge();
-        Assert.Equal([[0, "a", 1.0, null], [1, "b", 2.0, 3.0], [2, "c", 4.0, null]], Query($"select * from '{merged.TablePath("grown")}'"));
+        var grown = Query($"select * from '{merged.TablePath("grown")}'");
+        Assert.Equal([[0, "a", 1.0, null], [1, "b", 2.0, 3.0], [2, "c", 4.0, null]], grown);
         Assert.Equal([[1, "b"]], Query($"select * from '{merged.TablePath("added")}'"));
     }
 

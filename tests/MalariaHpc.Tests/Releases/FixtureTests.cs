@@ -15,12 +15,12 @@ public sealed class FixtureTests
         using var box = new Sandbox();
         ResultFolder folder = Release.Copy("finished", box);
         Assert.Equal((1, "complete", 6), (folder.Record.Format, folder.Record.Status, folder.Record.Scenarios));
-        Assert.Superset(new HashSet<string> { "scenarios", "series", "outcomes", "comparisons", "paths" }, folder.Record.Tables.ToHashSet());
+        HashSet<string> usual = ["scenarios", "series", "outcomes", "comparisons", "paths"];
+        Assert.Superset(usual, folder.Record.Tables.ToHashSet());
         foreach (string table in folder.Record.Tables)
         {
-            Assert.Equal(
-                Query($"select * from '{folder.TablePath(table)}'").Select(row => row.Select(cell => cell is string text ? text : (object)Convert.ToDouble(cell ?? double.NaN))),
-                folder.Read(table).Select(row => row.Rows.Schema.Columns.Select((column, i) => column.Type == ColumnType.Text ? row.Text(i) : (object)row[i])));
+            var expected = Query($"select * from '{folder.TablePath(table)}'").Select(row => row.Select(TextOrNumber));
+            Assert.Equal(expected, folder.Read(table).Select(Cells));
         }
 
         Assert.Equal(20000, folder.Outcome("cases", scenario: 5)["count"]);
@@ -37,12 +37,21 @@ public sealed class FixtureTests
         Job job = JobReader.Read(folder.JobPath);
         Near(9 / 18.0, RunStatus.Of(folder).Fraction, 1e-15);
         var device = new WatchedDevice(2);
-        ResultFolder resumed = JobRunner.Run(job, JobFolder.Claim(folder.Path, job, overwrite: false), [device], new() { OnWarning = Assert.Fail }, default);
+        ResultFolder claimed = JobFolder.Claim(folder.Path, job, overwrite: false);
+        ResultFolder resumed = JobRunner.Run(job, claimed, [device], new() { OnWarning = Assert.Fail }, default);
 
         // The part holds the first point, and the share two blocks of the second.
         Assert.Equal((2 * 20000) - (2 * 4096), device.EnsemblePaths);
         ResultFolder released = Release.Copy("finished", box);
         foreach (string table in released.Record.Tables)
-            Assert.Equal(Query($"select * from '{released.TablePath(table)}'"), Query($"select * from '{resumed.TablePath(table)}'"));
+        {
+            var expected = Query($"select * from '{released.TablePath(table)}'");
+            Assert.Equal(expected, Query($"select * from '{resumed.TablePath(table)}'"));
+        }
     }
+
+    private static object TextOrNumber(object cell) => cell is string ? cell : Convert.ToDouble(cell ?? double.NaN);
+
+    private static IEnumerable<object> Cells(Row row) =>
+        row.Rows.Schema.Columns.Select((column, i) => column.Type == ColumnType.Text ? row.Text(i) : (object)row[i]);
 }

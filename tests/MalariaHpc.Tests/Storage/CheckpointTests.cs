@@ -17,8 +17,10 @@ public sealed class CheckpointTests
         using var trial = new Trial(job);
         var random = new System.Random(4);
         double done = 0;
-        for (int stops = 0; stops < 6 && trial.RunUntil(random.Next(1, 6), threads: random.Next(1, 4), countsAside: stops % 2 == 0); stops++)
+        for (int stops = 0; stops < 6; stops++)
         {
+            int batch = random.Next(1, 6);
+            if (!trial.RunUntil(batch, threads: random.Next(1, 4), countsAside: stops % 2 == 0)) break;
             double now = RunStatus.Of(trial.Folder).Fraction;
             Assert.InRange(now, done, 1);
             done = now;
@@ -44,7 +46,14 @@ public sealed class CheckpointTests
     public void A_failure_such_as_lack_of_memory_keeps_the_work_before_it()
     {
         using var trial = new Trial(Trial.ManySmall);
-        Assert.Throws<InsufficientMemoryException>(() => trial.Run(device: new WatchedDevice { BeforeBatch = batch => _ = batch < 4 ? 0 : throw new InsufficientMemoryException() }));
+        var failing = new WatchedDevice
+        {
+            BeforeBatch = batch =>
+            {
+                if (batch >= 4) throw new InsufficientMemoryException();
+            },
+        };
+        Assert.Throws<InsufficientMemoryException>(() => trial.Run(device: failing));
 
         // Three batches of forty points.
         Near(120 / 210.0, RunStatus.Of(trial.Folder).Fraction, 1e-15);
@@ -56,7 +65,13 @@ public sealed class CheckpointTests
     [InlineData("*.share")]
     public void Every_changed_byte_and_every_cut_is_found(string pattern)
     {
-        using var trial = new Trial("time.end = 1\nnoise.beta = 0.1\nensemble.paths = 17000\nsweep.gamma = [1, 2, 3]\noutput = { series = [], quantiles = [] }");
+        using var trial = new Trial("""
+            time.end = 1
+            noise.beta = 0.1
+            ensemble.paths = 17000
+            sweep.gamma = [1, 2, 3]
+            output = { series = [], quantiles = [] }
+            """);
         trial.RunShards(2, 1);
         string path = Assert.Single(trial.Checkpoints(pattern));
         byte[] sound = File.ReadAllBytes(path);
@@ -64,14 +79,21 @@ public sealed class CheckpointTests
         long missing = Missing();
         for (int at = 0; at < sound.Length; at++)
         {
-            foreach (byte[] damaged in new byte[][] { sound[..at], [.. sound[..at], (byte)(sound[at] ^ (1 << (at % 8))), .. sound[(at + 1)..]] })
+            byte[] cutShort = sound[..at];
+            byte[] flipped = [.. sound];
+            flipped[at] ^= (byte)(1 << (at % 8));
+            foreach (byte[] damaged in new[] { cutShort, flipped })
             {
                 File.WriteAllBytes(path, damaged);
                 Assert.True(Missing() > missing, $"Damage at byte {at} went unnoticed.");
             }
         }
 
-        long Missing() => Inventory.Verified(trial.Job.Outline, work, Shard.Whole).Missing(new(0, trial.Job.Outline.Units));
+        long Missing()
+        {
+            Plan plan = trial.Job.Outline;
+            return Inventory.Verified(plan, work, Shard.Whole).Missing(new(0, plan.Units));
+        }
     }
 
     [Theory]
@@ -88,7 +110,11 @@ public sealed class CheckpointTests
         if (damage == "foreign") other.RunShards(3, 1, 2, 3);
 
         // Shard 1 has point 0 and a share of point 1; shard 3 a share of point 2, and point 3.
-        (string Victim, string Sibling)[] files = [("points-3-4.part", "points-0-1.part"), ("point-1-shard-1-of-3.share", "point-2-shard-3-of-3.share")];
+        (string Victim, string Sibling)[] files =
+        [
+            ("points-3-4.part", "points-0-1.part"),
+            ("point-1-shard-1-of-3.share", "point-2-shard-3-of-3.share"),
+        ];
         foreach (var (victim, sibling) in files)
         {
             byte[] bytes = File.ReadAllBytes(trial.Checkpoints(victim)[0]);

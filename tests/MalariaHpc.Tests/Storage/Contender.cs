@@ -18,8 +18,10 @@ internal sealed class Contender
 
     public Contender(Sandbox box, string name, string keys)
     {
-        box.Write($"{name}/model.toml", $"states.X = 1\nparameters.k = 1\nflows.{name} = {{ from = 'X', rate = 'k * X' }}");
-        Job = JobReader.Read(box.Write($"{name}/{name}.toml", $"model = 'model.toml'\ntime = {{ end = 1, step = 0.25 }}\n{keys}"));
+        string model = $"states.X = 1\nparameters.k = 1\nflows.{name} = {{ from = 'X', rate = 'k * X' }}";
+        string job = $"model = 'model.toml'\ntime = {{ end = 1, step = 0.25 }}\n{keys}";
+        box.Write($"{name}/model.toml", model);
+        Job = JobReader.Read(box.Write($"{name}/{name}.toml", job));
         Assert.True(Run(box.PathOf(name, "alone")));
         alone = ResultFolder.Open(box.PathOf(name, "alone"));
     }
@@ -33,10 +35,16 @@ internal sealed class Contender
     {
         try
         {
-            ResultFolder folder = new FolderClaim(path, Job, overwrite) { AlsoWrites = [ResultFolder.ReportName] }.Take();
+            var claim = new FolderClaim(path, Job, overwrite) { AlsoWrites = [ResultFolder.ReportName] };
+            ResultFolder folder = claim.Take();
             using LogFile log = folder.Record.IsFinished ? null : LogFile.Open(folder, shard, LogLine);
-            var settings = new RunSettings { Shard = shard, Decorate = (finished, writer) => ReportWriter.Write(finished, writer, default) };
-            JobRunner.Run(Job, folder, [Device], settings with { OnWarning = Assert.Fail }, default);
+            var settings = new RunSettings
+            {
+                Shard = shard,
+                Decorate = (finished, writer) => ReportWriter.Write(finished, writer, default),
+                OnWarning = Assert.Fail,
+            };
+            JobRunner.Run(Job, folder, [Device], settings, default);
             log?.Append(LogLine);
             return true;
         }
@@ -64,6 +72,8 @@ internal sealed class Contender
     private static string[] Entries(ResultFolder folder) =>
     [
         .. Directory.GetFileSystemEntries(folder.Path, "*", SearchOption.AllDirectories)
-            .Select(path => Path.GetRelativePath(folder.Path, path)).Where(name => !name.StartsWith("run.logs")).Order(),
+            .Select(path => Path.GetRelativePath(folder.Path, path))
+            .Where(name => !name.StartsWith("run.logs"))
+            .Order(),
     ];
 }

@@ -17,7 +17,8 @@ public sealed class FolderClaimTests
         using var trial = new Trial(Tiny);
         trial.Run();
         string[] before = trial.Snapshot();
-        Assert.Contains("already finished", trial.Box.Cli("run", "job.toml", "--out", "out", "--shard", "2/3").Expect(0).Error);
+        Exit exit = trial.Box.Cli("run", "job.toml", "--out", "out", "--shard", "2/3").Expect(0);
+        Assert.Contains("already finished", exit.Error);
         trial.Run();
         trial.Merge();
         Assert.Equal(before, trial.Snapshot());
@@ -29,21 +30,28 @@ public sealed class FolderClaimTests
         using var trial = new Trial(Tiny);
         trial.RunShards(2, 1);
         string[] before = trial.Snapshot();
-        foreach (Job other in new[] { trial.Box.Read(Tiny, Trial.Model, "seed=2"), trial.Box.Read(Tiny, Trial.Model.Replace("990", "991")) })
-            Assert.Contains("--overwrite", Assert.Throws<InputException>(() => JobFolder.Claim(trial.Out, other, overwrite: false)).Message);
+        Job otherSeed = trial.Box.Read(Tiny, Trial.Model, "seed=2");
+        Job otherModel = trial.Box.Read(Tiny, Trial.Model.Replace("990", "991"));
+        Assert.Contains("--overwrite", trial.RefusalOf(otherSeed, overwrite: false));
+        Assert.Contains("--overwrite", trial.RefusalOf(otherModel, overwrite: false));
         Assert.Equal(before, trial.Snapshot());
-        JobFolder.Claim(trial.Out, trial.Box.Read($"# A remark\n{Tiny}", $"# Another\n{Trial.Model}"), overwrite: false);
+        Job commented = trial.Box.Read($"# A remark\n{Tiny}", $"# Another\n{Trial.Model}");
+        JobFolder.Claim(trial.Out, commented, overwrite: false);
         Assert.Single(trial.Checkpoints());
     }
 
     [Fact]
     public void Changed_data_make_another_job()
     {
-        const string Fitted = "time.end = 4\nfit = { data = \"cases.csv\", time = \"day\", observe.seen = \"I\", estimate.beta = { min = 0.1, max = 1 } }";
+        const string Fitted = """
+            time.end = 4
+            fit = { data = "cases.csv", time = "day", observe.seen = "I", estimate.beta = { min = 0.1, max = 1 } }
+            """;
         using var trial = new Trial(Fitted);
         ResultFolder folder = JobFolder.Claim(trial.Out, trial.Job, overwrite: false);
         trial.Box.Write("cases.csv", File.ReadAllText(trial.Box.PathOf("cases.csv")).Replace("31", "32"));
-        Assert.Throws<InputException>(() => JobFolder.Claim(trial.Out, trial.Box.Read(Fitted, Trial.Model), overwrite: false));
+        Job changed = trial.Box.Read(Fitted, Trial.Model);
+        Assert.Throws<InputException>(() => JobFolder.Claim(trial.Out, changed, overwrite: false));
         Assert.Equal(trial.Job.Identity, folder.ReadJob().Identity);
     }
 
@@ -51,9 +59,13 @@ public sealed class FolderClaimTests
     public void Overwriting_removes_only_what_the_product_wrote()
     {
         using var trial = new Trial(Tiny);
-        ResultFolder old = JobRunner.Run(Read(), JobFolder.Claim(trial.Out, Read(), false), [new CpuDevice(1)], new(), default);
+        ResultFolder old = trial.RunOther(Read(), new CpuDevice(1), overwrite: false);
         Assert.True(old.Has("comparisons"));
-        string[] own = ["notes.txt", "mine.parquet", "draft.writing", "run.inputs/notes.toml", "run.work/notes.txt", "run.logs/pbs.log", "run.slurm/mine.sh", "../outside.txt"];
+        string[] own =
+        [
+            "notes.txt", "mine.parquet", "draft.writing", "run.inputs/notes.toml",
+            "run.work/notes.txt", "run.logs/pbs.log", "run.slurm/mine.sh", "../outside.txt",
+        ];
         foreach (string name in own) trial.Box.Write($"out/{name}", name);
         File.AppendAllText(old.PathOf("run.files"), "../outside.txt\n");
 
@@ -77,7 +89,11 @@ public sealed class FolderClaimTests
         trial.Box.Write($"out/{name}", text);
         string[] before = trial.Snapshot();
         foreach (bool overwrite in new[] { false, true })
-            Assert.Contains(Path.GetFileName(name), Assert.Throws<InputException>(() => trial.Run(overwrite: overwrite)).Message);
+        {
+            InputException refusal = Assert.Throws<InputException>(() => trial.Run(overwrite: overwrite));
+            Assert.Contains(Path.GetFileName(name), refusal.Message);
+        }
+
         Assert.Equal(before, trial.Snapshot());
     }
 
@@ -103,7 +119,7 @@ public sealed class FolderClaimTests
         Job earlier = earlierSeed == 1 ? trial.Job : trial.Box.Read(Tiny, Trial.Model, "seed=2");
         for (int round = 0; round < 5; round++)
         {
-            if (earlierSeed is not null) JobRunner.Run(earlier, JobFolder.Claim(trial.Out, earlier, false), [device], new(), default);
+            if (earlierSeed is not null) trial.RunOther(earlier, device, overwrite: false);
             await Together.Run(8, index => trial.Run(new(index + 1, 8), device, overwrite));
             SameResults(trial.Plain, trial.Merge());
             Assert.Empty(Directory.GetFileSystemEntries(trial.Out, ".*", SearchOption.AllDirectories));
@@ -117,7 +133,10 @@ public sealed class FolderClaimTests
         using var trial = new Trial(Tiny);
         Job[] jobs = [.. Enumerable.Range(1, 6).Select(seed => trial.Box.Read(Tiny, Trial.Model, $"seed={seed}"))];
         var refusals = new Exception[jobs.Length];
-        await Together.Run(jobs.Length, index => refusals[index] = Record.Exception(() => JobFolder.Claim(trial.Out, jobs[index], false)));
+        await Together.Run(jobs.Length, index =>
+        {
+            refusals[index] = Record.Exception(() => JobFolder.Claim(trial.Out, jobs[index], false));
+        });
         Assert.Equal(jobs.Length - 1, refusals.Count(refusal => refusal is InputException));
         Assert.Equal(jobs[Array.IndexOf(refusals, null)].Identity, trial.Folder.ReadJob().Identity);
     }
@@ -129,9 +148,13 @@ public sealed class FolderClaimTests
         Job other = trial.Box.Read(Tiny, Trial.Model);
         var device = new WatchedDevice
         {
-            BeforeBatch = batch => _ = batch == 2 ? JobRunner.Run(other, JobFolder.Claim(trial.Out, other, true), [new CpuDevice(1)], new(), default) : null,
+            BeforeBatch = batch =>
+            {
+                if (batch == 2) trial.RunOther(other, new CpuDevice(1), overwrite: true);
+            },
         };
-        Assert.Contains("taken this folder over", Assert.Throws<InputException>(() => trial.Run(device: device)).Message);
+        InputException refusal = Assert.Throws<InputException>(() => trial.Run(device: device));
+        Assert.Contains("taken this folder over", refusal.Message);
         SameResults(trial.Box.Run(other), trial.Folder);
     }
 
@@ -140,7 +163,8 @@ public sealed class FolderClaimTests
     {
         using var trial = new Trial(Tiny);
         string killed = Interleaving.AsKilled(ProcessMark.NewName(".writing"));
-        string[] busy = [ProcessMark.NewName(".writing"), $".0123456789abcdef-{int.MaxValue}-{Guid.NewGuid():N}.writing"];
+        string ofOtherMachine = $".0123456789abcdef-{int.MaxValue}-{Guid.NewGuid():N}.writing";
+        string[] busy = [ProcessMark.NewName(".writing"), ofOtherMachine];
         foreach (string staging in busy.Append(killed)) trial.Box.Write($"out/run.work/{staging}/part", "");
         Directory.CreateDirectory(Path.Combine(trial.Out, Path.ChangeExtension(killed, FolderLock.Suffix)));
         JobFolder.Claim(trial.Out, trial.Job, overwrite: false);

@@ -31,7 +31,9 @@ public sealed class TwoJobsTests : IDisposable
         {
             string path = CopyOf(first);
             bool isFirstDone = true;
-            Interleaving.Watch(() => isFirstDone = first.Run(path), (change, _) => Assert.True(change != pause || second.Run(path)));
+            Interleaving.Watch(
+                () => isFirstDone = first.Run(path),
+                (change, _) => Assert.True(change != pause || second.Run(path)));
             Assert.False(isFirstDone, $"Both runs succeeded, with a pause at change {pause}.");
             second.HasWhole(path);
         }
@@ -46,12 +48,14 @@ public sealed class TwoJobsTests : IDisposable
             string killed = NewFolder();
             Interleaving.CopyAsKilled(path, killed);
             RunRecord record = ResultFolder.Open(killed).Record;
-            Assert.All(record.IsFinished ? record.Tables : [], table => Assert.True(File.Exists(Path.Combine(killed, table + ".parquet"))));
+            IReadOnlyList<string> promised = record.IsFinished ? record.Tables : [];
+            Assert.All(promised, table => Assert.True(File.Exists(Path.Combine(killed, table + ".parquet"))));
 
             // The killed run goes on without the flag, unless the folder is still the other's.
             string other = NewFolder();
             Interleaving.CopyAsKilled(path, other);
-            Assert.True(first.Run(killed, overwrite: record.Identity == second.Job.Identity), $"Blocked after change {change}.");
+            bool isTakenOver = record.Identity == second.Job.Identity;
+            Assert.True(first.Run(killed, overwrite: isTakenOver), $"Blocked after change {change}.");
             first.HasWhole(killed);
             Assert.True(second.Run(other), $"Blocked after change {change}.");
             second.HasWhole(other);
@@ -94,11 +98,13 @@ public sealed class TwoJobsTests : IDisposable
         for (int seed = 0; seed < 6; seed++)
         {
             string twins = NewFolder();
-            Interleaving.Shuffle(seed, [.. Enumerable.Repeat(() => Assert.True(second.Run(twins, overwrite: false)), 2)]);
+            Action twin = () => Assert.True(second.Run(twins, overwrite: false));
+            Interleaving.Shuffle(seed, [twin, twin]);
             second.HasWhole(twins);
 
             string shards = CopyOf(first);
-            Interleaving.Shuffle(seed, [.. Shard.All(3).Select(shard => (Action)(() => Assert.True(second.Run(shards, true, shard))))]);
+            Action RunOf(Shard shard) => () => Assert.True(second.Run(shards, true, shard));
+            Interleaving.Shuffle(seed, [.. Shard.All(3).Select(RunOf)]);
             Assert.Equal(1, RunStatus.Of(ResultFolder.Open(shards)).Fraction);
             Assert.True(second.Run(shards));
             second.HasWhole(shards);
@@ -112,7 +118,8 @@ public sealed class TwoJobsTests : IDisposable
         bool isInterrupted = false;
         Interleaving.Watch(() => Assert.True(first.Run(path)), (_, changed) =>
         {
-            if (isInterrupted || !changed.EndsWith("run.json") || !File.Exists(Path.Combine(path, "report.html"))) return;
+            bool isAboutToFinish = changed.EndsWith("run.json") && File.Exists(Path.Combine(path, "report.html"));
+            if (isInterrupted || !isAboutToFinish) return;
             isInterrupted = true;
             Assert.True(second.Run(path));
             ResultFolder again = JobFolder.Claim(path, first.Job, overwrite: true);

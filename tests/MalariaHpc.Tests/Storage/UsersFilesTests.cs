@@ -10,6 +10,9 @@ namespace MalariaHpc.Tests.Storage;
 /// <summary>A file that the product did not write, or that the job reads, is never replaced or removed.</summary>
 public sealed class UsersFilesTests
 {
+    private const string Fit =
+        "fit = { data = 'cases.csv', time = 'day', observe.seen = 'I', estimate.beta = { min = 0.1, max = 1 } }";
+
     private const string Tiny = "time.end = 2\noutput.paths = 1\nsweep.beta = [0.1, 0.2]\n";
 
     private const string Optimised = "time.end = 2\npolicies.best.optimize = 'deterministic'\n";
@@ -34,13 +37,20 @@ public sealed class UsersFilesTests
     public void Overwriting_removes_the_products_files_and_keeps_those_saved_over_them(bool isReleased)
     {
         using var trial = new Trial("time.end = 2");
-        ResultFolder old = isReleased ? Release.Copy("finished", trial.Box) : trial.Box.Run(JobReader.Read(Release.PathOf("finished", "run.inputs", "job.toml")));
+        ResultFolder old = isReleased
+            ? Release.Copy("finished", trial.Box)
+            : trial.Box.Run(JobReader.Read(Release.PathOf("finished", "run.inputs", "job.toml")));
         ReportWriter.Write(old, TestContext.Current.CancellationToken);
         CsvExport.Write(old, _ => { }, CancellationToken.None);
-        string[] written = [.. new OwnFiles(old.Path).Names.Where(name => !name.StartsWith("run.") && name != "report.html")];
+        IEnumerable<string> listed = new OwnFiles(old.Path).Names;
+        string[] written = [.. listed.Where(name => !name.StartsWith("run.") && name != "report.html")];
         if (isReleased) File.WriteAllLines(old.PathOf("run.files"), written);
         File.SetLastWriteTimeUtc(old.PathOf("run.json"), DateTime.UtcNow);
-        string[] own = ["csv/series.csv", "figures/series.svg", "paths.parquet", "run.log", "run.logs/shard-1-of-2.log", "run.work/points-mine.part"];
+        string[] own =
+        [
+            "csv/series.csv", "figures/series.svg", "paths.parquet",
+            "run.log", "run.logs/shard-1-of-2.log", "run.work/points-mine.part",
+        ];
         foreach (string name in own) trial.Box.Write(old.PathOf(name), name);
 
         JobFolder.Claim(old.Path, trial.Job, overwrite: true);
@@ -48,8 +58,10 @@ public sealed class UsersFilesTests
         // Without its table, nothing shows that this export is unedited.
         Assert.Equal(isReleased, File.Exists(old.PathOf("csv/paths.csv.edited")));
         if (isReleased) File.Delete(old.PathOf("csv/paths.csv.edited"));
-        string[] left = [.. Directory.GetFiles(old.Path, "*", SearchOption.AllDirectories).Select(path => Path.GetRelativePath(old.Path, path))];
-        Assert.Equal(own.Concat(["run.files", "run.inputs/job.toml", "run.inputs/model.toml", "run.json"]).Order(), left.Select(name => name.Replace('\\', '/')).Order());
+        IEnumerable<string> left = Directory.GetFiles(old.Path, "*", SearchOption.AllDirectories)
+            .Select(path => Path.GetRelativePath(old.Path, path).Replace('\\', '/'));
+        string[] ofNewRun = ["run.files", "run.inputs/job.toml", "run.inputs/model.toml", "run.json"];
+        Assert.Equal(own.Concat(ofNewRun).Order(), left.Order());
         Assert.All(own, name => Assert.Equal(name, File.ReadAllText(old.PathOf(name))));
     }
 
@@ -72,7 +84,7 @@ public sealed class UsersFilesTests
 
         string[] before = trial.Snapshot();
         Job both = trial.Box.Read(Optimised + replay, Trial.Model);
-        Assert.Contains("the job reads this file", Assert.Throws<InputException>(() => JobFolder.Claim(trial.Out, both, true)).Message);
+        Assert.Contains("the job reads this file", trial.RefusalOf(both, overwrite: true));
         Assert.Equal(before, trial.Snapshot());
 
         // Nor does a later job remove it, though that one does not read it.
@@ -151,7 +163,6 @@ public sealed class UsersFilesTests
     [Fact]
     public void A_frozen_input_that_a_job_outside_reads_stays_afterwards()
     {
-        const string Fit = "fit = { data = 'cases.csv', time = 'day', observe.seen = 'I', estimate.beta = { min = 0.1, max = 1 } }";
         using var trial = new Trial($"time.end = 4\n{Fit}");
         string data = JobFolder.Claim(trial.Out, trial.Job, overwrite: false).PathOf("run.inputs", "cases.csv");
         string reading = "time.end = 4\nseed = 2\n" + Fit.Replace("cases.csv", "out/run.inputs/cases.csv");
@@ -167,7 +178,7 @@ public sealed class UsersFilesTests
         string frozen = trial.Run().JobPath;
         string[] before = trial.Snapshot();
         Job changed = JobReader.Read(frozen, "seed=2");
-        Assert.Contains("the job reads this file", Assert.Throws<InputException>(() => JobFolder.Claim(trial.Out, changed, true)).Message);
+        Assert.Contains("the job reads this file", trial.RefusalOf(changed, overwrite: true));
         Assert.Equal(before, trial.Snapshot());
         Assert.False(JobFolder.Claim(trial.Out, JobReader.Read(frozen), overwrite: true).Record.IsFinished);
         SameResults(trial.Plain, trial.Run());
@@ -213,8 +224,13 @@ public sealed class UsersFilesTests
     [Fact]
     public void The_tables_of_every_kind_of_job_are_foreseen()
     {
-        const string Fitted = "time.end = 4\nfit = { data = 'cases.csv', time = 'day', observe.seen = 'I', estimate.beta = { min = 0.1, max = 1 } }";
-        const string Sensitive = "time.end = 1\nensemble.paths = 64\nuncertainty.inputs.beta = { uniform = [0.2, 0.4] }\nsensitivity.samples = 64";
+        const string Fitted = $"time.end = 4\n{Fit}";
+        const string Sensitive = """
+            time.end = 1
+            ensemble.paths = 64
+            uncertainty.inputs.beta = { uniform = [0.2, 0.4] }
+            sensitivity.samples = 64
+            """;
         foreach (string keys in new[] { Tiny, Optimised + "policies.none = {}", Fitted, Sensitive })
         {
             using var trial = new Trial(keys);

@@ -25,7 +25,8 @@ public sealed class StarterTests
         using var sandbox = new Sandbox();
         string text = File.ReadAllText(StarterJob.Write(sandbox.PathOf("study")));
         int suggestions = text.IndexOf("\n##");
-        Assert.Equal(4 * 5, sandbox.Read(text[..suggestions] + Regex.Replace(text[suggestions..], "(?m)^#", "")).Experiment.Scenarios);
+        string uncommented = text[..suggestions] + Regex.Replace(text[suggestions..], "(?m)^#", "");
+        Assert.Equal(4 * 5, sandbox.Read(uncommented).Experiment.Scenarios);
     }
 
     [Theory]

@@ -23,7 +23,11 @@ public sealed class DividedStudyTests
         Assert.Equal(4, rows.Length);
 
         // Plain Monte Carlo would have a standard error of about 1 / sqrt(samples).
-        Assert.All(rows, row => WithinSamplingError(row.Text("input") == "beta" ? 0.2 : 0.8, row["estimate"], 1 / Math.Sqrt(32768)));
+        Assert.All(rows, row =>
+        {
+            double expected = row.Text("input") == "beta" ? 0.2 : 0.8;
+            WithinSamplingError(expected, row["estimate"], 1 / Math.Sqrt(32768));
+        });
         SameResults(trial.Plain, trial.Folder);
     }
 
@@ -37,7 +41,8 @@ public sealed class DividedStudyTests
             var own = new SobolSums(2);
             for (int row = 100 * piece; row < 100 * (piece + 1); row++)
             {
-                double[] runs = [.. Enumerable.Range(0, 4).Select(_ => piece == 0 ? double.NaN : 50 + random.NextDouble())];
+                double Draw() => piece == 0 ? double.NaN : 50 + random.NextDouble();
+                double[] runs = [Draw(), Draw(), Draw(), Draw()];
                 whole.Add(row, runs);
                 own.Add(row, runs);
             }
@@ -46,6 +51,7 @@ public sealed class DividedStudyTests
         }
 
         Assert.Equal(whole.Coverage.State, merged.Coverage.State);
-        Assert.All(whole.Indices().Zip(merged.Indices()), pair => Assert.Equal(pair.First.High, pair.Second.High, 1e-12));
+        var pairs = whole.Indices().Zip(merged.Indices());
+        Assert.All(pairs, pair => Assert.Equal(pair.First.High, pair.Second.High, 1e-12));
     }
 }

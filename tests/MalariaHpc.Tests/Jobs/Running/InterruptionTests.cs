@@ -10,9 +10,13 @@ namespace MalariaHpc.Tests.Jobs.Running;
 /// <summary>The real program, under what a cluster does to it.</summary>
 public sealed class InterruptionTests
 {
-    private const string ManyRows = "time = { end = 100, step = 1 }\nsweep.gamma = { from = 0.1, to = 0.9, count = 1500 }";
+    private const string ManyRows = """
+        time = { end = 100, step = 1 }
+        sweep.gamma = { from = 0.1, to = 0.9, count = 1500 }
+        """;
 
-    private static readonly string[] Run = ["run", "job.toml", "--out", "out", "--no-report", "--checkpoint-seconds", "0.02"];
+    private static readonly string[] Run =
+        ["run", "job.toml", "--out", "out", "--no-report", "--checkpoint-seconds", "0.02"];
 
     [Theory]
     [InlineData("TERM")]
@@ -24,12 +28,14 @@ public sealed class InterruptionTests
         using var trial = new Trial(Trial.OneLarge, "ensemble.paths=4000000000");
 
         // A shell that started the tests in the background has SIGINT ignored, and children would inherit that.
-        using var process = Process.Start(Command.Of("env", trial.Box.Root, ["--default-signal=INT", Command.ProgramPath, .. Run, "--threads", "1"]));
+        string[] arguments = ["--default-signal=INT", Command.ProgramPath, .. Run, "--threads", "1"];
+        using var process = Process.Start(Command.Of("env", trial.Box.Root, arguments));
         Together.WaitFor(() => process.HasExited || Saved(trial) > 1);
         Command.Run(Command.Of("bash", trial.Box.Root, "-c", $"kill -{signal} {process.Id}")).Expect(0);
         Assert.Contains("same command again", Command.Finish(process).Expect(75).Error);
-        Assert.Equal(trial.Job.Outline.Units - Saved(trial), Inventory.Verified(trial.Job.Outline, new(trial.Folder), Shard.Whole)
-            .Missing(new(0, trial.Job.Outline.Units)));
+        Plan plan = trial.Job.Outline;
+        long unsaved = plan.Units - Saved(trial);
+        Assert.Equal(unsaved, Inventory.Verified(plan, new(trial.Folder), Shard.Whole).Missing(new(0, plan.Units)));
         Assert.Empty(trial.Temporaries());
         Assert.All(File.ReadLines(trial.Folder.PathOf("run.log")), line => JsonDocument.Parse(line).Dispose());
     }
@@ -45,8 +51,11 @@ public sealed class InterruptionTests
         {
             // The first comes as the folder is being claimed, the others some time after new work was saved.
             long saved = Saved(trial);
-            Kill(trial, [.. Run, "--threads", $"{random.Next(1, 4)}"], () => kill == 0 ? Directory.Exists(trial.Out) : Saved(trial) > saved, random.Next(40));
-            Assert.InRange(Saved(trial), kill == 0 ? 0 : Math.Min(saved + 1, trial.Job.Outline.Units), trial.Job.Outline.Units);
+            string[] arguments = [.. Run, "--threads", $"{random.Next(1, 4)}"];
+            bool HasMoved() => kill == 0 ? Directory.Exists(trial.Out) : Saved(trial) > saved;
+            Kill(trial, arguments, HasMoved, random.Next(40));
+            long units = trial.Job.Outline.Units;
+            Assert.InRange(Saved(trial), kill == 0 ? 0 : Math.Min(saved + 1, units), units);
         }
 
         SameResults(trial.Plain, trial.Run());
@@ -95,7 +104,11 @@ public sealed class InterruptionTests
         SameResults(trial.Plain, trial.Run());
         Assert.Empty(trial.Warnings);
 
-        Exit InOwnMounts(string script) => Command.Run(Command.Of("unshare", trial.Box.Root, "--map-root-user", "--mount", "bash", "-c", script, Command.ProgramPath));
+        Exit InOwnMounts(string script)
+        {
+            string[] arguments = ["--map-root-user", "--mount", "bash", "-c", script, Command.ProgramPath];
+            return Command.Run(Command.Of("unshare", trial.Box.Root, arguments));
+        }
     }
 
     [Fact]
@@ -103,7 +116,8 @@ public sealed class InterruptionTests
     {
         Command.Require(OperatingSystem.IsLinux(), "Linux");
         using var trial = new Trial(ManyRows);
-        ProcessStartInfo start = Command.Of("bash", trial.Box.Root, "-c", "ulimit -f 4000; exec \"$0\" run job.toml --out out", Command.ProgramPath);
+        const string Script = "ulimit -f 4000; exec \"$0\" run job.toml --out out";
+        ProcessStartInfo start = Command.Of("bash", trial.Box.Root, "-c", Script, Command.ProgramPath);
 
         // Otherwise the runtime's own code is held in a file, under the same limit.
         start.Environment["DOTNET_EnableWriteXorExecute"] = "0";
@@ -123,7 +137,10 @@ public sealed class InterruptionTests
     /// <summary>How many units are safe.</summary>
     private static long Saved(Trial trial) => RunRecord.Read(Path.Combine(trial.Out, "run.json")) is null
         ? 0
-        : (long)Math.Round(RunStatus.Of(new(trial.Out, JobFolder.RecordOf(trial.Job)), trial.Job.Outline).Fraction * trial.Job.Outline.Units);
+        : (long)Math.Round(SavedFraction(trial) * trial.Job.Outline.Units);
+
+    private static double SavedFraction(Trial trial) =>
+        RunStatus.Of(new(trial.Out, JobFolder.RecordOf(trial.Job)), trial.Job.Outline).Fraction;
 
     private static void Kill(Trial trial, string[] arguments, Func<bool> after, int milliseconds)
     {
@@ -134,6 +151,7 @@ public sealed class InterruptionTests
         Exit exit = Command.Finish(process);
         Assert.True(exit.Code is 0 or 137 or -1, exit.Error);
         Assert.DoesNotContain("checkpoint", exit.Error);
-        TestContext.Current.TestOutputHelper.WriteLine($"Exit {exit.Code} with {Saved(trial)} of {trial.Job.Outline.Units} units saved.");
+        string outcome = $"Exit {exit.Code} with {Saved(trial)} of {trial.Job.Outline.Units} units saved.";
+        TestContext.Current.TestOutputHelper.WriteLine(outcome);
     }
 }

@@ -12,8 +12,13 @@ namespace MalariaHpc.Tests.Jobs.Running;
 /// <summary>Optimising may cost more than the paths, so it matters who does it and how often.</summary>
 public sealed class PlannerTests
 {
-    private const string Optimised =
-        "time = { end = 2, step = 0.5 }\nnoise.beta = 0.1\npolicies.best.optimize = \"deterministic\"\nsweep.gamma = [1, 1.1, 1.2, 1.3, 1.4, 1.5]\n";
+    private const string Optimised = """
+        time = { end = 2, step = 0.5 }
+        noise.beta = 0.1
+        policies.best.optimize = "deterministic"
+        sweep.gamma = [1, 1.1, 1.2, 1.3, 1.4, 1.5]
+
+        """;
 
     [Theory]
     [InlineData(100, 2, 3, new[] { 2, 3 })]
@@ -31,11 +36,12 @@ public sealed class PlannerTests
         using var trial = new Trial($"{Optimised}ensemble.paths = 17000");
         using var stop = new CancellationTokenSource();
         var first = new Witness(trial);
-        Assert.ThrowsAny<OperationCanceledException>(() => first.Run(new(1, 3), new WatchedDevice { BeforeBatch = batch => (batch == 1 ? stop : null)?.Cancel() }, stop.Token));
+        var stopping = new WatchedDevice { BeforeBatch = WatchedDevice.StopAt(1, stop) };
+        Assert.ThrowsAny<OperationCanceledException>(() => first.Run(new(1, 3), stopping, stop.Token));
         Assert.Equal([1], new Witness(trial).Run(new(1, 3), new CpuDevice(1), default));
     }
 
-    /// <summary>Stands in for the optimiser and notes what it is asked for. Unfinished points go through real checkpoints.</summary>
+    /// <summary>Stands in for the optimiser, and notes what it is asked for. Its checkpoints are real.</summary>
     private sealed class Witness(Trial trial) : IPlanner, IRunStore
     {
         private readonly ConcurrentBag<int> planned = [];
@@ -44,17 +50,21 @@ public sealed class PlannerTests
 
         public int PointsAtOnce => 4;
 
-        public int[] Run(Shard shard, IDevice device, CancellationToken cancellation) => FolderWriter.ForWork(folder, writer =>
+        public int[] Run(Shard shard, IDevice device, CancellationToken cancellation) =>
+            FolderWriter.ForWork(folder, writer => Run(writer, shard, device, cancellation));
+
+        private int[] Run(FolderWriter writer, Shard shard, IDevice device, CancellationToken cancellation)
         {
             work = new(writer, onDamage: Assert.Fail);
             return RunShard(shard, device, cancellation);
-        });
+        }
 
         private int[] RunShard(Shard shard, IDevice device, CancellationToken cancellation)
         {
             var plan = new Plan(trial.Job.Experiment, planner: this);
             UnitRange points = Inventory.PointsOf(plan, shard.UnitsOf(plan));
-            var run = new EnsembleRun(plan, [device], shard.UnitsOf(plan), [new((int)points.First, (int)points.Count)], this);
+            var range = new PointRange((int)points.First, (int)points.Count);
+            var run = new EnsembleRun(plan, [device], shard.UnitsOf(plan), [range], this);
             try
             {
                 run.Run(cancellation);
@@ -72,7 +82,8 @@ public sealed class PlannerTests
             return new double[points.Count * trial.Job.Experiment.ScheduleLength];
         }
 
-        public OpenPoint Resume(int point, UnitRange units) => work.Read(point, work.Shares((number, _) => number == point), default);
+        public OpenPoint Resume(int point, UnitRange units) =>
+            work.Read(point, work.Shares((number, _) => number == point), default);
 
         public void Add(PointRange points, ResultBatch results)
         {

@@ -19,9 +19,11 @@ public sealed class ShardTests
         foreach (int count in new[] { 1, 3, 16 })
         {
             long before = devices.Sum(device => device.EnsemblePaths);
-            foreach (Shard shard in Shard.All(count).OrderBy(_ => random.Next())) trial.Run(shard, devices[random.Next(3)], overwrite: true);
+            foreach (Shard shard in Shard.All(count).OrderBy(_ => random.Next()))
+                trial.Run(shard, devices[random.Next(3)], overwrite: true);
             SameResults(trial.Plain, trial.Merge());
-            Assert.Equal(trial.Job.Experiment.Paths * trial.Job.Experiment.Sweep.Points, devices.Sum(device => device.EnsemblePaths) - before);
+            long pathsRun = devices.Sum(device => device.EnsemblePaths) - before;
+            Assert.Equal(trial.Job.Experiment.Paths * trial.Job.Experiment.Sweep.Points, pathsRun);
             Assert.False(Directory.Exists(trial.Folder.WorkPath));
         }
     }
@@ -45,7 +47,9 @@ public sealed class ShardTests
     {
         using var trial = new Trial($"time.end = 1\nnoise.beta = 0.1\n{size}");
         UnitRange[] shares = [.. Shard.All(997).Select(shard => shard.UnitsOf(trial.Job.Outline))];
-        Assert.Equal([0, .. shares.Select(share => share.End)], [.. shares.Select(share => share.First), trial.Job.Outline.Units]);
+        long[] ends = [0, .. shares.Select(share => share.End)];
+        long[] starts = [.. shares.Select(share => share.First), trial.Job.Outline.Units];
+        Assert.Equal(ends, starts);
         Assert.InRange(shares.Max(share => share.Count), 1, 1.01 * shares.Min(share => share.Count));
     }
 
@@ -59,7 +63,8 @@ public sealed class ShardTests
         trial.RunShards(5, 4);
 
         File.WriteAllText(trial.Box.PathOf("job.toml"), "edited meanwhile");
-        string command = trial.Box.Cli("merge", "out").Expect(1).Error.Split('\n').Single(line => line.Contains("malariahpc run"));
+        string advice = trial.Box.Cli("merge", "out").Expect(1).Error;
+        string command = advice.Split('\n').Single(line => line.Contains("malariahpc run"));
         Assert.EndsWith("--shard 2/5", command);
         trial.Box.Cli(command.Trim().Split(' ')[1..]).Expect(0);
         SameResults(trial.Plain, trial.Merge());
@@ -107,8 +112,11 @@ public sealed class ShardTests
     {
         using var trial = new Trial(job);
         var device = new CpuDevice(1);
-        await Together.Run(6, twin => JobRunner.Run(
-            trial.Job, JobFolder.Claim(trial.Out, trial.Job, false), [device], new() { Shard = new((twin % 3) + 1, 3), CheckpointInterval = TimeSpan.Zero }, default));
+        await Together.Run(6, twin =>
+        {
+            var settings = new RunSettings { Shard = new((twin % 3) + 1, 3), CheckpointInterval = TimeSpan.Zero };
+            JobRunner.Run(trial.Job, JobFolder.Claim(trial.Out, trial.Job, false), [device], settings, default);
+        });
         await Together.Run(3, _ => trial.Merge());
         SameResults(trial.Plain, trial.Folder);
     }
@@ -139,7 +147,8 @@ public sealed class ShardTests
         {
             Share[] shares = [.. Enumerable.Range(0, 7).Select(_ => random.Next(20))
                 .Select(first => new Share("", 0, new(new UnitRange(first, first + random.Next(1, 8)))))];
-            long best = Enumerable.Range(0, 1 << 7).Select(mask => shares.Where((_, i) => (mask >> i & 1) == 1).ToList()).Where(Fits).Max(Total);
+            List<Share> Subset(int mask) => [.. shares.Where((_, i) => (mask >> i & 1) == 1)];
+            long best = Enumerable.Range(0, 1 << 7).Select(Subset).Where(Fits).Max(Total);
             List<Share> cover = ShareCover.Best(shares, new(2, 24));
             Assert.True(Fits(cover));
             Assert.Equal(best, Total(cover));

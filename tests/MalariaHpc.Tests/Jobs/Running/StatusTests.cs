@@ -19,11 +19,13 @@ public sealed class StatusTests
         string[] before = trial.Snapshot();
 
         JsonNode json = JsonNode.Parse(trial.Box.Cli("status", "out", "--json").Expect(0).Output);
-        Assert.Equal(["name", "status", "fraction", "seconds", "shards", "warnings"], json.AsObject().Select(entry => entry.Key));
+        IEnumerable<string> keys = json.AsObject().Select(entry => entry.Key);
+        Assert.Equal(["name", "status", "fraction", "seconds", "shards", "warnings"], keys);
         Assert.Equal("incomplete", (string)json["status"]);
         Near(17 / 40.0, (double)json["fraction"], 1e-15);
         Assert.Equal([1, 0.125, 0, 1, 0], json["shards"].AsArray().Select(shard => (double)shard["fraction"]));
-        Assert.Equal([1, 2, 4], json["shards"].AsArray().Where(shard => shard["updated"] is not null).Select(shard => (int)shard["shard"]));
+        IEnumerable<JsonNode> started = json["shards"].AsArray().Where(shard => shard["updated"] is not null);
+        Assert.Equal([1, 2, 4], started.Select(shard => (int)shard["shard"]));
 
         string text = trial.Box.Cli("status", "out").Expect(0).Output;
         Assert.Contains("42% done, 2 of 5 shards finished", text);

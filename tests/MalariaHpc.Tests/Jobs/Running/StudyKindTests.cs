@@ -2,21 +2,37 @@ using MalariaHpc.Engine.Ensembles;
 
 namespace MalariaHpc.Tests.Jobs.Running;
 
-/// <summary>Every kind of study must come through shards and interruptions unchanged, with exact and with streamed statistics.</summary>
+/// <summary>Each kind of study comes through shards and interruptions unchanged, whether exact or streamed.</summary>
 public sealed class StudyKindTests
 {
-    private const string Common = "time = { end = 4, step = 0.5, record = 2 }\noutcomes.cases = \"total(infection)\"\npolicies.none = {}\n";
-    private const string Swept = "sweep.gamma = [0.1, 0.2]\n", Noisy = "noise.beta = 0.2\n", Drawn = "uncertainty.inputs.beta = { uniform = [0.3, 0.7] }\n";
+    private const string Common = """
+        time = { end = 4, step = 0.5, record = 2 }
+        outcomes.cases = "total(infection)"
+        policies.none = {}
+
+        """;
+
+    private const string Swept = "sweep.gamma = [0.1, 0.2]\n";
+    private const string Noisy = "noise.beta = 0.2\n";
+    private const string Drawn = "uncertainty.inputs.beta = { uniform = [0.3, 0.7] }\n";
+
+    private const string Optimised = """
+        policies.plain.optimize = "deterministic"
+        policies.robust.optimize = "expected"
+        """;
+
+    private const string Fitted = "fit = { data = \"cases.csv\", time = \"day\", propagate = true, "
+        + "observe.seen = \"I\", estimate.beta = { min = 0.1, max = 1 } }";
 
     public static TheoryData<string, string, int> Kinds()
     {
         (string Table, string Job)[] kinds =
         [
-            ("controls", Swept + Noisy + "policies.plain.optimize = \"deterministic\"\npolicies.robust.optimize = \"expected\""),
+            ("controls", Swept + Noisy + Optimised),
             ("sensitivity", Swept + Drawn + "sensitivity.samples = 64"),
             ("sensitivity", Drawn + "policies.half.u = 0.5\nsensitivity.samples = 20000"),
             ("accuracy", Swept + "ensemble.scheme = \"tau-leap\""),
-            ("fit", Swept + "fit = { data = \"cases.csv\", time = \"day\", propagate = true, observe.seen = \"I\", estimate.beta = { min = 0.1, max = 1 } }"),
+            ("fit", Swept + Fitted),
         ];
         return [.. from kind in kinds from paths in new[] { 64, 17000 } select (kind.Table, kind.Job, paths)];
     }

@@ -1,3 +1,5 @@
+using System.Diagnostics;
+
 namespace MalariaHpc.Tests.Jobs.Running;
 
 internal static class Together
@@ -13,9 +15,14 @@ internal static class Together
         }, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default)));
     }
 
-    /// <summary>Waits for something that another process does. The limit only keeps a broken test from hanging.</summary>
+    /// <summary>Waits for what another process does. The limit only keeps a broken test from hanging.</summary>
     public static void WaitFor(Func<bool> isThere, int pollMilliseconds = 2)
     {
-        for (var clock = System.Diagnostics.Stopwatch.StartNew(); !isThere(); Thread.Sleep(pollMilliseconds)) Assert.True(clock.Elapsed.TotalMinutes < 3, "It never came.");
+        var clock = Stopwatch.StartNew();
+        while (!isThere())
+        {
+            Assert.True(clock.Elapsed.TotalMinutes < 3, "It never came.");
+            Thread.Sleep(pollMilliseconds);
+        }
     }
 }

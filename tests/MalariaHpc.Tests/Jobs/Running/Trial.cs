@@ -1,3 +1,4 @@
+using System.Security.Cryptography;
 using MalariaHpc.Engine.Cpu;
 using MalariaHpc.Engine.Devices;
 using MalariaHpc.Engine.Ensembles;
@@ -29,7 +30,12 @@ internal sealed class Trial : IDisposable
     /// <summary>Four points of 10 units.</summary>
     public const string FewLarge = Noisy + "ensemble.paths = 34000\nsweep.gamma = [0.1, 0.2, 0.3, 9]\n";
 
-    public const string ManySmall = Noisy + "ensemble.paths = 100\noutput.paths = 1\nsweep.gamma = { from = 0.1, to = 9, count = 210 }\n";
+    public const string ManySmall = Noisy + """
+        ensemble.paths = 100
+        output.paths = 1
+        sweep.gamma = { from = 0.1, to = 9, count = 210 }
+
+        """;
 
     private const string Noisy = """
         time = { end = 4, step = 0.25, record = 2 }
@@ -59,25 +65,41 @@ internal sealed class Trial : IDisposable
 
     public ResultFolder Folder => ResultFolder.Open(Out);
 
+    private string Work => Path.Combine(Out, "run.work");
+
     public string[] Checkpoints(string pattern = "point*") =>
-        Directory.Exists(Path.Combine(Out, "run.work")) ? [.. Directory.GetFiles(Path.Combine(Out, "run.work"), pattern).Order(StringComparer.Ordinal)] : [];
+        Directory.Exists(Work) ? [.. Directory.GetFiles(Work, pattern).Order(StringComparer.Ordinal)] : [];
 
     /// <summary>The files that are being written, or were when their process was killed.</summary>
-    public string[] Temporaries() =>
-        [.. Staging.In(Path.Combine(Out, "run.work")).SelectMany(Disk.Files)];
+    public string[] Temporaries() => [.. Staging.In(Work).SelectMany(Disk.Files)];
 
-    public ResultFolder Run(Shard? shard = null, IDevice device = null, bool overwrite = false, CancellationToken cancellation = default) =>
-        JobRunner.Run(Job, JobFolder.Claim(Out, Job, overwrite), [device ?? new CpuDevice(2)], Settings() with { Shard = shard }, cancellation);
+    public ResultFolder Run(
+        Shard? shard = null, IDevice device = null, bool overwrite = false, CancellationToken cancellation = default)
+    {
+        ResultFolder folder = JobFolder.Claim(Out, Job, overwrite);
+        RunSettings settings = Settings() with { Shard = shard };
+        return JobRunner.Run(Job, folder, [device ?? new CpuDevice(2)], settings, cancellation);
+    }
+
+    /// <summary>Runs another job into the same folder.</summary>
+    public ResultFolder RunOther(Job other, IDevice device, bool overwrite) =>
+        JobRunner.Run(other, JobFolder.Claim(Out, other, overwrite), [device], new(), default);
+
+    /// <summary>Why another job may not have the folder. It must be refused.</summary>
+    public string RefusalOf(Job other, bool overwrite) =>
+        Assert.Throws<InputException>(() => JobFolder.Claim(Out, other, overwrite)).Message;
 
     public void RunShards(int count, params int[] indices) => Array.ForEach(indices, index => Run(new(index, count)));
 
-    /// <summary>Runs until the device is about to begin a given batch, and says whether that came before the end.</summary>
+    /// <summary>Runs until the device is about to begin a batch, and says whether that came before the end.</summary>
     public bool RunUntil(int batch, Shard? shard = null, int threads = 1, bool countsAside = false)
     {
         using var stop = new CancellationTokenSource();
         try
         {
-            Run(shard, new WatchedDevice(threads) { CountsAside = countsAside, BeforeBatch = number => (number == batch ? stop : null)?.Cancel() }, cancellation: stop.Token);
+            Action<int> stopAtBatch = WatchedDevice.StopAt(batch, stop);
+            var device = new WatchedDevice(threads) { CountsAside = countsAside, BeforeBatch = stopAtBatch };
+            Run(shard, device, cancellation: stop.Token);
             return false;
         }
         catch (OperationCanceledException)
@@ -88,18 +110,22 @@ internal sealed class Trial : IDisposable
 
     public ResultFolder Merge() => Merger.Merge(Folder, Folder.ReadJob(), Settings(), default);
 
-    public string[] MissingShards() => [.. Assert.Throws<MissingShardsException>(Merge).Shards.Select(shard => shard.ToString())];
+    public string[] MissingShards() =>
+        [.. Assert.Throws<MissingShardsException>(Merge).Shards.Select(shard => shard.ToString())];
 
     public string[] Snapshot() => Snapshot(Out);
 
     /// <summary>Each file's name, time and content.</summary>
     public static string[] Snapshot(string folder) =>
-    [
-        .. Directory.GetFiles(folder, "*", SearchOption.AllDirectories).Order(StringComparer.Ordinal)
-            .Select(file => $"{file} {File.GetLastWriteTimeUtc(file).Ticks} {Convert.ToHexString(System.Security.Cryptography.SHA256.HashData(File.ReadAllBytes(file)))}"),
-    ];
+        [.. Directory.GetFiles(folder, "*", SearchOption.AllDirectories).Order(StringComparer.Ordinal).Select(StateOf)];
 
     public void Dispose() => Box.Dispose();
+
+    private static string StateOf(string file)
+    {
+        string hash = Convert.ToHexString(SHA256.HashData(File.ReadAllBytes(file)));
+        return $"{file} {File.GetLastWriteTimeUtc(file).Ticks} {hash}";
+    }
 
     private RunSettings Settings() => new()
     {

@@ -4,7 +4,7 @@ using MalariaHpc.Engine.Statistics;
 
 namespace MalariaHpc.Tests.Jobs.Running;
 
-/// <summary>The processor, with its batches counted, so that a test can interrupt at a chosen one and see what is repeated.</summary>
+/// <summary>The processor with its batches counted, so that a test can stop at one and see what is repeated.</summary>
 internal sealed class WatchedDevice(int threads = 1) : IDevice
 {
     private readonly CpuDevice inner = new(threads);
@@ -13,6 +13,12 @@ internal sealed class WatchedDevice(int threads = 1) : IDevice
 
     /// <summary>Given the batch's number, from 1.</summary>
     public Action<int> BeforeBatch { get; init; } = _ => { };
+
+    /// <summary>A <see cref="BeforeBatch"/> that asks the run to stop at one batch.</summary>
+    public static Action<int> StopAt(int batch, CancellationTokenSource stop) => number =>
+    {
+        if (number == batch) stop.Cancel();
+    };
 
     /// <summary>Whether the batches of pilots and studies are numbered too.</summary>
     public bool CountsAside { get; init; }
@@ -26,7 +32,7 @@ internal sealed class WatchedDevice(int threads = 1) : IDevice
 
     public int BatchPaths(ProgramSet programs) => inner.BatchPaths(programs);
 
-    public IPathRunner Open(ProgramSet programs, int team = 1) => new Runner(this, inner.Open(programs, team));
+    public IPathRunner Open(ProgramSet programs, int runnerThreads = 1) => new Runner(this, inner.Open(programs, runnerThreads));
 
     public void Dispose() => inner.Dispose();
 
