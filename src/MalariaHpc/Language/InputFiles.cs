@@ -22,7 +22,8 @@ internal sealed class InputFiles(string jobPath)
     public IReadOnlyList<InputFile> All => byFullPath.Values;
 
     /// <summary>Relative to the job file. A path written on Windows works elsewhere too.</summary>
-    public string PathOf(string written) => Path.Combine(Path.GetDirectoryName(jobPath) ?? "", written.Replace('\\', '/'));
+    public string PathOf(string written) =>
+        Path.Combine(Path.GetDirectoryName(jobPath) ?? "", written.Replace('\\', '/'));
 
     /// <summary>Opens the file that a key of a table names. Call it once for each key.</summary>
     public InputFile Open(TomlTable table, string key, int mostBytes)
@@ -42,5 +43,9 @@ internal sealed class InputFiles(string jobPath)
         return file;
     }
 
-    private bool IsTaken(string name) => All.Select(file => file.Name).Append(JobName).Concat(BuiltInModels.Names).Contains(name, StringComparer.OrdinalIgnoreCase);
+    private bool IsTaken(string name)
+    {
+        string[] taken = [.. All.Select(file => file.Name), JobName, .. BuiltInModels.Names];
+        return taken.Contains(name, StringComparer.OrdinalIgnoreCase);
+    }
 }

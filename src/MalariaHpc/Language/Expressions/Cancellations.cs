@@ -1,6 +1,8 @@
 namespace MalariaHpc.Language.Expressions;
 
-/// <summary>How exactly a sum or a power must follow plain floating-point arithmetic. Each is stricter than the one before.</summary>
+/// <summary>
+/// How exactly a sum or a power must follow plain floating-point arithmetic. Each is stricter than the one before.
+/// </summary>
 internal enum Exactness
 {
     /// <summary>A product may be fused into the sum, which is faster and rounds once.</summary>
@@ -14,8 +16,8 @@ internal enum Exactness
 }
 
 /// <summary>
-/// Marks the arithmetic whose last bit a user can see. With I = 100 and N = 1000, a fused <c>I - 0.1 * N</c> is −5.6e-15:
-/// harmless in a rate, but it turns a comparison and fails a root.
+/// Marks the arithmetic whose last bit a user can see. With I = 100 and N = 1000, a fused <c>I - 0.1 * N</c> is
+/// −5.6e-15: harmless in a rate, but it turns a comparison and fails a root.
 /// </summary>
 /// <param name="signedStates">The symbols that may be negative.</param>
 internal sealed class Cancellations(HashSet<Expr> signedStates)
@@ -40,6 +42,8 @@ internal sealed class Cancellations(HashSet<Expr> signedStates)
     public Expr Marked(Expr expr, bool needsSign) => Mark(expr, needsSign ? Context.NeedsSign : Context.Smooth);
 
     private static bool IsSum(Expr e) => e.Kind is ExprKind.Add or ExprKind.Subtract;
+
+    private static bool IsVaryingProduct(Expr e) => e is { Kind: ExprKind.Multiply, Variation: Variation.Both };
 
     private static Context OfOperand(Expr e, int operand, Context context) => (e.Kind, operand) switch
     {
@@ -77,7 +81,7 @@ internal sealed class Cancellations(HashSet<Expr> signedStates)
         bool isArithmetic = IsSum(e) || e.Kind is ExprKind.Multiply or ExprKind.Divide or ExprKind.Negate;
         if (!isArithmetic || e.Variation != Variation.Both) return false;
         if (holdsFusion.TryGetValue(e, out bool known)) return known;
-        bool fuses = IsSum(e) && e.Operands.Any(term => term is { Kind: ExprKind.Multiply, Variation: Variation.Both });
+        bool fuses = IsSum(e) && e.Operands.Any(IsVaryingProduct);
         return holdsFusion[e] = fuses || e.Operands.Any(HoldsFusion);
     }
 

@@ -1,6 +1,8 @@
 namespace MalariaHpc.Language.Expressions;
 
-/// <summary>Lowering an expression recurses as deep as the expression is, which a thread's usual stack may not hold.</summary>
+/// <summary>
+/// Lowering an expression recurses as deep as the expression is, which a thread's usual stack may not hold.
+/// </summary>
 internal static class DeepStack
 {
     public const int Bytes = 64 << 20;

@@ -11,7 +11,11 @@ internal static class Derivative
     {
         var slopes = new Dictionary<Expr, Expr>();
         foreach (Expr expr in InOrder(exprs))
-            slopes[expr] = expr.Equals(symbol) ? 1 : Chain(expr, [.. expr.Operands.Select(operand => slopes[operand])]);
+        {
+            Expr[] operandSlopes = [.. expr.Operands.Select(operand => slopes[operand])];
+            slopes[expr] = expr.Equals(symbol) ? 1 : Chain(expr, operandSlopes);
+        }
+
         return [.. exprs.Select(expr => slopes[expr])];
     }
 
@@ -24,7 +28,7 @@ internal static class Derivative
         ExprKind.Divide => (d[0] - (e * d[1])) / e[1],
         ExprKind.Negate => -d[0],
         ExprKind.Rounded => d[0],
-        ExprKind.Power => Unless0(d[0], e[1] * Power(e[0], e[1] - 1) * d[0]) + (If(Equal(e[0], 0), 0, e * Log(e[0])) * d[1]),
+        ExprKind.Power => PowerRule(e, d),
         ExprKind.Min => If(e[0] <= e[1], d[0], d[1]),
         ExprKind.Max => If(e[0] >= e[1], d[0], d[1]),
         ExprKind.Abs => If(e[0] < 0, -d[0], d[0]),
@@ -36,6 +40,16 @@ internal static class Derivative
         ExprKind.If => If(e[0], d[1], d[2]),
         _ => 0,
     };
+
+    /// <summary>d(xᵖ) = p xᵖ⁻¹ dx + xᵖ log(x) dp, where the second term is 0 at x = 0.</summary>
+    private static Expr PowerRule(Expr power, Expr[] d)
+    {
+        Expr x = power[0];
+        Expr p = power[1];
+        Expr throughBase = Unless0(d[0], p * Power(x, p - 1) * d[0]);
+        Expr throughExponent = If(Equal(x, 0), 0, power * Log(x)) * d[1];
+        return throughBase + throughExponent;
+    }
 
     /// <summary>Roots are infinitely steep at zero, where an operand that does not move must not give 0 × ∞.</summary>
     private static Expr Unless0(Expr change, Expr result) => If(Equal(change, 0), 0, result);

@@ -2,12 +2,25 @@ using System.Globalization;
 
 namespace MalariaHpc.Language.Expressions;
 
-/// <summary>An immutable real-valued expression, equal to any other of the same structure. Conditions are 1 or 0.</summary>
+/// <summary>
+/// An immutable real-valued expression, equal to any other of the same structure. Conditions are 1 or 0.
+/// </summary>
 internal sealed class Expr : IEquatable<Expr>
 {
-    private Expr(ExprKind kind, Expr[] operands, double value = 0, string name = "", Variation variation = Variation.None, Curve? curve = null)
+    private Expr(
+        ExprKind kind,
+        Expr[] operands,
+        double value = 0,
+        string name = "",
+        Variation variation = Variation.None,
+        Curve? curve = null)
     {
-        (Kind, Operands, Value, Name, Curve) = (kind, operands, value, name, curve);
+        Kind = kind;
+        Operands = operands;
+        Value = value;
+        Name = name;
+        Curve = curve;
+
         Fingerprint fingerprint = Fingerprint.Of((ulong)kind);
         if (kind == ExprKind.Constant) fingerprint = fingerprint.With(BitConverter.DoubleToUInt64Bits(value));
         if (kind == ExprKind.Symbol) fingerprint = fingerprint.With(name).With((ulong)variation);
@@ -49,8 +62,8 @@ internal sealed class Expr : IEquatable<Expr>
     public Fingerprint Fingerprint { get; private set; }
 
     /// <summary>
-    /// Orders the operands of sums and products, and so decides how they round. It is the fingerprint of the expression as
-    /// written: making one part more exact moves no bit of the rest.
+    /// Orders the operands of sums and products, and so decides how they round. It is the fingerprint of the expression
+    /// as written: making one part more exact moves no bit of the rest.
     /// </summary>
     public Fingerprint SortKey { get; private set; }
 
@@ -67,7 +80,9 @@ internal sealed class Expr : IEquatable<Expr>
 
     public Expr this[int operand] => Operands[operand];
 
-    public static implicit operator Expr(double value) => new(ExprKind.Constant, [], double.IsNaN(value) ? double.NaN : value + 0.0);
+    /// <summary>Every NaN becomes one NaN, and −0 becomes 0, so that equal constants have one fingerprint.</summary>
+    public static implicit operator Expr(double value) =>
+        new(ExprKind.Constant, [], double.IsNaN(value) ? double.NaN : value + 0.0);
 
     public static Expr operator +(Expr a, Expr b) => Apply(ExprKind.Add, a, b);
 
@@ -93,9 +108,12 @@ internal sealed class Expr : IEquatable<Expr>
 
     public static Expr operator !(Expr a) => Apply(ExprKind.Not, a);
 
-    public static Expr Symbol(string name, Variation variation = Variation.Both) => new(ExprKind.Symbol, [], name: name, variation: variation);
+    public static Expr Symbol(string name, Variation variation = Variation.Both) =>
+        new(ExprKind.Symbol, [], name: name, variation: variation);
 
-    /// <summary>A value that is handed in, or computed, once for each path. The @ keeps it apart from users' names.</summary>
+    /// <summary>
+    /// A value that is handed in, or computed, once for each path. The @ keeps it apart from users' names.
+    /// </summary>
     public static Expr Input(string name) => Symbol("@" + name, Variation.Path);
 
     public static Expr Interpolate(Curve curve, Expr time) => new(ExprKind.Interpolate, [time], curve: curve);
@@ -104,7 +122,8 @@ internal sealed class Expr : IEquatable<Expr>
     {
         if (Simplifier.Simplify(kind, operands) is { } simpler) return simpler;
         bool commutes = kind is ExprKind.Add or ExprKind.Multiply or ExprKind.Equal or ExprKind.And or ExprKind.Or;
-        return new(kind, commutes && operands[0].SortKey.CompareTo(operands[1].SortKey) > 0 ? [operands[1], operands[0]] : operands);
+        bool isOutOfOrder = commutes && operands[0].SortKey.CompareTo(operands[1].SortKey) > 0;
+        return new(kind, isOutOfOrder ? [operands[1], operands[0]] : operands);
     }
 
     public static Expr If(Expr condition, Expr then, Expr otherwise) => Apply(ExprKind.If, condition, then, otherwise);
@@ -132,12 +151,19 @@ internal sealed class Expr : IEquatable<Expr>
     /// <summary>Every distinct subexpression, each after its operands.</summary>
     public static List<Expr> InOrder(params IEnumerable<Expr> roots) => Graph.InOrder(roots, expr => expr.Operands);
 
-    /// <summary>Replaces symbols, keeping those for which <paramref name="replacement"/> gives null. Replacements are not searched again.</summary>
+    /// <summary>
+    /// Replaces symbols, keeping those for which <paramref name="replacement"/> gives null. Replacements are not
+    /// searched again.
+    /// </summary>
     public static Expr[] Substitute(IReadOnlyList<Expr> roots, Func<Expr, Expr?> replacement)
     {
         var done = new Dictionary<Expr, Expr>();
         foreach (Expr expr in InOrder(roots))
-            done[expr] = expr.Kind == ExprKind.Symbol ? replacement(expr) ?? expr : expr.WithOperands([.. expr.Operands.Select(operand => done[operand])]);
+        {
+            if (expr.Kind == ExprKind.Symbol) done[expr] = replacement(expr) ?? expr;
+            else done[expr] = expr.WithOperands([.. expr.Operands.Select(operand => done[operand])]);
+        }
+
         return [.. roots.Select(root => done[root])];
     }
 
@@ -190,10 +216,11 @@ internal sealed class Expr : IEquatable<Expr>
         _ => Depth > 12 ? $"{Kind}(...)" : $"{Kind}({string.Join(", ", Operands)})",
     };
 
-    private static Expr Balanced(ReadOnlySpan<Expr> items, Expr empty, Func<Expr, Expr, Expr> combine) => items.Length switch
+    private static Expr Balanced(ReadOnlySpan<Expr> items, Expr empty, Func<Expr, Expr, Expr> combine)
     {
-        0 => empty,
-        1 => items[0],
-        _ => combine(Balanced(items[..(items.Length / 2)], empty, combine), Balanced(items[(items.Length / 2)..], empty, combine)),
-    };
+        if (items.Length == 0) return empty;
+        if (items.Length == 1) return items[0];
+        int half = items.Length / 2;
+        return combine(Balanced(items[..half], empty, combine), Balanced(items[half..], empty, combine));
+    }
 }

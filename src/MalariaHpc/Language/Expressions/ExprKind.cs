@@ -7,14 +7,18 @@ internal enum ExprKind
     Min, Max, Abs, Sqrt, Exp, Log, Sin, Cos,
     Less, LessOrEqual, Equal, And, Or, Not, If,
 
-    /// <summary>The operand, as a value of its own: it is neither rearranged nor fused into the operation that uses it.</summary>
+    /// <summary>
+    /// The operand, as a value of its own: it is neither rearranged nor fused into the operation that uses it.
+    /// </summary>
     Rounded,
 
     /// <summary>The value of <see cref="Expr.Curve"/> at the time that is the operand.</summary>
     Interpolate,
 }
 
-/// <summary>What a value changes with. It decides where, how often and in which precision the value is computed.</summary>
+/// <summary>
+/// What a value changes with. It decides where, how often and in which precision the value is computed.
+/// </summary>
 [Flags]
 internal enum Variation
 {

@@ -26,7 +26,11 @@ internal sealed class ExprParser
     private int position;
     private int nesting;
 
-    private ExprParser(List<Token> tokens, Scope scope) => (this.tokens, this.scope) = (tokens, scope);
+    private ExprParser(List<Token> tokens, Scope scope)
+    {
+        this.tokens = tokens;
+        this.scope = scope;
+    }
 
     private Token Next => tokens[position];
 
@@ -37,7 +41,9 @@ internal sealed class ExprParser
         var parser = new ExprParser(Lexer.Split(text, at), scope);
         Expr result = parser.Disjunction();
         if (parser.Next.Kind != TokenKind.End) throw parser.Unexpected("an operator");
-        return result.Depth <= Limits.ExpressionDepth ? result : throw at.Error($"the expression is more than {Limits.ExpressionDepth.Show()} operations deep");
+        if (result.Depth > Limits.ExpressionDepth)
+            throw at.Error($"the expression is more than {Limits.ExpressionDepth.Show()} operations deep");
+        return result;
     }
 
     private Expr Disjunction()
@@ -63,12 +69,21 @@ internal sealed class ExprParser
         string sign = tokens[position++].Text;
         Expr b = Sum();
         if (AtComparison) throw Next.At.Error("comparisons do not chain; write a < b and b < c");
-        return sign switch { "<" => a < b, "<=" => a <= b, ">" => a > b, ">=" => a >= b, "==" => Expr.Equal(a, b), _ => !Expr.Equal(a, b) };
+        return sign switch
+        {
+            "<" => a < b,
+            "<=" => a <= b,
+            ">" => a > b,
+            ">=" => a >= b,
+            "==" => Expr.Equal(a, b),
+            _ => !Expr.Equal(a, b),
+        };
     }
 
     private Expr Sum()
     {
-        for (Expr result = Product(); ;)
+        Expr result = Product();
+        while (true)
         {
             if (Take("+")) result += Product();
             else if (Take("-")) result -= Product();
@@ -78,7 +93,8 @@ internal sealed class ExprParser
 
     private Expr Product()
     {
-        for (Expr result = Signed(); ;)
+        Expr result = Signed();
+        while (true)
         {
             if (Take("*")) result *= Signed();
             else if (Take("/")) result /= Signed();
@@ -103,32 +119,40 @@ internal sealed class ExprParser
             return Take(")") ? inner : throw Unexpected("')'");
         }
 
-        if (token.Kind is not (TokenKind.Number or TokenKind.Name) || token.Text is "and" or "or" or "not") throw Unexpected("a number, a name or '('");
+        if (token.Kind is not (TokenKind.Number or TokenKind.Name) || token.Text is "and" or "or" or "not")
+            throw Unexpected("a number, a name or '('");
         position++;
-        if (token.Kind == TokenKind.Number) return double.IsFinite(token.Number) ? token.Number : throw token.At.Error($"{token.Text} is too large a number");
-        return Take("(") ? Call(token) : scope.Resolve(token.Text, token.At);
+        if (token.Kind == TokenKind.Name) return Take("(") ? Call(token) : scope.Resolve(token.Text, token.At);
+        if (!double.IsFinite(token.Number)) throw token.At.Error($"{token.Text} is too large a number");
+        return token.Number;
     }
 
     private Expr Call(Token name)
     {
-        if (scope.Functions.TryGetValue(name.Text, out ScopedFunction? scoped)) return scoped.Call(Arguments(scoped.ArgumentScope), name.At);
-        if (!Functions.TryGetValue(name.Text, out var function))
-        {
-            throw name.At.Error(scope.Names.Contains(name.Text)
-                ? $"'{name.Text}' is not a function; write {name.Text} * (...) to multiply"
-                : name.Text == "ln" ? "unknown function 'ln'; the natural logarithm is log"
-                : $"unknown function '{name.Text}'{Spelling.Hint(name.Text, Functions.Keys.Concat(scope.Functions.Keys))}");
-        }
+        if (scope.Functions.TryGetValue(name.Text, out ScopedFunction? scoped))
+            return scoped.Call(Arguments(scoped.ArgumentScope), name.At);
+        if (!Functions.TryGetValue(name.Text, out var function)) throw name.At.Error(WhyNoFunction(name.Text));
 
         int opening = position;
         List<Argument> arguments = Arguments(scope);
-        if (arguments.Find(argument => argument.Name is not null) is { } named) throw named.At.Error("write == to compare");
+        if (arguments.Find(argument => argument.Name is not null) is { } named)
+            throw named.At.Error("write == to compare");
+
         Expr[] values = [.. arguments.Select(argument => argument.Value)];
         bool takesMore = function.Kind is ExprKind.Min or ExprKind.Max;
         if (takesMore && values.Length > 2) RefuseCommaInNumber(opening, arguments);
         if (takesMore && values.Length >= 2) return values.Aggregate((a, b) => Expr.Apply(function.Kind, a, b));
         if (values.Length == function.Arity) return Expr.Apply(function.Kind, values);
-        throw name.At.Error($"{name.Text} takes {(takesMore ? "at least " : "")}{function.Arity.Counted("argument")}, not {values.Length}");
+
+        string wanted = (takesMore ? "at least " : "") + function.Arity.Counted("argument");
+        throw name.At.Error($"{name.Text} takes {wanted}, not {values.Length}");
+    }
+
+    private string WhyNoFunction(string name)
+    {
+        if (scope.Names.Contains(name)) return $"'{name}' is not a function; write {name} * (...) to multiply";
+        if (name == "ln") return "unknown function 'ln'; the natural logarithm is log";
+        return $"unknown function '{name}'{Spelling.Hint(name, Functions.Keys.Concat(scope.Functions.Keys))}";
     }
 
     /// <summary>Since min and max take any number of arguments, min(x, 1,000) would be 0.</summary>
@@ -137,9 +161,13 @@ internal sealed class ExprParser
         HashSet<Location> starts = [.. arguments.Select(argument => argument.At)];
         for (int i = from; i + 2 < position; i++)
         {
-            var (left, right) = (tokens[i], tokens[i + 2]);
-            if (left.Kind == TokenKind.Number && tokens[i + 1].Text == "," && right is { Kind: TokenKind.Number, FollowsSpace: false } && starts.Contains(right.At))
-                throw left.At.Error($"'{left.Text},{right.Text}' could be one number or two; write numbers as 0.5 and 1000, and a space after a comma");
+            Token left = tokens[i];
+            Token right = tokens[i + 2];
+            bool joinsNumbers = left.Kind == TokenKind.Number && tokens[i + 1].Text == ","
+                && right is { Kind: TokenKind.Number, FollowsSpace: false };
+            if (!joinsNumbers || !starts.Contains(right.At)) continue;
+            throw left.At.Error($"'{left.Text},{right.Text}' could be one number or two; "
+                + "write numbers as 0.5 and 1000, and a space after a comma");
         }
     }
 
@@ -147,7 +175,8 @@ internal sealed class ExprParser
     {
         var arguments = new List<Argument>();
         if (Take(")")) return arguments;
-        (Scope outer, scope) = (scope, inner);
+        Scope outer = scope;
+        scope = inner;
         do
         {
             Token first = Next;
@@ -162,7 +191,8 @@ internal sealed class ExprParser
 
     private Expr Nested(Func<Expr> parse)
     {
-        if (++nesting > Limits.Nesting) throw Next.At.Error($"the expression nests deeper than the limit of {Limits.Nesting}");
+        if (++nesting > Limits.Nesting)
+            throw Next.At.Error($"the expression nests deeper than the limit of {Limits.Nesting}");
         Expr result = parse();
         nesting--;
         return result;

@@ -33,7 +33,8 @@ internal readonly record struct Fingerprint(ulong High, ulong Low) : IComparable
         return result;
     }
 
-    public int CompareTo(Fingerprint other) => High != other.High ? High.CompareTo(other.High) : Low.CompareTo(other.Low);
+    public int CompareTo(Fingerprint other) =>
+        High != other.High ? High.CompareTo(other.High) : Low.CompareTo(other.Low);
 
     /// <summary>The finaliser of SplitMix64.</summary>
     private static ulong Mix(ulong z)

@@ -2,8 +2,11 @@ namespace MalariaHpc.Language.Expressions;
 
 internal static class Graph
 {
-    /// <summary>Every node below the roots once, each after its operands. Uses no recursion, so depth is no danger.</summary>
-    public static List<T> InOrder<T>(IEnumerable<T> roots, Func<T, IReadOnlyList<T>> operandsOf) where T : notnull
+    /// <summary>
+    /// Every node below the roots once, each after its operands. Uses no recursion, so depth is no danger.
+    /// </summary>
+    public static List<T> InOrder<T>(IEnumerable<T> roots, Func<T, IReadOnlyList<T>> operandsOf)
+        where T : notnull
     {
         var order = new List<T>();
         var seen = new HashSet<T>();

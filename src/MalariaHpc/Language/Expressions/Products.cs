@@ -7,12 +7,20 @@ namespace MalariaHpc.Language.Expressions;
 /// </summary>
 internal static class Products
 {
-    /// <summary>More factors than this are left as written: nested squares would double the list at every level.</summary>
+    /// <summary>
+    /// More factors than this are left as written: nested squares would double the list at every level.
+    /// </summary>
     private const int MostFactors = 16;
+
+    private const int MostTerms = 4096;
+    private const int TermsPerChain = 64;
 
     public static Expr Collect(params IEnumerable<Expr> terms) => CollectOnto(0, terms);
 
-    /// <summary>Adds the collected terms to a value one by one, which saves an operation but rounds at that value's size each time.</summary>
+    /// <summary>
+    /// Adds the collected terms to a value one by one, which saves an operation but rounds at that value's size each
+    /// time.
+    /// </summary>
     public static Expr CollectOnto(Expr start, IEnumerable<Expr> terms)
     {
         var coefficients = new OrderedDictionary<Expr, Expr>();
@@ -23,8 +31,16 @@ internal static class Products
         }
 
         // A chain that starts from the constant term turns every further term into one fused multiply-add.
-        return Expr.Sum(coefficients.OrderByDescending(term => term.Key.Is(1) || term.Value.Is(1))
-            .Chunk(64).DefaultIfEmpty([]).Select((chain, i) => chain.Aggregate(i == 0 ? start : 0, (sum, term) => sum + (term.Value * term.Key))));
+        var ordered = coefficients.OrderByDescending(term => term.Key.Is(1) || term.Value.Is(1));
+        var chains = new List<Expr>();
+        foreach (var chunk in ordered.Chunk(TermsPerChain))
+        {
+            Expr chain = chains.Count == 0 ? start : 0;
+            foreach (var (product, coefficient) in chunk) chain += coefficient * product;
+            chains.Add(chain);
+        }
+
+        return chains.Count == 0 ? start : Expr.Sum(chains);
     }
 
     /// <summary>The terms of a sum, with their signs.</summary>
@@ -34,7 +50,8 @@ internal static class Products
         var open = new Stack<(Expr Part, Expr Sign)>([(sum, 1)]);
         while (open.TryPop(out var top))
         {
-            if (top.Part is { Kind: ExprKind.Add or ExprKind.Subtract, Variation: Variation.Both } part && terms.Count + open.Count < 4096)
+            bool hasRoom = terms.Count + open.Count < MostTerms;
+            if (hasRoom && top.Part is { Kind: ExprKind.Add or ExprKind.Subtract, Variation: Variation.Both } part)
             {
                 open.Push((part[0], top.Sign));
                 open.Push((part[1], part.Kind == ExprKind.Add ? top.Sign : -top.Sign));
@@ -57,7 +74,8 @@ internal static class Products
         Gather(term);
 
         // Reciprocals first, which keeps the running product small; noise last, so that drift and noise share the rest.
-        Expr product = factors.OrderBy(Rank).ThenBy(factor => factor.SortKey).Aggregate((Expr)1, (a, b) => a * b);
+        Expr product = 1;
+        foreach (Expr factor in factors.OrderBy(Rank).ThenBy(factor => factor.SortKey)) product *= factor;
         return (coefficient, product);
 
         void Gather(Expr e)
@@ -70,11 +88,20 @@ internal static class Products
             {
                 factors.Add(e);
             }
-            else if (e.Kind is ExprKind.Multiply or ExprKind.Divide or ExprKind.Negate)
+            else if (e.Kind == ExprKind.Multiply)
             {
                 Gather(e[0]);
-                Gather(e.Kind == ExprKind.Negate ? -1 : e.Kind == ExprKind.Multiply ? e[1] : 1);
-                if (e.Kind == ExprKind.Divide) Invert(e[1]);
+                Gather(e[1]);
+            }
+            else if (e.Kind == ExprKind.Divide)
+            {
+                Gather(e[0]);
+                Invert(e[1]);
+            }
+            else if (e.Kind == ExprKind.Negate)
+            {
+                Gather(e[0]);
+                Gather(-1);
             }
             else
             {

@@ -10,8 +10,9 @@ internal static class Simplifier
 {
     public static Expr? Simplify(ExprKind kind, Expr[] operands)
     {
-        Expr a = operands[0], b = operands[^1];
-        if (kind == If) return a.IsConstant ? operands[a.Value != 0 ? 1 : 2] : operands[1].Equals(b) ? b : null;
+        if (kind == If) return SimplifyIf(operands[0], operands[1], operands[2]);
+        Expr a = operands[0];
+        Expr b = operands[^1];
         if (a.IsConstant && b.IsConstant && Fold(kind, a.Value, b.Value) is { } value) return value;
         return kind switch
         {
@@ -40,6 +41,12 @@ internal static class Simplifier
             And or Or when (b.IsConstant || a.Equals(b)) && a.IsCondition => a,
             _ => null,
         };
+    }
+
+    private static Expr? SimplifyIf(Expr condition, Expr then, Expr otherwise)
+    {
+        if (condition.IsConstant) return condition.Value != 0 ? then : otherwise;
+        return then.Equals(otherwise) ? otherwise : null;
     }
 
     private static double? Fold(ExprKind kind, double a, double b) => kind switch

@@ -14,6 +14,8 @@ internal static class TomlExpressions
             string text => ExprParser.Parse(text, value.At, scope),
             _ => throw value.Expected("a number, or an expression in quotes"),
         };
-        return result.IsConstant && !double.IsFinite(result.Value) ? throw value.Error($"must be finite, not {result.Value.Show()}") : result;
+        if (result.IsConstant && !double.IsFinite(result.Value))
+            throw value.Error($"must be finite, not {result.Value.Show()}");
+        return result;
     }
 }

@@ -7,7 +7,8 @@ internal static class BuiltInModels
 
     public static string Text(string name)
     {
-        using var reader = new StreamReader(typeof(BuiltInModels).Assembly.GetManifestResourceStream(name + ".toml") ?? throw new ArgumentOutOfRangeException(nameof(name)));
+        Stream? resource = typeof(BuiltInModels).Assembly.GetManifestResourceStream(name + ".toml");
+        using var reader = new StreamReader(resource ?? throw new ArgumentOutOfRangeException(nameof(name)));
         return reader.ReadToEnd();
     }
 

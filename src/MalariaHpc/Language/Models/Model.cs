@@ -3,29 +3,10 @@ using MalariaHpc.Language.Text;
 
 namespace MalariaHpc.Language.Models;
 
-/// <summary>Something that a model names and defines. In expressions it stands as <see cref="Symbol"/>.</summary>
-internal abstract record Quantity(string Name, string About, Location At)
-{
-    public Expr Symbol { get; } = Expr.Symbol(Name);
-}
-
-internal sealed record State(string Name, Expr Initial, bool IsSigned, string About, Location At) : Quantity(Name, About, At);
-
-/// <summary>A bound that the file leaves out is infinite.</summary>
-internal sealed record Parameter(string Name, Expr Value, Expr Min, Expr Max, string About, Location At) : Quantity(Name, About, At);
-
-/// <summary>A bound that the file leaves out is infinite.</summary>
-internal sealed record ControlVariable(string Name, Expr Min, Expr Max, string About, Location At) : Quantity(Name, About, At)
-{
-    public Expr Clamp(Expr value) => Expr.Min(Expr.Max(value, Min), Max);
-}
-
-internal sealed record Term(string Name, Expr Value, Location At) : Quantity(Name, "", At);
-
-/// <summary><see cref="From"/> and <see cref="To"/> are indices of states. In an expression a flow's name stands for its rate.</summary>
-internal sealed record Flow(string Name, int? From, int? To, Expr Rate, string About, Location At) : Quantity(Name, About, At);
-
-/// <summary>A model as its file states it: expressions still refer to parameters and terms by name. <see cref="Definitions"/> expands them.</summary>
+/// <summary>
+/// A model as its file states it: expressions still refer to parameters and terms by name. <see cref="Definitions"/>
+/// expands them.
+/// </summary>
 internal sealed record Model
 {
     public required string Name { get; init; }
@@ -67,13 +48,27 @@ internal sealed record Model
     public Quantity? Find(string name) => Quantities.FirstOrDefault(quantity => quantity.Name == name);
 
     /// <summary>The place of the flow that an expression names, if it is just that name.</summary>
-    public int? FlowIndex(Expr expr) =>
-        Flows.Index().Where(flow => flow.Item.Symbol.Equals(expr)).Select(flow => (int?)flow.Index).FirstOrDefault();
-
-    /// <summary>The model with another value for a parameter, or another initial value for a state. Errors about it then point to <paramref name="at"/>.</summary>
-    public Model With(string name, Expr value, Location? at = null) => this with
+    public int? FlowIndex(Expr expr)
     {
-        States = [.. States.Select(state => state.Name == name ? state with { Initial = value, At = at ?? state.At } : state)],
-        Parameters = [.. Parameters.Select(parameter => parameter.Name == name ? parameter with { Value = value, At = at ?? parameter.At } : parameter)],
-    };
+        for (int i = 0; i < Flows.Count; i++)
+        {
+            if (Flows[i].Symbol.Equals(expr)) return i;
+        }
+
+        return null;
+    }
+
+    /// <summary>
+    /// The model with another value for a parameter, or another initial value for a state. Errors about it then point
+    /// to <paramref name="at"/>.
+    /// </summary>
+    public Model With(string name, Expr value, Location? at = null)
+    {
+        return this with { States = [.. States.Select(SetState)], Parameters = [.. Parameters.Select(SetParameter)] };
+
+        State SetState(State state) => state.Name == name ? state with { Initial = value, At = at ?? state.At } : state;
+
+        Parameter SetParameter(Parameter parameter) =>
+            parameter.Name == name ? parameter with { Value = value, At = at ?? parameter.At } : parameter;
+    }
 }

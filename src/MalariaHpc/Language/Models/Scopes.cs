@@ -10,12 +10,17 @@ internal sealed class Scopes
     {
         Everything = new(roles.Keys.ToHashSet(), HasTime: true);
         Parameters = Only("only parameters can stand here", "parameter");
-        Initial = Only("an initial value can use only parameters and other initial values", "parameter", "state") with { HasTime = false };
+        Scope initial = Only("an initial value can use only parameters and other initial values", "parameter", "state");
+        Initial = initial with { HasTime = false };
 
-        Scope Only(string rule, params string[] allowed) => new(roles.Keys.Where(name => allowed.Contains(roles[name])).ToHashSet(), HasTime: true)
+        Scope Only(string rule, params string[] allowed)
         {
-            Refusal = name => roles.TryGetValue(name, out string? role) ? $"'{name}' is a {role}, and {rule}" : null,
-        };
+            HashSet<string> names = [.. roles.Keys.Where(name => allowed.Contains(roles[name]))];
+            return new(names, HasTime: true)
+            {
+                Refusal = name => roles.TryGetValue(name, out var role) ? $"'{name}' is a {role}, and {rule}" : null,
+            };
+        }
     }
 
     public Scope Everything { get; }

@@ -5,13 +5,16 @@ namespace MalariaHpc.Language.Text;
 /// <summary>Numbers as messages show them, in any locale.</summary>
 internal static class Numbers
 {
-    /// <summary>To <paramref name="digits"/> significant digits, with an exponent only for the very large and the very small.</summary>
+    /// <summary>
+    /// To <paramref name="digits"/> significant digits, with an exponent only for the very large and the very small.
+    /// </summary>
     public static string Show(this double value, int digits = 6)
     {
         string rounded = value.ToString($"G{digits}", CultureInfo.InvariantCulture);
         if (!double.IsFinite(value) || !rounded.Contains('E')) return rounded;
         double near = double.Parse(rounded, CultureInfo.InvariantCulture);
-        return near.ToString(Math.Abs(near) is >= 1 and < 1e12 ? "0" : $"0.{new string('#', digits - 1)}e0", CultureInfo.InvariantCulture);
+        string format = Math.Abs(near) is >= 1 and < 1e12 ? "0" : $"0.{new string('#', digits - 1)}e0";
+        return near.ToString(format, CultureInfo.InvariantCulture);
     }
 
     /// <summary>
@@ -30,7 +33,11 @@ internal static class Numbers
     public static string Show(this int value) => ((long)value).Show();
 
     /// <summary>A count with its noun: 1 path, 2,000 paths.</summary>
-    public static string Counted(this long count, string one, string? many = null) => $"{count.Show()} {(count == 1 ? one : many ?? one + "s")}";
+    public static string Counted(this long count, string one, string? many = null)
+    {
+        string noun = count == 1 ? one : many ?? one + "s";
+        return $"{count.Show()} {noun}";
+    }
 
     /// <inheritdoc cref="Counted(long, string, string)"/>
     public static string Counted(this int count, string one, string? many = null) => ((long)count).Counted(one, many);

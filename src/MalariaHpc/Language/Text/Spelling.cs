@@ -12,19 +12,36 @@ internal static class Spelling
         if (choices.Length == 0) return "";
         if (Array.Find(choices, choice => choice != word && Plain(choice) == Plain(word)) is { } twin)
             return $"; did you mean '{twin}'? It looks alike, but is written with another character";
+        if (Nearest(word, choices) is { } nearest) return $"; did you mean '{nearest}'?";
+        string more = choices.Length > MostListed ? ", ..." : "";
+        return $"; expected one of {string.Join(", ", choices.Take(MostListed))}{more}";
+    }
+
+    /// <summary>The first choice with the fewest edits, or null if each needs more than a slip would.</summary>
+    private static string? Nearest(string word, string[] choices)
+    {
         int tolerated = Math.Clamp(word.Length / 2, 1, 3);
-        var (nearest, distance) = choices
-            .Where(choice => Math.Abs(choice.Length - word.Length) <= tolerated && choice.Length < 200)
-            .Select(choice => (choice, distance: Distance(word.ToUpperInvariant(), choice.ToUpperInvariant())))
-            .DefaultIfEmpty(("", int.MaxValue))
-            .MinBy(candidate => candidate.Item2);
-        if (distance <= tolerated) return $"; did you mean '{nearest}'?";
-        return $"; expected one of {string.Join(", ", choices.Take(MostListed))}{(choices.Length > MostListed ? ", ..." : "")}";
+        string? nearest = null;
+        int fewest = tolerated + 1;
+        foreach (string choice in choices)
+        {
+            if (Math.Abs(choice.Length - word.Length) > tolerated || choice.Length >= 200) continue;
+            int distance = Distance(word.ToUpperInvariant(), choice.ToUpperInvariant());
+            if (distance >= fewest) continue;
+            nearest = choice;
+            fewest = distance;
+        }
+
+        return nearest;
     }
 
     /// <summary>Keyboards and typesetters have second forms of mu, epsilon, phi, theta and omega.</summary>
-    private static string Plain(string word) =>
-        word.Replace('\u00B5', 'μ').Replace('\u03F5', 'ε').Replace('\u03D5', 'φ').Replace('\u03D1', 'θ').Replace('\u2126', 'Ω');
+    private static string Plain(string word) => word
+        .Replace('\u00B5', 'μ')
+        .Replace('\u03F5', 'ε')
+        .Replace('\u03D5', 'φ')
+        .Replace('\u03D1', 'θ')
+        .Replace('\u2126', 'Ω');
 
     /// <summary>Edits that turn one word into the other; swapping two neighbours counts as one.</summary>
     private static int Distance(string a, string b)
@@ -40,7 +57,9 @@ internal static class Spelling
                     continue;
                 }
 
-                cost[i, j] = Math.Min(Math.Min(cost[i - 1, j], cost[i, j - 1]) + 1, cost[i - 1, j - 1] + (a[i - 1] == b[j - 1] ? 0 : 1));
+                int byInsertionOrDeletion = Math.Min(cost[i - 1, j], cost[i, j - 1]) + 1;
+                int bySubstitution = cost[i - 1, j - 1] + (a[i - 1] == b[j - 1] ? 0 : 1);
+                cost[i, j] = Math.Min(byInsertionOrDeletion, bySubstitution);
                 if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1])
                     cost[i, j] = Math.Min(cost[i, j], cost[i - 2, j - 2] + 1);
             }

@@ -20,7 +20,8 @@ internal static class TextFile
             byte[] buffer = new byte[1 << 16];
             for (int count; (count = file.Read(buffer)) > 0;)
             {
-                if (bytes.Length + count > mostBytes) throw askedAt.Error($"{subject} is larger than the limit of {mostBytes >> 20} MB");
+                if (bytes.Length + count > mostBytes)
+                    throw askedAt.Error($"{subject} is larger than the limit of {mostBytes >> 20} MB");
                 bytes.Write(buffer, 0, count);
             }
 
@@ -36,7 +37,10 @@ internal static class TextFile
         }
     }
 
-    /// <summary>Follows a byte-order mark; else takes UTF-16 by its zero bytes, UTF-8 if valid, and Windows-1252 otherwise. Lines end in \n.</summary>
+    /// <summary>
+    /// Follows a byte-order mark; else takes UTF-16 by its zero bytes, UTF-8 if valid, and Windows-1252 otherwise.
+    /// Lines end in \n.
+    /// </summary>
     public static string Decode(ReadOnlySpan<byte> bytes)
     {
         Encoding encoding = bytes switch

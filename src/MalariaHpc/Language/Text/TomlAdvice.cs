@@ -9,7 +9,8 @@ internal static partial class TomlAdvice
     public static string At(string text, int offset)
     {
         if (offset < 0 || offset >= text.Length) return "";
-        int lineStart = text.AsSpan(0, offset).LastIndexOf('\n') + 1, equals = text.AsSpan(lineStart, offset - lineStart).LastIndexOf('=');
+        int lineStart = text.AsSpan(0, offset).LastIndexOf('\n') + 1;
+        int equals = text.AsSpan(lineStart, offset - lineStart).LastIndexOf('=');
         if (equals < 0) return text[offset] == ':' ? "; write key = value" : "";
 
         // The value runs from the last = before the error. A long one is no slip of these kinds.
@@ -29,9 +30,13 @@ internal static partial class TomlAdvice
     }
 
     [GeneratedRegex("""
-        ^(?: (?<curly>[\[\s]*[“”„‘’]) | (?<backslash>"[^"]*\\) | (?<flag>(?:True|TRUE|False|FALSE)\b) | (?<comma>[-+]?[0-9]+(?:,[0-9]+)+$)
-        | (?<point>[\[\s]*[-+]?(?:\.[0-9]|[0-9]+\.(?![0-9]))) | (?<percent>[-+]?[0-9.]+\s*%)
-        | (?<bare>(?!true\b|false\b)[\[\s-]*[\p{L}(] | [-+]?[0-9][0-9._]*(?:[eE][-+]?[0-9]+)?\s*[-+*/^×]) )
+        ^(?: (?<curly>[\[\s]*[“”„‘’])
+           | (?<backslash>"[^"]*\\)
+           | (?<flag>(?:True|TRUE|False|FALSE)\b)
+           | (?<comma>[-+]?[0-9]+(?:,[0-9]+)+$)
+           | (?<point>[\[\s]*[-+]?(?:\.[0-9]|[0-9]+\.(?![0-9])))
+           | (?<percent>[-+]?[0-9.]+\s*%)
+           | (?<bare>(?!true\b|false\b)[\[\s-]*[\p{L}(] | [-+]?[0-9][0-9._]*(?:[eE][-+]?[0-9]+)?\s*[-+*/^×]) )
         """, RegexOptions.IgnorePatternWhitespace)]
     private static partial Regex Slip();
 }

@@ -3,8 +3,8 @@ using System.Text.RegularExpressions;
 namespace MalariaHpc.Language.Text;
 
 /// <summary>
-/// Lets through what people type and TOML forbids: β as a bare key, a typographic minus before a number, a no-break space.
-/// Each character is replaced by exactly one, so places stay true and keys are read back from the original text.
+/// Lets through what people type and TOML forbids: β as a bare key, a typographic minus before a number, a no-break
+/// space. Each character is replaced by exactly one, so places stay true and keys are read back from the original text.
 /// </summary>
 internal static partial class TomlTolerance
 {
@@ -26,8 +26,15 @@ internal static partial class TomlTolerance
     }
 
     [GeneratedRegex(""""
-        """(?>[^"\\]+|\\.|"(?!""))*(?:"{3,5})? | '''(?>[^']+|'(?!''))*(?:'{3,5})? | "(?>[^"\\\n]+|\\.)*"? | '[^'\n]*'? | \#[^\n]*
-        | (?<word>(?>[\p{L}\p{M}\p{N}_]+)(?=\s*[=.\]])) | [\p{L}\p{M}\p{N}_]+ | (?<minus>[\u2212\u2013]) | (?<space>[\u00A0\u202F\u2009\u200B\uFEFF])
+        """(?>[^"\\]+|\\.|"(?!""))*(?:"{3,5})?
+        | '''(?>[^']+|'(?!''))*(?:'{3,5})?
+        | "(?>[^"\\\n]+|\\.)*"?
+        | '[^'\n]*'?
+        | \#[^\n]*
+        | (?<word>(?>[\p{L}\p{M}\p{N}_]+)(?=\s*[=.\]]))
+        | [\p{L}\p{M}\p{N}_]+
+        | (?<minus>[\u2212\u2013])
+        | (?<space>[\u00A0\u202F\u2009\u200B\uFEFF])
         """", RegexOptions.IgnorePatternWhitespace | RegexOptions.Singleline)]
     private static partial Regex TextCommentOrForeignWord();
 }

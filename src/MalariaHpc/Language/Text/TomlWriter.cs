@@ -3,15 +3,18 @@ using System.Text;
 
 namespace MalariaHpc.Language.Text;
 
-/// <summary>Writes a table as TOML in one fixed form, free of comments and layout, so that equal content gives equal text.</summary>
+/// <summary>
+/// Writes a table as TOML in one fixed form, free of comments and layout, so that equal content gives equal text.
+/// </summary>
 internal static class TomlWriter
 {
     public static string Write(TomlTable root)
     {
+        List<TomlValue> sorted = [.. root.Entries.OrderBy(entry => entry.Key, StringComparer.Ordinal)];
         var text = new StringBuilder();
-        foreach (TomlValue entry in root.Entries.Where(entry => entry.Content is not TomlTable).OrderBy(entry => entry.Key, StringComparer.Ordinal))
+        foreach (TomlValue entry in sorted.Where(entry => entry.Content is not TomlTable))
             text.Append(Pair(entry)).Append('\n');
-        foreach (TomlValue section in root.Entries.Where(entry => entry.Content is TomlTable).OrderBy(entry => entry.Key, StringComparer.Ordinal))
+        foreach (TomlValue section in sorted.Where(entry => entry.Content is TomlTable))
         {
             text.Append("\n[").Append(Key(section.Key)).Append("]\n");
             foreach (TomlValue entry in section.AsTable().Entries) text.Append(Pair(entry)).Append('\n');
@@ -20,10 +23,19 @@ internal static class TomlWriter
         return text.ToString();
     }
 
-    public static string Key(string key) => key.Length > 0 && key.All(c => char.IsAsciiLetterOrDigit(c) || c is '_' or '-') ? key : Quote(key);
+    public static string Key(string key)
+    {
+        bool isBare = key.Length > 0 && key.All(c => char.IsAsciiLetterOrDigit(c) || c is '_' or '-');
+        return isBare ? key : Quote(key);
+    }
 
-    public static string Quote(string text) =>
-        $"\"{string.Concat(text.Select(c => c is '"' or '\\' ? $"\\{c}" : char.IsControl(c) ? $"\\u{(int)c:X4}" : c.ToString()))}\"";
+    public static string Quote(string text) => $"\"{string.Concat(text.Select(Escaped))}\"";
+
+    private static string Escaped(char c)
+    {
+        if (c is '"' or '\\') return $"\\{c}";
+        return char.IsControl(c) ? $"\\u{(int)c:X4}" : c.ToString();
+    }
 
     private static string Pair(TomlValue entry) => $"{Key(entry.Key)} = {Value(entry.Content)}";
 
