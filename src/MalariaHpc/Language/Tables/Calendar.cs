@@ -15,12 +15,18 @@ internal readonly record struct Period(DateTime Start, Grain Grain)
     };
 }
 
-/// <summary>Turns dates into model time. Months and years are those of the calendar, so each lasts exactly one unit of its name.</summary>
+/// <summary>
+/// Turns dates into model time. Months and years are those of the calendar, so each lasts exactly one unit of its name.
+/// </summary>
 internal sealed class Calendar
 {
     private readonly Func<DateTime, double> position;
 
-    private Calendar(DateTime origin, Func<DateTime, double> position) => (Origin, this.position) = (origin, position);
+    private Calendar(DateTime origin, Func<DateTime, double> position)
+    {
+        Origin = origin;
+        this.position = position;
+    }
 
     /// <summary>Time 0.</summary>
     public DateTime Origin { get; }
@@ -35,15 +41,20 @@ internal sealed class Calendar
             "day" or "d" => new(origin, time => (time - origin).TotalDays),
             "" when timeUnit.Length == 0 => new(origin, time => (time - origin).TotalDays),
             "week" => new(origin, time => (time - origin).TotalDays / 7),
-            "month" => new(origin, time => MonthsBetween(origin, time) + Share(time, new(new(time.Year, time.Month, 1), Grain.Month))),
-            "year" => new(origin, time => time.Year - origin.Year + Share(time, new(new(time.Year, 1, 1), Grain.Year))),
+            "month" => new(origin, time => MonthsBetween(origin, time) + ShareOfMonth(time)),
+            "year" => new(origin, time => time.Year - origin.Year + ShareOfYear(time)),
             _ => null,
         };
-
-        static double Share(DateTime time, Period period) => (time - period.Start) / (period.End - period.Start);
     }
 
     public static int MonthsBetween(DateTime from, DateTime to) => (12 * (to.Year - from.Year)) + to.Month - from.Month;
 
     public double TimeOf(DateTime date) => position(date) - position(Origin);
+
+    private static double ShareOfMonth(DateTime time) => Share(time, new(new(time.Year, time.Month, 1), Grain.Month));
+
+    private static double ShareOfYear(DateTime time) => Share(time, new(new(time.Year, 1, 1), Grain.Year));
+
+    /// <summary>How much of the period has passed at this time.</summary>
+    private static double Share(DateTime time, Period period) => (time - period.Start) / (period.End - period.Start);
 }

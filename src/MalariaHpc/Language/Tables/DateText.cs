@@ -16,9 +16,18 @@ internal sealed partial record DateText(bool IsDayFirst, bool CountsWeeks, int N
     /// <summary>In English, French and Portuguese.</summary>
     private static readonly string[][] MonthNames =
     [
-        ["january", "janvier", "janeiro"], ["february", "février", "fevrier", "fevereiro"], ["march", "mars", "março"], ["april", "avril", "abril"],
-        ["may", "mai", "maio"], ["june", "juin", "junho"], ["july", "juillet", "julho"], ["august", "août", "aout", "agosto"],
-        ["september", "septembre", "setembro"], ["october", "octobre", "outubro"], ["november", "novembre", "novembro"], ["december", "décembre", "decembre", "dezembro"],
+        ["january", "janvier", "janeiro"],
+        ["february", "février", "fevrier", "fevereiro"],
+        ["march", "mars", "março"],
+        ["april", "avril", "abril"],
+        ["may", "mai", "maio"],
+        ["june", "juin", "junho"],
+        ["july", "juillet", "julho"],
+        ["august", "août", "aout", "agosto"],
+        ["september", "septembre", "setembro"],
+        ["october", "octobre", "outubro"],
+        ["november", "novembre", "novembro"],
+        ["december", "décembre", "decembre", "dezembro"],
     ];
 
     /// <summary>Null if the text is no period that exists.</summary>
@@ -26,57 +35,105 @@ internal sealed partial record DateText(bool IsDayFirst, bool CountsWeeks, int N
     {
         if (text.Length > LongestDate) return null;
         text = NumberText.WithoutMarks(text).ToLowerInvariant();
-        if (NumberText.IsNumber(new(text)))
-        {
-            // A year that a spreadsheet took for an amount is still a year, but 2016.5 is not May.
-            double[] wholes = [.. ".,".Select(mark => NumberText.Read(text, mark)).OfType<double>().Where(number => double.IsInteger(number) && number is >= FirstYear and < 1e8)];
-            return wholes.Length > 0 ? ReadWords(((int)wholes[0]).ToString(CultureInfo.InvariantCulture)) : null;
-        }
+        if (NumberText.IsNumber(new(text))) return ReadNumber(text);
 
-        if (Clock().Match(text) is not { Success: true } clock) return ReadWords(text);
-        int hour = Part("hour"), minute = Part("minute"), second = Part("second");
-        if (clock.Groups["half"].Success) hour = (hour % 12) + (clock.Groups["half"].Value == "p" ? 12 : 0);
-        return ReadWords(text[..clock.Index]) is { Grain: Grain.Day } day && hour < 24 && minute < 60 && second < 60 ? day with { Start = day.Start + new TimeSpan(hour, minute, second) } : null;
-
-        int Part(string name) => clock.Groups[name].Success ? int.Parse(clock.Groups[name].Value, CultureInfo.InvariantCulture) : 0;
+        Match clock = Clock().Match(text);
+        if (!clock.Success) return ReadWords(text);
+        if (ReadWords(text[..clock.Index]) is not { Grain: Grain.Day } day) return null;
+        return TimeOfDay(clock) is { } time ? day with { Start = day.Start + time } : null;
     }
 
-    private static Period? Date(int year, int month, int day, Grain grain = Grain.Day) =>
-        year is >= FirstYear and <= LastYear && month is >= 1 and <= 12 && day >= 1 && day <= DateTime.DaysInMonth(year, month) ? new(new(year, month, day), grain) : null;
+    /// <summary>Null if the clock shows no time that exists.</summary>
+    private static TimeSpan? TimeOfDay(Match clock)
+    {
+        int hour = Part("hour");
+        int minute = Part("minute");
+        int second = Part("second");
+        if (clock.Groups["half"].Success) hour = (hour % 12) + (clock.Groups["half"].Value == "p" ? 12 : 0);
+        return hour < 24 && minute < 60 && second < 60 ? new TimeSpan(hour, minute, second) : null;
+
+        int Part(string name) => clock.Groups[name].Success ? Whole(clock.Groups[name].Value) : 0;
+    }
+
+    private static int Whole(string digits) => int.Parse(digits, CultureInfo.InvariantCulture);
+
+    private static Period? Date(int year, int month, int day, Grain grain = Grain.Day)
+    {
+        if (year is < FirstYear or > LastYear || month is < 1 or > 12) return null;
+        if (day < 1 || day > DateTime.DaysInMonth(year, month)) return null;
+        return new Period(new(year, month, day), grain);
+    }
 
     private static Period? Month(int year, int month) => Date(year, month, 1, Grain.Month);
 
     private static Period? Quarter(int year, int quarter) => Date(year, (3 * quarter) - 2, 1, Grain.Quarter);
 
-    private static Period? Week(int year, int week) => year is >= FirstYear and <= LastYear && week >= 1 && week <= ISOWeek.GetWeeksInYear(year)
-        ? new(ISOWeek.ToDateTime(year, week, DayOfWeek.Monday), Grain.Week)
-        : null;
+    private static Period? Week(int year, int week)
+    {
+        if (year is < FirstYear or > LastYear || week < 1 || week > ISOWeek.GetWeeksInYear(year)) return null;
+        return new Period(ISOWeek.ToDateTime(year, week, DayOfWeek.Monday), Grain.Week);
+    }
 
-    /// <summary>A word's letter in the shape of a date, and its number. Words that add nothing have no letter.</summary>
+    /// <summary>
+    /// A word's letter in the shape of a date, and its number. Words that add nothing have no letter.
+    /// </summary>
     private static (string Shape, int Number) Classify(string word)
     {
-        if (char.IsAsciiDigit(word[0]))
-            return word.Length > 8 ? ("?", 0) : (word.Length switch { 1 or 2 => "n", 4 => "Y", 6 => "6", 8 => "8", _ => "?" }, int.Parse(word, CultureInfo.InvariantCulture));
-        int[] months = [.. Enumerable.Range(1, 12).Where(month => word.Length >= 3 && MonthNames[month - 1].Any(name => name.StartsWith(word, StringComparison.Ordinal)))];
+        if (char.IsAsciiDigit(word[0])) return ClassifyDigits(word);
+        if (MonthsStartingWith(word) is [var month]) return ("M", month);
         return word switch
         {
-            _ when months is [var month] => ("M", month),
             "w" or "wk" or "week" => ("W", 0),
             "q" or "quarter" => ("Q", 0),
             "m" or "st" or "nd" or "rd" or "th" or "of" or "de" => ("", 0),
-            _ => (word.Length >= 3 && Enum.GetNames<DayOfWeek>().Any(day => day.StartsWith(word, StringComparison.OrdinalIgnoreCase)) ? "" : "?", 0),
+            _ => (IsWeekday(word) ? "" : "?", 0),
         };
     }
+
+    private static (string Shape, int Number) ClassifyDigits(string digits) => digits.Length switch
+    {
+        1 or 2 => ("n", Whole(digits)),
+        4 => ("Y", Whole(digits)),
+        6 => ("6", Whole(digits)),
+        8 => ("8", Whole(digits)),
+        _ => ("?", 0),
+    };
+
+    private static int[] MonthsStartingWith(string word)
+    {
+        if (word.Length < 3) return [];
+        return [.. Enumerable.Range(1, 12).Where(month => MonthNames[month - 1].Any(StartsWithWord))];
+
+        bool StartsWithWord(string name) => name.StartsWith(word, StringComparison.Ordinal);
+    }
+
+    private static bool IsWeekday(string word) => word.Length >= 3
+        && Enum.GetNames<DayOfWeek>().Any(day => day.StartsWith(word, StringComparison.OrdinalIgnoreCase));
 
     [GeneratedRegex(@"[0-9]+|\p{L}+|[^ ,./_'–‑-]")]
     private static partial Regex Word();
 
-    [GeneratedRegex(@"[t ](?<hour>[0-9]{1,2}):(?<minute>[0-9]{2})(:(?<second>[0-9]{2})([.,][0-9]+)?)? ?((?<half>[ap])m)? ?(z|utc|gmt)?([+-][0-9]{2}(:?[0-9]{2})?)?$")]
+    [GeneratedRegex(@"[t ](?<hour>[0-9]{1,2}):(?<minute>[0-9]{2})(:(?<second>[0-9]{2})([.,][0-9]+)?)?"
+        + @" ?((?<half>[ap])m)?"
+        + @" ?(z|utc|gmt)?([+-][0-9]{2}(:?[0-9]{2})?)?$")]
     private static partial Regex Clock();
+
+    /// <summary>A year that a spreadsheet took for an amount is still a year, but 2016.5 is not May.</summary>
+    private Period? ReadNumber(string text)
+    {
+        foreach (char mark in ".,")
+        {
+            if (NumberText.Read(text, mark) is double number and >= FirstYear and < 1e8 && double.IsInteger(number))
+                return ReadWords(((int)number).ToString(CultureInfo.InvariantCulture));
+        }
+
+        return null;
+    }
 
     private Period? ReadWords(string text)
     {
-        var words = Word().Matches(text).Select(word => Classify(word.Value)).Where(word => word.Shape.Length > 0).ToList();
+        var words = Word().Matches(text).Select(word => Classify(word.Value)).ToList();
+        words.RemoveAll(word => word.Shape.Length == 0);
         int[] n = [.. words.Select(word => word.Number)];
         return string.Concat(words.Select(word => word.Shape)) switch
         {
@@ -104,7 +161,8 @@ internal sealed partial record DateText(bool IsDayFirst, bool CountsWeeks, int N
 
     private Period? PartOfYear(int year, int part) => CountsWeeks ? Week(year, part) : Month(year, part);
 
-    private Period? InOrder(int first, int second, int year) => IsDayFirst ? Date(year, second, first) : Date(year, first, second);
+    private Period? InOrder(int first, int second, int year) =>
+        IsDayFirst ? Date(year, second, first) : Date(year, first, second);
 
     private int FullYear(int lastTwo) => lastTwo + (100 * (int)Math.Round((NearYear - lastTwo) / 100.0));
 }

@@ -1,64 +1,85 @@
 namespace MalariaHpc.Language.Tables;
 
-/// <summary>Reads the numbers of a table under one decimal mark, which the job, the cells or else the separator settles.</summary>
+/// <summary>
+/// Reads the numbers of a table under one decimal mark, which the job, the cells or else the separator settles.
+/// </summary>
 internal sealed class NumberColumns
 {
     private readonly Header header;
     private readonly char mark;
 
     /// <summary>Why the mark is what it is, for a cell that disagrees.</summary>
-    private readonly string reason = "";
+    private readonly string reason;
 
-    public NumberColumns(Header header, IEnumerable<Line> lines, IReadOnlyList<int> columns, List<string> remarks)
+    public NumberColumns(Header header, IEnumerable<Line> lines, IReadOnlyList<int> columns, List<string> notes)
     {
         this.header = header;
-        string key = $"{header.Query.Key}.decimal";
-        if (header.Query.DecimalMark is { } given)
-        {
-            (mark, reason) = (given, $"{key} says so");
-            return;
-        }
-
-        (Line Line, int Column)? doubtful = null;
-        foreach (var (line, column) in lines.SelectMany(line => columns.Select(column => (line, column))))
-        {
-            if (line[column].IsNumber || !line[column].Text.AsSpan().ContainsAny('.', ',')) continue;
-            double? withPoint = NumberText.Read(line[column].Text, '.'), withComma = NumberText.Read(line[column].Text, ',');
-            if (withPoint == withComma) continue;
-            if (withPoint is null || withComma is null)
-            {
-                (mark, reason) = (withPoint is null ? ',' : '.', $"row {line.Number} has {line[column].Quoted}");
-                return;
-            }
-
-            if (doubtful is not { } earlier || (line[column].Text.Contains(',') && !earlier.Line[earlier.Column].Text.Contains(','))) doubtful = (line, column);
-        }
-
-        mark = doubtful is var (row, place) ? BySeparator(row, place, key, remarks) : '.';
+        (mark, reason) = DecimalMark(lines, columns, notes);
     }
+
+    private string Key => $"{header.Query.Key}.decimal";
 
     /// <summary>NaN if the value is missing.</summary>
     public double Read(Line line, int column)
     {
         Cell cell = line[column];
         if (NumberText.IsMissing(cell)) return double.NaN;
-        return NumberText.Read(cell.Text, cell.IsNumber ? '.' : mark) ?? throw header.Error(line, column, NumberText.IsNumber(cell)
-            ? $"{cell.Quoted} is not a number with the decimal mark '{mark}', which this table uses since {reason}"
-            : $"{cell.Quoted} is not a number; if the value is missing, write NA or leave the cell empty");
+        if (NumberText.Read(cell.Text, cell.IsNumber ? '.' : mark) is { } number) return number;
+
+        string detail = NumberText.IsNumber(cell)
+            ? $" with the decimal mark '{mark}', which this table uses since {reason}"
+            : "; if the value is missing, write NA or leave the cell empty";
+        throw header.Error(line, column, $"{cell.Quoted} is not a number{detail}");
+    }
+
+    /// <summary>One cell that can be read in only one way settles the mark for all.</summary>
+    private (char Mark, string Reason) DecimalMark(
+        IEnumerable<Line> lines, IReadOnlyList<int> columns, List<string> notes)
+    {
+        if (header.Query.DecimalMark is { } given) return (given, $"{Key} says so");
+
+        // Of the cells that can be read both ways: the first with a comma, or else the first.
+        (Line Line, int Column)? doubtful = null;
+        bool doubtfulHasComma = false;
+        foreach (Line line in lines)
+        {
+            foreach (int column in columns)
+            {
+                Cell cell = line[column];
+                if (cell.IsNumber || !cell.Text.AsSpan().ContainsAny('.', ',')) continue;
+                double? withPoint = NumberText.Read(cell.Text, '.');
+                double? withComma = NumberText.Read(cell.Text, ',');
+                if (withPoint == withComma) continue;
+                if (withPoint is null || withComma is null)
+                    return (withPoint is null ? ',' : '.', $"row {line.Number} has {cell.Quoted}");
+
+                bool hasComma = cell.Text.Contains(',');
+                if (doubtful is null || (hasComma && !doubtfulHasComma)) doubtful = (line, column);
+                doubtfulHasComma |= hasComma;
+            }
+        }
+
+        return (doubtful is { } place ? BySeparator(place.Line, place.Column, notes) : '.', "");
     }
 
     /// <summary>For a table in which every mark is followed by three digits, as in 1,094.</summary>
-    private char BySeparator(Line line, int column, string key, List<string> remarks)
+    private char BySeparator(Line line, int column, List<string> notes)
     {
         Cell cell = line[column];
         char? separator = header.Sheet.Separator;
         bool hasComma = cell.Text.Contains(',');
         if (!hasComma && separator != ';') return '.';
         if (!hasComma || separator is not (',' or ';'))
-            throw header.Error(line, column, $"in {cell.Quoted} the mark may set off decimals or thousands, and no other row settles it; set {key} = \".\" or \",\"");
+        {
+            string doubt = $"in {cell.Quoted} the mark may set off decimals or thousands, and no other row settles it";
+            throw header.Error(line, column, $"{doubt}; set {Key} = \".\" or \",\"");
+        }
+
         char usual = separator == ';' ? ',' : '.';
-        remarks.Add($"In {Path.GetFileName(header.Path)}, the comma of {cell.Quoted} (row {line.Number}) is taken to set off {(usual == ',' ? "decimals" : "thousands")}, "
-            + $"as is usual with the separator '{separator}'. Confirm with {key} = \"{usual}\", or give the other mark.");
+        string setOff = usual == ',' ? "decimals" : "thousands";
+        notes.Add($"In {header.FileName}, the comma of {cell.Quoted} (row {line.Number}) is taken to set off {setOff}, "
+            + $"as is usual with the separator '{separator}'. "
+            + $"Confirm with {Key} = \"{usual}\", or give the other mark.");
         return usual;
     }
 }

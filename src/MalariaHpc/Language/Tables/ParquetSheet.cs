@@ -4,7 +4,10 @@ using Parquet.Schema;
 
 namespace MalariaHpc.Language.Tables;
 
-/// <summary>A Parquet file of any writer. Its header is line 0, so that rows count from 1. Columns of lists, structures or bytes are left out.</summary>
+/// <summary>
+/// A Parquet file of any writer. Its header is line 0, so that rows count from 1. Columns of lists, structures or bytes
+/// are left out.
+/// </summary>
 internal static class ParquetSheet
 {
     private const int MostCellsInGroup = 100_000_000;
@@ -37,16 +40,27 @@ internal static class ParquetSheet
     private static IEnumerable<Line> Lines(byte[] bytes, string path)
     {
         ParquetReader reader = ParquetReader.CreateAsync(new MemoryStream(bytes)).GetAwaiter().GetResult();
-        DataField[] fields = [.. reader.Schema.Fields.OfType<DataField>().Where(field => !field.IsArray && Readers.ContainsKey(field.ClrType))];
+        DataField[] fields = [.. reader.Schema.Fields.OfType<DataField>().Where(IsReadable)];
         yield return new(0, [.. fields.Select(field => Cell.OfText(field.Name))]);
-        for (int index = 0, number = 0; index < reader.RowGroupCount && fields.Length > 0; index++)
+        if (fields.Length == 0) yield break;
+
+        int number = 0;
+        for (int index = 0; index < reader.RowGroupCount; index++)
         {
             using ParquetRowGroupReader group = reader.OpenRowGroupReader(index);
-            if (group.RowCount > MostCellsInGroup / fields.Length) throw new Location(path).Error($"a row group has more cells than the limit of {MostCellsInGroup.Show()}");
+            if (group.RowCount > MostCellsInGroup / fields.Length)
+            {
+                string cause = $"a row group has more cells than the limit of {MostCellsInGroup.Show()}";
+                throw new Location(path).Error(cause);
+            }
+
             Func<int, Cell>[] columns = [.. fields.Select(field => Readers[field.ClrType](group, field))];
-            for (int row = 0; row < group.RowCount; row++) yield return new(++number, [.. columns.Select(column => column(row))]);
+            for (int row = 0; row < group.RowCount; row++)
+                yield return new(++number, [.. columns.Select(column => column(row))]);
         }
     }
+
+    private static bool IsReadable(DataField field) => !field.IsArray && Readers.ContainsKey(field.ClrType);
 
     private static Func<int, Cell> Texts(ParquetRowGroupReader group, DataField field)
     {

@@ -18,28 +18,46 @@ internal static class RowSpans
     /// <returns>A span for each row. It is NaN at an end that nothing marks.</returns>
     public static (double From, double To)[] Of(Table table, IEnumerable<int> columns, Stamp? stamp, double end)
     {
-        IReadOnlyList<TableRow> rows = table.Rows;
-        Period[] periods = [.. rows.Select(row => row.Period).OfType<Period>()];
-        if (table.NamesPeriods) return [.. periods.Select(period => (table.TimeOf(period.Start), table.TimeOf(period.End)))];
-        if (rows.Count == 1) throw table.TimeAt(rows[0]).Error("one row does not show how long its period is");
-        if (periods.Length == 0)
-        {
-            double[] times = [.. rows.Select(row => row.Time)];
-            double? spacing = Spacing(times);
-            List<TableRow> filled = [.. rows.Where(row => columns.Any(column => !double.IsNaN(row.Values[column])))];
-            return Spans(table, times, spacing, stamp ?? (spacing is { } gap && filled.Count > 0 ? Evident(table, filled, gap, end) : null));
-        }
+        Period[] periods = [.. table.Rows.Select(row => row.Period).OfType<Period>()];
+        if (table.NamesPeriods)
+            return [.. periods.Select(period => (table.TimeOf(period.Start), table.TimeOf(period.End)))];
+        if (table.Rows is [var only]) throw table.TimeAt(only).Error("one row does not show how long its period is");
+        return periods.Length == 0 ? OfModelTimes(table, columns, stamp, end) : OfDates(table, periods, stamp);
+    }
 
+    private static (double From, double To)[] OfModelTimes(
+        Table table, IEnumerable<int> columns, Stamp? stamp, double end)
+    {
+        double[] times = [.. table.Rows.Select(row => row.Time)];
+        double? spacing = Spacing(times);
+        List<TableRow> filled = [.. table.Rows.Where(row => columns.Any(column => row.Has(column)))];
+        if (spacing is { } gap && filled.Count > 0) stamp ??= Evident(table, filled, gap, end);
+        return Spans(table, times, spacing, stamp);
+    }
+
+    private static (double From, double To)[] OfDates(Table table, Period[] dates, Stamp? stamp)
+    {
         // The last day of a month, or any date that ends a period, belongs to the period.
-        DateTime[] days = [.. periods.Select(period => period.Start.Date)];
-        stamp ??= days.All(day => day.AddDays(1).Day == 1) ? Stamp.End : null;
-        DateTime[] edges = [.. periods.Select(period => stamp == Stamp.End && period.Start == period.Start.Date ? period.End : period.Start)];
-        bool isMonthly = edges.All(edge => edge.Day == edges[0].Day && edge.TimeOfDay == edges[0].TimeOfDay);
-        double[] places = [.. edges.Select(edge => isMonthly ? Calendar.MonthsBetween(edges[0], edge) : (edge - edges[0]).TotalDays)];
-        double? step = Spacing(places);
-        return [.. Spans(table, places, step, stamp ?? (step is null ? null : Stamp.Start)).Select(span => (TimeOf(span.From), TimeOf(span.To)))];
+        if (dates.All(date => date.Start.Date.AddDays(1).Day == 1)) stamp ??= Stamp.End;
+        DateTime[] edges = [.. dates.Select(EdgeOf)];
 
-        double TimeOf(double place) => double.IsNaN(place) ? place : table.TimeOf(isMonthly ? edges[0].AddMonths((int)place) : edges[0].AddDays(place));
+        // Months are evenly spaced only when counted as months.
+        DateTime first = edges[0];
+        bool isMonthly = edges.All(edge => edge.Day == first.Day && edge.TimeOfDay == first.TimeOfDay);
+        double[] places = [.. edges.Select(PlaceOf)];
+        double? spacing = Spacing(places);
+        if (spacing is not null) stamp ??= Stamp.Start;
+        return [.. Spans(table, places, spacing, stamp).Select(span => (TimeOf(span.From), TimeOf(span.To)))];
+
+        DateTime EdgeOf(Period date) => stamp == Stamp.End && date.Start == date.Start.Date ? date.End : date.Start;
+
+        double PlaceOf(DateTime edge) => isMonthly ? Calendar.MonthsBetween(first, edge) : (edge - first).TotalDays;
+
+        double TimeOf(double place)
+        {
+            if (double.IsNaN(place)) return place;
+            return table.TimeOf(isMonthly ? first.AddMonths((int)place) : first.AddDays(place));
+        }
     }
 
     /// <summary>The usual gap, if at least half the gaps are that and the others are rows left out.</summary>
@@ -47,16 +65,20 @@ internal static class RowSpans
     {
         double[] gaps = [.. times.Zip(times.Skip(1), (a, b) => b - a)];
         double least = gaps.Min();
-        bool isEven = gaps.All(gap => Math.Abs((gap / least) - Math.Round(gap / least)) <= Tolerance * gap / least) && 2 * gaps.Count(gap => gap < 1.5 * least) >= gaps.Length;
-        return isEven ? least : null;
+        bool areMultiples = gaps.All(IsMultiple);
+        int usualGaps = gaps.Count(gap => gap < 1.5 * least);
+        return areMultiples && 2 * usualGaps >= gaps.Length ? least : null;
+
+        bool IsMultiple(double gap) => Math.Abs((gap / least) - Math.Round(gap / least)) <= Tolerance * gap / least;
     }
 
     private static (double From, double To)[] Spans(Table table, double[] times, double? spacing, Stamp? stamp)
     {
         if (stamp is null)
         {
-            throw table.TimeAt(table.Rows[0]).Error(
-                $"the rows are unevenly spaced, so the period of each is not clear; if each runs to the next, set {table.Query.Key}.stamp = \"start\", and if from the one before, \"end\"");
+            throw table.TimeAt(table.Rows[0]).Error("the rows are unevenly spaced, so the period of each is not clear; "
+                + $"if each runs to the next, set {table.Query.Key}.stamp = \"start\", "
+                + "and if from the one before, \"end\"");
         }
 
         int way = stamp == Stamp.Start ? 1 : -1;
@@ -66,15 +88,23 @@ internal static class RowSpans
         {
             double neighbour = i + way >= 0 && i + way < times.Length ? times[i + way] : double.NaN;
             if (spacing is not { } gap || Math.Abs(neighbour - times[i]) < 1.5 * gap) return neighbour;
-            return Math.Abs(times[i] + (way * gap)) <= Tolerance * gap ? 0 : times[i] + (way * gap);
+            double oneGapAway = times[i] + (way * gap);
+            return Math.Abs(oneGapAway) <= Tolerance * gap ? 0 : oneGapAway;
         }
     }
 
-    /// <summary>Rows at 0, 7, 14 start their periods and rows at 7, 14, 21 end them: either way the first period starts with the run.</summary>
+    /// <summary>
+    /// Rows at 0, 7, 14 start their periods and rows at 7, 14, 21 end them: either way the first period starts with the
+    /// run.
+    /// </summary>
     private static Stamp Evident(Table table, List<TableRow> filled, double gap, double end)
     {
         if (filled[0].Time < gap * (1 - Tolerance)) return Stamp.Start;
-        if (Math.Abs(table.Rows[0].Time - gap) <= Tolerance * gap || filled[^1].Time + gap > end + (Tolerance * gap)) return Stamp.End;
-        throw table.TimeAt(filled[0]).Error($"the time {filled[0].Time.Show()} may start or end the period of its row; set {table.Query.Key}.stamp = \"start\" or \"end\"");
+        bool startsOneGapIn = Math.Abs(table.Rows[0].Time - gap) <= Tolerance * gap;
+        bool wouldPassEnd = filled[^1].Time + gap > end + (Tolerance * gap);
+        if (startsOneGapIn || wouldPassEnd) return Stamp.End;
+
+        string doubt = $"the time {filled[0].Time.Show()} may start or end the period of its row";
+        throw table.TimeAt(filled[0]).Error($"{doubt}; set {table.Query.Key}.stamp = \"start\" or \"end\"");
     }
 }

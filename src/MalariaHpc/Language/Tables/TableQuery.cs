@@ -9,9 +9,12 @@ internal sealed record Named(string Name, Location At);
 internal sealed record Filter(Named Column, Named Value)
 {
     /// <summary>5 finds 5.0 too, but a code such as 007 is text.</summary>
-    private readonly double? number = Value.Name is ['0', >= '0' and <= '9', ..] ? null : NumberText.Read(Value.Name, '.');
+    private readonly double? number = IsCode(Value.Name) ? null : NumberText.Read(Value.Name, '.');
 
-    public bool Passes(Cell cell) => cell.Says(Value.Name) || (number is not null && NumberText.Read(cell.Text, '.') == number);
+    public bool Passes(Cell cell) =>
+        cell.Says(Value.Name) || (number is not null && NumberText.Read(cell.Text, '.') == number);
+
+    private static bool IsCode(string text) => text is ['0', >= '0' and <= '9', ..];
 }
 
 /// <summary>What a job wants from a table, and what it says to settle doubts.</summary>
@@ -19,7 +22,9 @@ internal sealed record Filter(Named Column, Named Value)
 /// <param name="Columns">The columns of numbers.</param>
 internal sealed record TableQuery(string Key, IReadOnlyList<Named> Columns)
 {
-    /// <summary>The column of times, or several that make a time together. If there is none, the header shows it.</summary>
+    /// <summary>
+    /// The column of times, or several that make a time together. If there is none, the header shows it.
+    /// </summary>
     public IReadOnlyList<Named> Time { get; init; } = [];
 
     public IReadOnlyList<Filter> Where { get; init; } = [];

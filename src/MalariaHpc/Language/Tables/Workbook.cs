@@ -9,8 +9,13 @@ internal static class Workbook
 {
     private const string Format = "an Excel workbook";
 
-    public static List<Sheet> In(byte[] bytes, string path) =>
-        [.. Sheet.Guarded(Names(bytes), path, Format).Select((name, index) => new Sheet(Sheet.Guarded(Lines(bytes, index), path, Format), name))];
+    public static List<Sheet> In(byte[] bytes, string path)
+    {
+        var sheets = new List<Sheet>();
+        foreach (var (index, name) in Sheet.Guarded(Names(bytes), path, Format).Index())
+            sheets.Add(new(Sheet.Guarded(Lines(bytes, index), path, Format), name));
+        return sheets;
+    }
 
     private static IExcelDataReader Open(byte[] bytes)
     {
@@ -33,17 +38,31 @@ internal static class Workbook
         Cell[] above = [];
         for (int row = 0; reader.Read(); row++)
         {
-            // A country merged over its rows belongs to each of them. A number merged so would be counted twice.
-            above = [.. Enumerable.Range(0, reader.FieldCount).Select(column =>
-                column < above.Length && reader.IsDBNull(column) && (!above[column].IsNumber || column == 0)
-                && merges[column].Any(range => range.FromRow < row && row <= range.ToRow) ? above[column] : CellOf(reader, column))];
-            yield return new(row + 1, above);
+            var cells = new Cell[reader.FieldCount];
+            for (int column = 0; column < cells.Length; column++)
+                cells[column] = RepeatsAbove(row, column) ? above[column] : CellOf(reader, column);
+            yield return new(row + 1, cells);
+            above = cells;
+        }
+
+        // A country merged over its rows belongs to each of them. A number merged so would be counted twice.
+        bool RepeatsAbove(int row, int column)
+        {
+            if (column >= above.Length || !reader.IsDBNull(column)) return false;
+            if (above[column].IsNumber && column != 0) return false;
+            return merges[column].Any(range => range.FromRow < row && row <= range.ToRow);
         }
     }
 
-    /// <summary>Excel stores a typed month as its first day, and only the cell's format remembers that it was a month.</summary>
-    private static Cell CellOf(IExcelDataReader reader, int column) =>
-        reader.GetValue(column) is DateTime { Day: 1 } date && reader.GetNumberFormatString(column)?.ToUpperInvariant() is { } format && format.Contains('Y') && !format.Contains('D')
-            ? new(date.ToString(format.Contains('M') ? "yyyy-MM" : "yyyy", CultureInfo.InvariantCulture))
-            : Cell.Of(reader.GetValue(column));
+    /// <summary>
+    /// Excel stores a typed month as its first day, and only the cell's format remembers that it was a month.
+    /// </summary>
+    private static Cell CellOf(IExcelDataReader reader, int column)
+    {
+        object? value = reader.GetValue(column);
+        if (value is not DateTime { Day: 1 } date) return Cell.Of(value);
+        string format = reader.GetNumberFormatString(column)?.ToUpperInvariant() ?? "";
+        if (!format.Contains('Y') || format.Contains('D')) return Cell.Of(value);
+        return new(date.ToString(format.Contains('M') ? "yyyy-MM" : "yyyy", CultureInfo.InvariantCulture));
+    }
 }

@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Text;
 using CsCheck;
 using MalariaHpc.Language.Tables;
@@ -9,15 +10,20 @@ public sealed class TableReaderProperties
 {
     private static readonly string[] Pieces =
     [
-        ",", ",", ";", "\t", "\n", "\n", "\r", "\"", "\"\"", " ", "-", "/", ".", ":", "%", "e", "W", "Q", "T", "0", "1", "7", "12", "31", "53", "2016", "9999", "0000", "201607", "1e308",
-        "1e999", "99999999999", "Jul", "NA", "Total", "cases", "year", "week", "value", "control", "\uFEFF", "\u00A0", "−", "٣", "\0", "😀", "\n2016-07,1", "\n3,4", "\n2999-12-31,1", "\n1000,2",
+        ",", ",", ";", "\t", "\n", "\n", "\r", "\"", "\"\"", " ", "-", "/", ".", ":", "%", "e", "W", "Q", "T",
+        "0", "1", "7", "12", "31", "53", "2016", "9999", "0000", "201607", "1e308", "1e999", "99999999999",
+        "Jul", "NA", "Total", "cases", "year", "week", "value", "control",
+        "\uFEFF", "\u00A0", "−", "٣", "\0", "😀",
+        "\n2016-07,1", "\n3,4", "\n2999-12-31,1", "\n1000,2",
     ];
 
     [Fact]
     public void Any_text_gives_a_table_or_a_located_message()
     {
-        Gen<string> texts = Gen.Select(OneOf("", "year,cases\n", "week;cases\n", "t\tcases\tnote\n"), OneOf(Pieces).Array[0, 24], (head, body) => head + string.Concat(body));
-        int tables = Seeded(texts, 10_000).Sum(text => Answer(Encoding.UTF8.GetBytes(text), Dated) + Answer(Encoding.UTF8.GetBytes(text), Cases));
+        Gen<string> heads = OneOf("", "year,cases\n", "week;cases\n", "t\tcases\tnote\n");
+        Gen<string> texts = Gen.Select(heads, OneOf(Pieces).Array[0, 24], (head, body) => head + string.Concat(body));
+        IEnumerable<byte[]> files = Seeded(texts, 10_000).Select(Encoding.UTF8.GetBytes);
+        int tables = files.Sum(file => Answer(file, Dated) + Answer(file, Cases));
         Assert.InRange(tables, 100, 19_000);
     }
 
@@ -27,10 +33,13 @@ public sealed class TableReaderProperties
     [InlineData("parquet")]
     public void A_damaged_file_gives_a_table_or_a_located_message(string format)
     {
+        const string Select =
+            "select date '2016-01-04' + 7 * i::int as date, i / 2 as cases, 'x' as note from range(9) r(i)";
+        object[][] cells = [["date", "cases"], [new DateOnly(2016, 1, 4), 1], [new DateOnly(2016, 1, 11), "2"]];
         byte[] whole = format switch
         {
-            "xlsx" => Workbook(("Data", [["date", "cases"], [new DateOnly(2016, 1, 4), 1], [new DateOnly(2016, 1, 11), "2"]])),
-            "parquet" => ParquetOf("select date '2016-01-04' + 7 * i::int as date, i / 2 as cases, 'x' as note from range(9) r(i)", ", compression uncompressed"),
+            "xlsx" => Workbook(("Data", cells)),
+            "parquet" => ParquetOf(Select, ", compression uncompressed"),
             _ => Encoding.Unicode.GetBytes("\uFEFFdate;cases\r\n04/01/2016;1,5\r\n18/01/2016;\"1 094\"\r\n"),
         };
         Assert.Equal(1, Answer(whole, Dated));
@@ -46,16 +55,23 @@ public sealed class TableReaderProperties
     [Fact]
     public void Numbers_written_in_any_style_and_order_come_back_whole()
     {
-        var styles = Gen.Select(OneOf(',', ';', '\t'), OneOf(("", "."), (",", "."), (" ", "."), ("", ","), (".", ","), ("\u00A0", ",")), OneOf("\n", "\r\n", "\n\n"));
-        foreach (var ((separator, (group, point), end), cents) in Seeded(Gen.Select(styles, Gen.Long[-99_999_999_999, 99_999_999_999].Array[1, 12]), 1_000))
+        var marks = OneOf(("", "."), (",", "."), (" ", "."), ("", ","), (".", ","), ("\u00A0", ","));
+        var styles = Gen.Select(OneOf(',', ';', '\t'), marks, OneOf("\n", "\r\n", "\n\n"));
+        var amounts = Gen.Long[-99_999_999_999, 99_999_999_999].Array[1, 12];
+        foreach (var ((separator, (group, point), end), cents) in Seeded(Gen.Select(styles, amounts), 1_000))
         {
-            var format = new System.Globalization.NumberFormatInfo { NumberGroupSeparator = group, NumberDecimalSeparator = point };
-            IEnumerable<string> rows = cents.Index().OrderBy(row => row.Item).Select(row => $"{row.Index}{separator}\"{(row.Item / 100m).ToString("N2", format)}\"");
-            Assert.Equal(cents.Select((value, i) => ((double)i, value / 100.0)), Read(string.Join(end, [$"t{separator}cases", .. rows]), Cases).Pairs());
+            var format = new NumberFormatInfo { NumberGroupSeparator = group, NumberDecimalSeparator = point };
+            List<string> lines = [$"t{separator}cases"];
+            foreach (var (time, amount) in cents.Index().OrderBy(row => row.Item))
+                lines.Add($"{time}{separator}\"{(amount / 100m).ToString("N2", format)}\"");
+
+            Table table = Read(string.Join(end, lines), Cases);
+            Assert.Equal(cents.Select((value, i) => ((double)i, value / 100.0)), table.Pairs());
         }
     }
 
-    private static Gen<T> OneOf<T>(params T[] choices) => Gen.Int[0, choices.Length - 1].Select(index => choices[index]);
+    private static Gen<T> OneOf<T>(params T[] choices) =>
+        Gen.Int[0, choices.Length - 1].Select(index => choices[index]);
 
     private static IEnumerable<T> Seeded<T>(Gen<T> generator, int count)
     {
