@@ -33,9 +33,12 @@ public sealed class ModelFile
     public static ModelFile Load(string nameOrPath)
     {
         ArgumentException.ThrowIfNullOrWhiteSpace(nameOrPath);
-        string text = BuiltInModels.Names.Contains(nameOrPath) ? BuiltInModels.Text(nameOrPath) : TextFile.Read(nameOrPath, new(nameOrPath));
-        return DeepStack.Run(() => new ModelFile(ValueChecks.Checked(ModelReader.Read(text, nameOrPath)))).GetAwaiter().GetResult();
+        bool isBuiltIn = BuiltInModels.Names.Contains(nameOrPath);
+        string text = isBuiltIn ? BuiltInModels.Text(nameOrPath) : TextFile.Read(nameOrPath, new(nameOrPath));
+        Task<Model> reading = DeepStack.Run(() => ValueChecks.Checked(ModelReader.Read(text, nameOrPath)));
+        return new(reading.GetAwaiter().GetResult());
     }
 
-    private static string[] NamesOf(IEnumerable<Quantity> quantities) => [.. quantities.Select(quantity => quantity.Name)];
+    private static string[] NamesOf(IEnumerable<Quantity> quantities) =>
+        [.. quantities.Select(quantity => quantity.Name)];
 }

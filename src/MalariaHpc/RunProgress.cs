@@ -3,7 +3,12 @@ namespace MalariaHpc;
 /// <summary>How far a run has come.</summary>
 public sealed class RunProgress
 {
-    internal RunProgress(double fraction, double pathStepsPerSecond, TimeSpan? timeLeft) => (Fraction, PathStepsPerSecond, TimeLeft) = (fraction, pathStepsPerSecond, timeLeft);
+    internal RunProgress(double fraction, double pathStepsPerSecond, TimeSpan? timeLeft)
+    {
+        Fraction = fraction;
+        PathStepsPerSecond = pathStepsPerSecond;
+        TimeLeft = timeLeft;
+    }
 
     /// <summary>From 0 to 1, with the work of earlier, interrupted runs.</summary>
     public double Fraction { get; }

@@ -33,7 +33,10 @@ public sealed class Study
         return DeepStack.Run(() => new Study(JobReader.Read(path, overrides))).GetAwaiter().GetResult();
     }
 
-    /// <summary>Runs the job into a folder, or resumes it there. If the folder holds this job's finished results, nothing is run.</summary>
+    /// <summary>
+    /// Runs the job into a folder, or resumes it there. If the folder holds this job's finished results, nothing is
+    /// run.
+    /// </summary>
     /// <param name="folder">The folder for the results.</param>
     /// <param name="options">How to run; nothing there changes the results.</param>
     /// <param name="cancellationToken">Stops the run after writing a checkpoint.</param>
@@ -41,8 +44,11 @@ public sealed class Study
     /// Another job has the folder, a file in it is in the way, or the job is too large for memory.
     /// </exception>
     /// <exception cref="IOException">The folder cannot be written.</exception>
-    /// <exception cref="OperationCanceledException">The run was stopped. Running it again goes on from there.</exception>
-    public Task<StudyResults> RunAsync(string folder, RunOptions? options = null, CancellationToken cancellationToken = default)
+    /// <exception cref="OperationCanceledException">
+    /// The run was stopped. Running it again goes on from there.
+    /// </exception>
+    public Task<StudyResults> RunAsync(
+        string folder, RunOptions? options = null, CancellationToken cancellationToken = default)
     {
         ArgumentException.ThrowIfNullOrWhiteSpace(folder);
         options ??= new();

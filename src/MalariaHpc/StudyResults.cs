@@ -28,7 +28,9 @@ public sealed class StudyResults
     /// </summary>
     public IReadOnlyList<string> Warnings { get; }
 
-    /// <summary>The names of the tables, such as <c>series</c> and <c>outcomes</c>. Each is also the file NAME.parquet.</summary>
+    /// <summary>
+    /// The names of the tables, such as <c>series</c> and <c>outcomes</c>. Each is also the file NAME.parquet.
+    /// </summary>
     public IReadOnlyList<string> Tables => folder.Record.Tables;
 
     /// <summary>Opens the folder of a finished run.</summary>
@@ -43,12 +45,25 @@ public sealed class StudyResults
 
     /// <summary>Reads a table row by row, in bounded memory.</summary>
     /// <param name="table">One of <see cref="Tables"/>.</param>
-    /// <returns>For each row, its values by column name: an <see cref="int"/>, <see cref="long"/>, <see cref="double"/>, <see cref="string"/> or null.</returns>
+    /// <returns>
+    /// For each row, its values by column name: an <see cref="int"/>, <see cref="long"/>, <see cref="double"/>,
+    /// <see cref="string"/> or null.
+    /// </returns>
     /// <exception cref="ArgumentException">The run has no such table.</exception>
     /// <exception cref="InputException">The table's file is missing or damaged.</exception>
-    public IEnumerable<IReadOnlyDictionary<string, object?>> Read(string table) => folder.Has(table)
-        ? folder.Read(table).Select(row => row.Rows.Schema.Columns.Index().ToDictionary(column => column.Item.Name, column => ValueOf(row, column.Index)))
-        : throw new ArgumentException($"The run has no table '{table}'; it has {string.Join(", ", Tables)}.", nameof(table));
+    public IEnumerable<IReadOnlyDictionary<string, object?>> Read(string table)
+    {
+        if (folder.Has(table)) return folder.Read(table).Select(ValuesOf);
+        string message = $"The run has no table '{table}'; it has {string.Join(", ", Tables)}.";
+        throw new ArgumentException(message, nameof(table));
+    }
+
+    private static Dictionary<string, object?> ValuesOf(Row row)
+    {
+        var values = new Dictionary<string, object?>();
+        foreach (var (index, column) in row.Rows.Schema.Columns.Index()) values.Add(column.Name, ValueOf(row, index));
+        return values;
+    }
 
     private static object? ValueOf(Row row, int column) => row.Rows.Schema.Columns[column].Type switch
     {

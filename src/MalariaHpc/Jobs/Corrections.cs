@@ -16,17 +16,25 @@ internal static class Corrections
     [
         new(Version: 2, "the exits of tau-leap", job => job.Experiment.Simulation.Scheme is TauLeap),
         new(Version: 2, "a switch within rounding of the grid", job => RoundedSwitches.AreIn(job.Experiment)),
-        new(Version: 2, "a product fused into a difference", job => PartsOf(job).Exists(e => e.Exactness != Exactness.Fused)),
+        new(Version: 2, "a product fused into a difference", HasExactPart),
         new(Version: 2, "a swept power", HasSweptPower),
         new(Version: 2, "the quantiles in the tails", job => TailSearch.IsNeeded(job.Experiment)),
         new(Version: 2, "the disease-free state of r0()", HasLateDiseaseFreeState),
     ];
 
-    /// <summary>What has been corrected in this job since a version of the numerics; nothing if that version gives today's bits.</summary>
-    public static IReadOnlyList<string> Since(int version, Job job) =>
-        [.. All.Where(correction => correction.Version > version && correction.Touches(job)).Select(correction => correction.Subject)];
+    /// <summary>
+    /// What has been corrected in this job since a version of the numerics; nothing if that version gives today's bits.
+    /// </summary>
+    public static IReadOnlyList<string> Since(int version, Job job)
+    {
+        IEnumerable<Correction> later = All.Where(correction => correction.Version > version);
+        return [.. later.Where(correction => correction.Touches(job)).Select(correction => correction.Subject)];
+    }
 
-    private static List<Expr> PartsOf(Job job) => Expr.InOrder(job.Experiment.Expressions(job.Experiment.Simulation.DrawnModel));
+    private static List<Expr> PartsOf(Job job) =>
+        Expr.InOrder(job.Experiment.Expressions(job.Experiment.Simulation.DrawnModel));
+
+    private static bool HasExactPart(Job job) => PartsOf(job).Exists(e => e.Exactness != Exactness.Fused);
 
     private static bool HasLateDiseaseFreeState(Job job) =>
         job.Experiment.Simulation.Setups.OfType<PathReproduction>().Any(r0 => r0.SettlesLate(job.Experiment));

@@ -11,14 +11,18 @@ namespace MalariaHpc.Jobs;
 /// <summary>A job file, read and checked.</summary>
 internal sealed class Job
 {
-    /// <summary>Rises with each release that corrects a result. <see cref="Corrections"/> says which jobs each one touches.</summary>
+    /// <summary>
+    /// Rises with each release that corrects a result. <see cref="Corrections"/> says which jobs each one touches.
+    /// </summary>
     public const int NumericsVersion = 2;
 
     private readonly JobDraft draft;
 
     public Job(JobDraft draft, Experiment experiment, int keptPaths)
     {
-        (this.draft, Experiment, KeptPaths) = (draft, experiment, keptPaths);
+        this.draft = draft;
+        Experiment = experiment;
+        KeptPaths = keptPaths;
         Text = TomlWriter.Write(draft.Root);
         IEnumerable<InputFile> data = Files.Where(file => file.Path != experiment.Model.At.File);
         Identity = JobIdentity.Of(Text, experiment.Model.CanonicalText, data.Select(file => file.Bytes));
@@ -51,8 +55,10 @@ internal sealed class Job
     /// <summary>What reading the job found worth a warning.</summary>
     public IReadOnlyList<Notice> Notices => draft.Notices;
 
-    /// <summary>The plan before any fit. It has the shape of the real one, so it serves to count, divide and conclude the work.</summary>
-    public Plan Outline => field ??= PlanFor(draft.Preparations.Count == 0 ? Experiment : Experiment with { Prepared = new(PrepareAlone) });
+    /// <summary>
+    /// The plan before any fit. It has the shape of the real one, so it serves to count, divide and conclude the work.
+    /// </summary>
+    public Plan Outline => field ??= PlanOutline();
 
     /// <summary>Does whatever precedes the scenarios, and gives the plan to run.</summary>
     public Plan Prepare(Worker worker)
@@ -62,8 +68,18 @@ internal sealed class Job
         return PlanFor(Prepared(worker, results), (_, _) => new PreparedResults(results));
     }
 
-    private Experiment Prepared(Worker worker, ResultBatch results) =>
-        draft.Preparations.Aggregate(Experiment, (experiment, prepare) => prepare(experiment, worker, results));
+    private Plan PlanOutline()
+    {
+        if (draft.Preparations.Count == 0) return PlanFor(Experiment);
+        return PlanFor(Experiment with { Prepared = new(PrepareAlone) });
+    }
+
+    private Experiment Prepared(Worker worker, ResultBatch results)
+    {
+        Experiment experiment = Experiment;
+        foreach (Preparation prepare in draft.Preparations) experiment = prepare(experiment, worker, results);
+        return experiment;
+    }
 
     private Experiment PrepareAlone()
     {

@@ -6,7 +6,9 @@ using MalariaHpc.Studies;
 
 namespace MalariaHpc.Jobs;
 
-/// <summary>Reads the calls in outcomes that take a number from a path: <c>final</c>, <c>total</c>, <c>count</c> and so on.</summary>
+/// <summary>
+/// Reads the calls in outcomes that take a number from a path: <c>final</c>, <c>total</c>, <c>count</c> and so on.
+/// </summary>
 internal sealed class MeasureReader(JobDraft job)
 {
     private readonly Dictionary<Expr, Measure> bySymbol = [];
@@ -16,7 +18,8 @@ internal sealed class MeasureReader(JobDraft job)
         kind => new ScopedFunction(job.Scopes.Everything, (arguments, at) => Read(kind, arguments, at)));
 
     /// <summary>The measures that an outcome's expression uses.</summary>
-    public List<Measure> In(Expr value) => [.. value.Symbols().Where(bySymbol.ContainsKey).Select(symbol => bySymbol[symbol])];
+    public List<Measure> In(Expr value) =>
+        [.. value.Symbols().Where(bySymbol.ContainsKey).Select(symbol => bySymbol[symbol])];
 
     private static string NameOf(MeasureKind kind) => kind.ToString().ToLowerInvariant();
 
@@ -40,15 +43,21 @@ internal sealed class MeasureReader(JobDraft job)
         CheckArguments(kind, arguments, at);
         Argument of = arguments[0];
 
-        // Beside final(x), first(x) is easily taken for the value at time 0.
-        if (kind == MeasureKind.First && job.Model.States.FirstOrDefault(state => state.Symbol.Equals(of.Value)) is { } bare)
-            throw of.At.Error($"first gives the time at which a condition holds, not a first value; write one such as first({bare.Name} > 0)");
+        if (kind == MeasureKind.First) RefuseBareState(of);
         if (kind == MeasureKind.Count) RequireFlows(of);
 
         Window? window = arguments.Count == 1 ? null : ReadWindow(NameOf(kind), arguments[1], arguments[^1]);
         var measure = new Measure(kind, of.Value, window);
         bySymbol[measure.Symbol] = measure;
         return measure.Symbol;
+    }
+
+    /// <summary>Beside final(x), first(x) is easily taken for the value at time 0.</summary>
+    private void RefuseBareState(Argument of)
+    {
+        if (job.Model.States.FirstOrDefault(state => state.Symbol.Equals(of.Value)) is not { } bare) return;
+        throw of.At.Error("first gives the time at which a condition holds, not a first value; "
+            + $"write one such as first({bare.Name} > 0)");
     }
 
     private void RequireFlows(Argument of)
@@ -65,9 +74,9 @@ internal sealed class MeasureReader(JobDraft job)
         var definitions = Definitions.Of(job.Model);
         foreach (Argument end in (Argument[])[from, to])
         {
-            bool usesOnlyParameters = end.Value.Symbols().All(symbol => job.Scopes.Parameters.Names.Contains(symbol.Name));
-            if (!usesOnlyParameters || definitions.Expand(end.Value).Variation.HasFlag(Variation.Time))
-                throw end.At.Error($"a time of {function} can use only numbers, and parameters that do not change over time");
+            if (IsFixed(end.Value, definitions)) continue;
+            throw end.At.Error(
+                $"a time of {function} can use only numbers, and parameters that do not change over time");
         }
 
         // Covers the rounding of a swept value to 13 digits.
@@ -75,7 +84,19 @@ internal sealed class MeasureReader(JobDraft job)
         double last = job.Time.End * (1 + Forgiven);
         string subject = from == to ? $"the time of {function}" : $"the start of the window of {function}";
         job.Requirements.Add(new(subject, from.Value, 0, last, from.At));
-        if (from != to) job.Requirements.Add(new($"the end of the window of {function}", to.Value, from.Value * (1 - Forgiven), last, to.At));
+        if (from != to)
+        {
+            Expr earliest = from.Value * (1 - Forgiven);
+            job.Requirements.Add(new($"the end of the window of {function}", to.Value, earliest, last, to.At));
+        }
+
         return new(from.Value, to.Value);
+    }
+
+    /// <summary>Whether a value uses only parameters, and none that changes over time.</summary>
+    private bool IsFixed(Expr value, Definitions definitions)
+    {
+        bool usesOnlyParameters = value.Symbols().All(symbol => job.Scopes.Parameters.Names.Contains(symbol.Name));
+        return usesOnlyParameters && !definitions.Expand(value).Variation.HasFlag(Variation.Time);
     }
 }

@@ -34,7 +34,8 @@ internal static class OutcomeReader
     private static Scope ScopeOf(JobDraft job, MeasureReader measures, IReadOnlyList<IStudy> studies)
     {
         Dictionary<string, ScopedFunction> functions = measures.Functions();
-        foreach (var (name, function) in studies.SelectMany(study => study.OutcomeFunctions(job))) functions.Add(name, function);
+        foreach (var (name, function) in studies.SelectMany(study => study.OutcomeFunctions(job)))
+            functions.Add(name, function);
         return job.Scopes.Parameters with { HasTime = false, Functions = functions, Refusal = Refusal };
 
         string? Refusal(string name) => job.Model.Find(name) is not null || name == "t"
@@ -42,16 +43,19 @@ internal static class OutcomeReader
             : null;
     }
 
-    /// <summary><c>total(a + b)</c> has the mean of what the two flows moved, but too little spread and no whole numbers.</summary>
+    /// <summary>
+    /// <c>total(a + b)</c> has the mean of what the two flows moved, but too little spread and no whole numbers.
+    /// </summary>
     private static void WarnOfIntegratedFlows(JobDraft job, Outcome outcome)
     {
         foreach (Measure total in outcome.Measures.Where(measure => measure.Kind == MeasureKind.Total))
         {
-            if (job.Model.FlowIndex(total.Of) is not null || WeightedFlow.TermsOf(total.Of, job.Model) is not [var flow, ..]) continue;
-            job.Notices.Add(new(
-                $"integrated flow in {outcome.Name}",
-                $"In the outcome {outcome.Name}, total integrates the rate of {job.Model.Flows[flow.Index].Name}, so it leaves out "
-                + "the chance in what that flow really moved. Write count in place of total."));
+            if (job.Model.FlowIndex(total.Of) is not null) continue;
+            if (WeightedFlow.TermsOf(total.Of, job.Model) is not [var term, ..]) continue;
+            string flow = job.Model.Flows[term.Index].Name;
+            string message = $"In the outcome {outcome.Name}, total integrates the rate of {flow}, "
+                + "so it leaves out the chance in what that flow really moved. Write count in place of total.";
+            job.Notices.Add(new($"integrated flow in {outcome.Name}", message));
             return;
         }
     }

@@ -17,7 +17,9 @@ internal static class OutputReader
         var series = new OrderedDictionary<string, Quantity>();
         foreach (TomlValue item in list.AsList())
         {
-            if (!series.TryAdd(item.AsText(), job.Find(item.AsText(), item.At, "state", "term", "control", "flow", "parameter"))) throw item.Error($"lists '{item.AsText()}' twice");
+            string name = item.AsText();
+            Quantity quantity = job.Find(name, item.At, "state", "term", "control", "flow", "parameter");
+            if (!series.TryAdd(name, quantity)) throw item.Error($"lists '{name}' twice");
         }
 
         return [.. series.Values];
@@ -30,16 +32,28 @@ internal static class OutputReader
         var byName = new Dictionary<string, double>();
         foreach (TomlValue item in list.AsList())
         {
-            double probability = item.AsNumber();
-            if (probability is < 0 or > 1) throw item.Error($"must lie from 0 to 1, not {probability.Show()}{(probability is > 1 and <= 100 ? $"; for {probability.Show()}% write {(probability / 100).Show()}" : "")}");
-            if (!byName.TryAdd(TableSchema.QuantileName(probability), probability)) throw item.Error($"lists {probability.Show()} twice");
+            double probability = Probability(item);
+            if (!byName.TryAdd(TableSchema.QuantileName(probability), probability))
+                throw item.Error($"lists {probability.Show()} twice");
         }
 
         return [.. byName.Values.Order()];
     }
 
     /// <summary>No more than there are, so that lowering <c>ensemble.paths</c> for a trial breaks no job.</summary>
-    public static int KeptPaths(JobDraft job, Experiment experiment) => (int)Math.Min(Section(job)["paths"]?.AsWhole(0, int.MaxValue) ?? 0, experiment.Paths);
+    public static int KeptPaths(JobDraft job, Experiment experiment)
+    {
+        long asked = Section(job)["paths"]?.AsWhole(0, int.MaxValue) ?? 0;
+        return (int)Math.Min(asked, experiment.Paths);
+    }
+
+    private static double Probability(TomlValue item)
+    {
+        double value = item.AsNumber();
+        if (value is not (< 0 or > 1)) return value;
+        string advice = value is > 1 and <= 100 ? $"; for {value.Show()}% write {(value / 100).Show()}" : "";
+        throw item.Error($"must lie from 0 to 1, not {value.Show()}{advice}");
+    }
 
     private static TomlTable Section(JobDraft job) => job.Root.Table("output").Allow(Keys);
 }

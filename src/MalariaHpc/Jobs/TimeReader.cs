@@ -9,7 +9,9 @@ internal static class TimeReader
 {
     public static readonly string[] Keys = ["end", "step", "record"];
 
-    /// <summary>Covers the rounding of decimal fractions, such as 0.3 against three steps of 0.1, and nothing more.</summary>
+    /// <summary>
+    /// Covers the rounding of decimal fractions, such as 0.3 against three steps of 0.1, and nothing more.
+    /// </summary>
     private const double Rounding = 1e-14;
 
     public static TimeGrid Read(TomlTable time)
@@ -17,16 +19,22 @@ internal static class TimeReader
         time.Allow(Keys);
         double end = Positive(time.Require("end"));
         double step = time["step"] is { } given ? Positive(given) : TimeGrid.DefaultStep;
-        if (end / step > Limits.Steps) throw time.Require("end").Error($"takes {(end / step).Show(3)} steps, more than the limit of {Limits.Steps.Show()}");
+        if (end / step > Limits.Steps)
+        {
+            string cause = $"takes {(end / step).Show(3)} steps, more than the limit of {Limits.Steps.Show()}";
+            throw time.Require("end").Error(cause);
+        }
+
         double record = Math.Min(end, time["record"] is { } interval ? Positive(interval) : 1);
         return TimeGrid.Of(step, Steps("end", end), Steps("record", record));
 
         int Steps(string key, double length)
         {
             if (IsMultiple(length, step)) return (int)Math.Round(length / step);
-            throw (time[key] ?? time["step"] ?? time.Require("end")).At.Error(
-                $"time.{key} = {length.Show(15)}{(time[key] is null ? " (the default)" : "")} is not a multiple of the step {step.Show(15)}; "
-                + Remedies(end, record, step));
+            TomlValue blamed = time[key] ?? time["step"] ?? time.Require("end");
+            string setting = $"time.{key} = {length.Show(15)}{(time[key] is null ? " (the default)" : "")}";
+            string remedies = Remedies(end, record, step);
+            throw blamed.At.Error($"{setting} is not a multiple of the step {step.Show(15)}; {remedies}");
         }
     }
 
@@ -54,5 +62,9 @@ internal static class TimeReader
         }
     }
 
-    private static double Positive(TomlValue value) => value.AsNumber() is > 0 and var number ? number : throw value.Error($"must be above zero, not {value.AsNumber().Show()}");
+    private static double Positive(TomlValue value)
+    {
+        double number = value.AsNumber();
+        return number > 0 ? number : throw value.Error($"must be above zero, not {number.Show()}");
+    }
 }

@@ -19,6 +19,8 @@ internal interface IStudy
     /// <summary>The functions that it adds to outcomes, by name.</summary>
     IEnumerable<(string Name, ScopedFunction Function)> OutcomeFunctions(JobDraft job) => [];
 
-    /// <summary>Called for every job, with or without the keys, once its model, policies, sweep and outputs are known.</summary>
+    /// <summary>
+    /// Called for every job, with or without the keys, once its model, policies, sweep and outputs are known.
+    /// </summary>
     Experiment Read(JobDraft job, Experiment experiment) => experiment;
 }

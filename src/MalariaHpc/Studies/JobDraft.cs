@@ -7,10 +7,16 @@ using MalariaHpc.Language.Text;
 
 namespace MalariaHpc.Studies;
 
-/// <summary>Work that precedes all scenarios and changes the experiment, such as a fit. Its rows and notices belong to scenario 0.</summary>
+/// <summary>
+/// Work that precedes all scenarios and changes the experiment, such as a fit. Its rows and notices belong to scenario
+/// 0.
+/// </summary>
 internal delegate Experiment Preparation(Experiment experiment, Worker worker, ResultBatch results);
 
-/// <summary>A job while it is being read. Each part of the reader takes its keys from <see cref="Root"/> and adds what they ask for.</summary>
+/// <summary>
+/// A job while it is being read. Each part of the reader takes its keys from <see cref="Root"/> and adds what they ask
+/// for.
+/// </summary>
 internal sealed class JobDraft(TomlTable root, InputFiles files, Model model)
 {
     private readonly Dictionary<string, string> setBy = [];
@@ -39,32 +45,42 @@ internal sealed class JobDraft(TomlTable root, InputFiles files, Model model)
     /// <summary>Making a task must cost little, since merging makes them too.</summary>
     public List<TaskMaker> Tasks { get; } = [];
 
-    /// <summary>The tables that studies will write, so that a file in the way of one is found before the work.</summary>
+    /// <summary>
+    /// The tables that studies will write, so that a file in the way of one is found before the work.
+    /// </summary>
     public List<TableSchema> Tables { get; } = [];
 
     public List<Notice> Notices { get; } = [];
 
-    /// <summary>Adds work for each point, made from the prepared experiment, and names the tables that it writes.</summary>
+    /// <summary>
+    /// Adds work for each point, made from the prepared experiment, and names the tables that it writes.
+    /// </summary>
     public void AddTask(Func<Experiment, IPointTask> make, params IEnumerable<TableSchema> tables)
     {
         Tasks.Add((prepared, _) => make(prepared));
         Tables.AddRange(tables);
     }
 
-    /// <summary>The quantity that a key names, which must have one of these roles: state, parameter, control, term, flow.</summary>
+    /// <summary>
+    /// The quantity that a key names, which must have one of these roles: state, parameter, control, term, flow.
+    /// </summary>
     public Quantity Find(string name, Location at, params string[] roles)
     {
         Quantity? found = Model.Find(name);
-        if (found is not null && roles.Contains(Scopes.RoleOf(found))) return found;
+        if (found is not null && HasRole(found)) return found;
+
         string wanted = roles.Length == 1 ? roles[0] : $"{string.Join(", ", roles[..^1])} or {roles[^1]}";
-        throw at.Error(found is not null
-            ? $"'{name}' is a {Scopes.RoleOf(found)}, not a {wanted}"
-            : $"the model has no {wanted} '{name}'{Spelling.Hint(name, Model.Quantities.Where(known => roles.Contains(Scopes.RoleOf(known))).Select(known => known.Name))}");
+        if (found is not null) throw at.Error($"'{name}' is a {Scopes.RoleOf(found)}, not a {wanted}");
+        IEnumerable<string> candidates = Model.Quantities.Where(HasRole).Select(quantity => quantity.Name);
+        throw at.Error($"the model has no {wanted} '{name}'{Spelling.Hint(name, candidates)}");
+
+        bool HasRole(Quantity quantity) => roles.Contains(Scopes.RoleOf(quantity));
     }
 
     /// <summary>Notes that a key sets a name, and refuses a second key that sets it.</summary>
     public void Claim(string name, TomlValue key)
     {
-        if (!setBy.TryAdd(name, key.FullKey)) throw key.KeyAt.Error($"'{name}' is set twice, by {setBy[name]} and by {key.FullKey}; keep one");
+        if (setBy.TryAdd(name, key.FullKey)) return;
+        throw key.KeyAt.Error($"'{name}' is set twice, by {setBy[name]} and by {key.FullKey}; keep one");
     }
 }

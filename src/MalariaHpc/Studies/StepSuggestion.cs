@@ -9,11 +9,16 @@ namespace MalariaHpc.Studies;
 /// <summary>Words a shorter step so that the job reader accepts it as printed.</summary>
 internal static partial class StepSuggestion
 {
-    /// <summary>Leads a step that puts switches on the grid. Unlike a mere limit, only its own divisors will do as well.</summary>
+    /// <summary>
+    /// Leads a step that puts switches on the grid. Unlike a mere limit, only its own divisors will do as well.
+    /// </summary>
     private const string Fitting = "To fit the grid to it, try";
 
     /// <summary>Keeps a rate of 4.000000000000001 from costing a whole further division.</summary>
     private const double Rounding = 1e-9;
+
+    /// <summary>What <see cref="Text"/> writes.</summary>
+    private const string StepPattern = "\"?(?<numerator>[0-9.eE-]*[0-9])(/(?<denominator>[0-9]+)\")?";
 
     /// <summary>
     /// A sentence that names the longest round divisor of the step, up to a length, or says that it takes too many
@@ -27,11 +32,12 @@ internal static partial class StepSuggestion
     }
 
     /// <summary>A sentence that names the step, divided into so many parts that some times lie on the grid.</summary>
-    public static string TryFitting(TimeGrid time, int parts) => $"{Fitting} time.step = {Text(time.Divided(parts).Step)}.";
+    public static string TryFitting(TimeGrid time, int parts) =>
+        $"{Fitting} time.step = {Text(time.Divided(parts).Step)}.";
 
     /// <summary>
-    /// The warnings of a run, with every step that they suggest replaced by one that serves them all. It works on their words,
-    /// which are all that checkpoints keep of them.
+    /// The warnings of a run, with every step that they suggest replaced by one that serves them all. It works on their
+    /// words, which are all that checkpoints keep of them.
     /// </summary>
     public static List<string> Reconciled(List<string> warnings, TimeGrid time)
     {
@@ -50,9 +56,12 @@ internal static partial class StepSuggestion
         double allParts = Math.Ceiling(fewestParts / (double)fittingParts) * (double)fittingParts;
         if (allParts * time.Steps > Limits.Steps) return warnings;
         string step = Text(time.Divided((int)allParts).Step);
-        return warnings.ConvertAll(warning => Suggested().Replace(warning, match => $"{match.Groups["lead"]} time.step = {step}."));
+        return warnings.ConvertAll(warning => Suggested().Replace(warning, WithCommonStep));
 
-        static double Number(Match match, string group) => double.Parse(match.Groups[group].Value, CultureInfo.InvariantCulture);
+        string WithCommonStep(Match match) => $"{match.Groups["lead"]} time.step = {step}.";
+
+        static double Number(Match match, string group) =>
+            double.Parse(match.Groups[group].Value, CultureInfo.InvariantCulture);
     }
 
     /// <summary>A TOML value that reads as exactly this time: 0.05, or "1/730" where the decimals do not end.</summary>
@@ -66,6 +75,6 @@ internal static partial class StepSuggestion
         return $"\"{fraction.Numerator.Show(17)}/{fraction.Denominator.Show(17)}\"";
     }
 
-    [GeneratedRegex($"""(?<lead>Try|{Fitting}) time\.step = "?(?<numerator>[0-9.eE-]*[0-9])(/(?<denominator>[0-9]+)")?\.(?![0-9])""")]
+    [GeneratedRegex($@"(?<lead>Try|{Fitting}) time\.step = {StepPattern}\.(?![0-9])")]
     private static partial Regex Suggested();
 }
