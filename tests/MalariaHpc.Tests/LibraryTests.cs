@@ -18,7 +18,8 @@ public sealed class LibraryTests : IDisposable
         var results = StudyResults.Open(sandbox.PathOf("out"));
         var cost = results.Read("outcomes").Single();
         Assert.True(results.Succeeded);
-        Assert.Equal<object>([0, "default", "cost", 1L, null], ((string[])["scenario", "policy", "outcome", "count", "sd"]).Select(column => cost[column]));
+        string[] columns = ["scenario", "policy", "outcome", "count", "sd"];
+        Assert.Equal<object>([0, "default", "cost", 1L, null], columns.Select(column => cost[column]));
         Near(51684.9095, (double)cost["mean"], 1e-5);
         Assert.Throws<ArgumentException>(() => results.Read("fit"));
     }
@@ -29,8 +30,10 @@ public sealed class LibraryTests : IDisposable
         using var stop = new CancellationTokenSource();
         var progress = new Progress<RunProgress>(now => { if (now.Fraction > 0) stop.Cancel(); });
         var study = Study.Load(Repository.Job("benchmark"), "ensemble.paths=1e9");
-        await Assert.ThrowsAnyAsync<OperationCanceledException>(() => study.RunAsync(sandbox.PathOf("out"), new() { Progress = progress }, stop.Token));
-        Assert.Contains("not finished", Assert.Throws<InputException>(() => StudyResults.Open(sandbox.PathOf("out"))).Cause);
+        string folder = sandbox.PathOf("out");
+        var options = new RunOptions { Progress = progress };
+        await Assert.ThrowsAnyAsync<OperationCanceledException>(() => study.RunAsync(folder, options, stop.Token));
+        Assert.Contains("not finished", Assert.Throws<InputException>(() => StudyResults.Open(folder)).Cause);
     }
 
     [Fact]
@@ -38,7 +41,8 @@ public sealed class LibraryTests : IDisposable
     {
         foreach (var model in BuiltInModels.Names.Select(BuiltInModels.Read))
         {
-            Assert.All([.. model.States, .. model.Parameters, .. model.Controls], (Quantity quantity) => Assert.NotEmpty(quantity.About));
+            Quantity[] quantities = [.. model.States, .. model.Parameters, .. model.Controls];
+            Assert.All(quantities, quantity => Assert.NotEmpty(quantity.About));
             Assert.Equal(model.States.Select(state => state.Name), ModelFile.Load(model.Name).States);
         }
     }

@@ -8,7 +8,8 @@ namespace MalariaHpc.Tests.Harness;
 /// <summary>What the release of format 1 wrote, as <c>freeze.sh</c> recorded it.</summary>
 internal static class Release
 {
-    private static readonly string[][] Hashes = [.. File.ReadLines(PathOf("hashes.tsv")).Select(line => line.Split('\t'))];
+    private static readonly string[][] Hashes =
+        [.. File.ReadLines(PathOf("hashes.tsv")).Select(line => line.Split('\t'))];
 
     public static string PathOf(params string[] names) =>
         Repository.PathOf(["tests", "MalariaHpc.Tests", "Fixtures", "format-1", .. names]);
@@ -32,11 +33,14 @@ internal static class Release
         {
             var (table, hash, columns) = (entry[1], entry[2], entry[3]);
             int width = columns.Split(',').Length;
-            string[] lines = [.. File.ReadLines(actual.PathOf("csv", table + ".csv")).Select(line => string.Join(',', line.Split(',').Take(width)))];
+            IEnumerable<string> exported = File.ReadLines(actual.PathOf("csv", table + ".csv"));
+            string[] lines = [.. exported.Select(line => string.Join(',', line.Split(',').Take(width)))];
             Assert.Equal(columns, lines[0]);
 
             byte[] rows = Encoding.UTF8.GetBytes(string.Concat(lines.Skip(1).Select(line => line + "\n")));
-            Assert.True(Convert.ToHexStringLower(SHA256.HashData(rows)).StartsWith(hash), $"{table}.parquet of {name} has other bits than the release gave.");
+            string actualHash = Convert.ToHexStringLower(SHA256.HashData(rows));
+            string failure = $"{table}.parquet of {name} has other bits than the release gave.";
+            Assert.True(actualHash.StartsWith(hash), failure);
         }
     }
 }

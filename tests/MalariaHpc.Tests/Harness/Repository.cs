@@ -9,5 +9,6 @@ internal static class Repository
 
     public static string Job(string name) => PathOf("jobs", name + ".toml");
 
-    private static string Find(DirectoryInfo folder) => File.Exists(Path.Combine(folder.FullName, "MalariaHpc.sln")) ? folder.FullName : Find(folder.Parent);
+    private static string Find(DirectoryInfo folder) =>
+        File.Exists(Path.Combine(folder.FullName, "MalariaHpc.sln")) ? folder.FullName : Find(folder.Parent);
 }

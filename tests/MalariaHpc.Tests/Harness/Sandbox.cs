@@ -6,7 +6,9 @@ using MalariaHpc.Storage.Folders;
 
 namespace MalariaHpc.Tests.Harness;
 
-/// <summary>A scratch folder in which a test writes files and runs jobs, in this process or through the real program.</summary>
+/// <summary>
+/// A scratch folder in which a test writes files and runs jobs, in this process or through the real program.
+/// </summary>
 internal sealed class Sandbox : IDisposable
 {
     private int runs;
@@ -30,11 +32,15 @@ internal sealed class Sandbox : IDisposable
     }
 
     /// <inheritdoc cref="Read"/>
-    public ResultFolder Run(string job, string model = null, params string[] overrides) => Run(Read(job, model, overrides));
+    public ResultFolder Run(string job, string model = null, params string[] overrides) =>
+        Run(Read(job, model, overrides));
 
     /// <summary>Runs a job in this process, into a new folder.</summary>
-    public ResultFolder Run(Job job, IDevice device = null) =>
-        JobRunner.Run(job, JobFolder.Claim(PathOf($"out{++runs}"), job, overwrite: false), [device ?? new CpuDevice(2)], new(), CancellationToken.None);
+    public ResultFolder Run(Job job, IDevice device = null)
+    {
+        var folder = JobFolder.Claim(PathOf($"out{++runs}"), job, overwrite: false);
+        return JobRunner.Run(job, folder, [device ?? new CpuDevice(2)], new(), CancellationToken.None);
+    }
 
     /// <summary>Runs the real program here.</summary>
     public Exit Cli(params string[] arguments) => Command.Run(Command.Malariahpc(Root, arguments));

@@ -55,7 +55,7 @@ public sealed class JobReaderTests : IDisposable
     [InlineData("output = [", -1, "not valid TOML")]
     public void A_bad_job_is_refused_with_its_place_and_cause(string line, int column, string cause)
     {
-        var error = Assert.Throws<InputException>(() => sandbox.Read(Start + line));
+        var error = Refusal(Start + line);
         Assert.Contains(cause, error.Cause);
         Assert.Equal(sandbox.PathOf("job.toml"), error.File);
         if (column > 0) Assert.Equal((3, column), (error.Line, error.Column));
@@ -77,7 +77,7 @@ public sealed class JobReaderTests : IDisposable
     [InlineData("infected = [\"y\"]", "unknown state 'y'")]
     public void A_bad_model_is_refused_with_its_place_and_cause(string line, string cause)
     {
-        var error = Assert.Throws<InputException>(() => sandbox.Read("time.end = 1", "states.x = 1\n" + line));
+        var error = Refusal("time.end = 1", "states.x = 1\n" + line);
         Assert.Contains(cause, error.Cause);
         Assert.Equal((sandbox.PathOf("model.toml"), 2), (error.File, error.Line));
     }
@@ -95,9 +95,17 @@ public sealed class JobReaderTests : IDisposable
     [Fact]
     public void Overrides_take_TOML_values_and_bare_words()
     {
-        var experiment = sandbox.Read(Start, null, "ensemble.paths=1_000", "ensemble.scheme=euler-maruyama", "parameters.b=p1 / 4", "policies.a b.u = 1", "output.series=['u']").Experiment;
-        Assert.Equal((1000, "euler-maruyama", "a b", "u"), (experiment.Paths, experiment.Simulation.Scheme.Name, experiment.Policies[0].Name, experiment.Simulation.Series.Single().Name));
-        Assert.Equal("--set time.ned=1", Assert.Throws<InputException>(() => sandbox.Read(Start, null, "time.ned=1")).File);
+        string[] overrides =
+        [
+            "ensemble.paths=1_000", "ensemble.scheme=euler-maruyama", "parameters.b=p1 / 4", "policies.a b.u = 1",
+            "output.series=['u']",
+        ];
+        var experiment = sandbox.Read(Start, null, overrides).Experiment;
+        Assert.Equal(1000, experiment.Paths);
+        Assert.Equal("euler-maruyama", experiment.Simulation.Scheme.Name);
+        Assert.Equal("a b", experiment.Policies[0].Name);
+        Assert.Equal("u", experiment.Simulation.Series.Single().Name);
+        Assert.Equal("--set time.ned=1", Refusal(Start, null, "time.ned=1").File);
     }
 
     [Fact]
@@ -106,7 +114,8 @@ public sealed class JobReaderTests : IDisposable
         string identity = sandbox.Read(Start).Identity;
         Assert.Equal(identity, sandbox.Read("# a note\nmodel = 'bednets'\n\n[time]\nend = 10.0").Identity);
         Assert.NotEqual(identity, sandbox.Read(Start + "seed = 2").Identity);
-        Assert.NotEqual(sandbox.Read("time.end = 1", "states.x = 1").Identity, sandbox.Read("time.end = 1", "states.x = 2").Identity);
+        string withOne = sandbox.Read("time.end = 1", "states.x = 1").Identity;
+        Assert.NotEqual(withOne, sandbox.Read("time.end = 1", "states.x = 2").Identity);
     }
 
     [Theory]
@@ -117,29 +126,37 @@ public sealed class JobReaderTests : IDisposable
     public void Files_survive_editors(string name, bool hasMark, string lineEnd)
     {
         var encoding = Encoding.GetEncoding(name);
-        void Save(string file, string text) => File.WriteAllBytes(sandbox.PathOf(file), [.. hasMark ? encoding.GetPreamble() : [], .. encoding.GetBytes(text.Replace("\n", lineEnd))]);
-        Save("m.toml", "[states]\nξ = { value = −1, signed = true }\n[parameters]\nβ = 1\nγ\u00A0= 3 # γ = 4\n[flows]\nλ = { to = \"ξ\", rate = \"β × γ − 1\" }");
+        const string Model = "[states]\nξ = { value = −1, signed = true }\n"
+            + "[parameters]\nβ = 1\nγ\u00A0= 3 # γ = 4\n"
+            + "[flows]\nλ = { to = \"ξ\", rate = \"β × γ − 1\" }";
+        Save("m.toml", Model);
         Save("j.toml", "model = 'm.toml'\ntime.end = 1\n[parameters]\nβ = 2\n[policies.été]");
 
         var row = sandbox.Run(JobReader.Read(sandbox.PathOf("j.toml"))).Series("ξ", 1);
         Near(4, row["mean"], 1e-14);
         Assert.Equal("été", row.Policy);
+
+        void Save(string file, string text)
+        {
+            byte[] mark = hasMark ? encoding.GetPreamble() : [];
+            File.WriteAllBytes(sandbox.PathOf(file), [.. mark, .. encoding.GetBytes(text.Replace("\n", lineEnd))]);
+        }
     }
 
     [Fact]
     public void Sizes_past_the_limits_are_refused()
     {
-        Assert.Contains("limit", Assert.Throws<InputException>(() => sandbox.Read(Start + new string('#', 5 << 20))).Cause);
-        Assert.Throws<InputException>(() => sandbox.Read(Start + "a = " + new string('[', 100_000)));
-        Assert.Throws<InputException>(() => sandbox.Read(Start + "a = " + string.Concat(Enumerable.Repeat("{b=", 100_000))));
-        Assert.Throws<InputException>(() => sandbox.Read(Start + string.Concat(Enumerable.Repeat("a.", 100_000)) + "a = 1"));
-        Assert.Contains("2,000", Assert.Throws<InputException>(() => sandbox.Read("time.end = 1", string.Concat(Enumerable.Range(0, 2001).Select(i => $"states.x{i} = 1\n")))).Cause);
+        Assert.Contains("limit", Refusal(Start + new string('#', 5 << 20)).Cause);
+        Refusal(Start + "a = " + new string('[', 100_000));
+        Refusal(Start + "a = " + string.Concat(Enumerable.Repeat("{b=", 100_000)));
+        Refusal(Start + string.Concat(Enumerable.Repeat("a.", 100_000)) + "a = 1");
+        string manyStates = string.Concat(Enumerable.Range(0, 2001).Select(i => $"states.x{i} = 1\n"));
+        Assert.Contains("2,000", Refusal("time.end = 1", manyStates).Cause);
     }
 
     [Fact]
     public void Any_damage_to_a_job_or_a_model_gives_a_plan_or_a_located_error()
     {
-        string[] pieces = ["\"", "'", "[", "]", "{", "}", "=", ".", ",", "\n", "#", "-", "0", "1e308", "nan", "true", "[]", "{}", "2004-01-01", "12:00:00", "t", "β", "\\", "\0", "\"\"\"", "\ud83d\ude00"];
         string[] jobs = [.. Directory.GetFiles(Repository.PathOf("jobs"), "*.toml").Order().Select(File.ReadAllText)];
         var random = new System.Random(1);
         int accepted = 0;
@@ -147,11 +164,7 @@ public sealed class JobReaderTests : IDisposable
         {
             bool isModel = i % 3 == 0;
             string text = isModel ? BuiltInModels.Text("bednets") : jobs[random.Next(jobs.Length)];
-            for (int edits = random.Next(1, 3); edits > 0; edits--)
-            {
-                int at = random.Next(text.Length);
-                text = text[..at] + (random.Next(4) == 0 ? "" : pieces[random.Next(pieces.Length)]) + text[Math.Min(text.Length, at + random.Next(6))..];
-            }
+            for (int edits = random.Next(1, 3); edits > 0; edits--) text = Damaged(text, random);
 
             try
             {
@@ -161,10 +174,28 @@ public sealed class JobReaderTests : IDisposable
             }
             catch (InputException error)
             {
-                Assert.True(error is { Line: >= 1, Column: >= 1 } || !error.File.EndsWith(".toml"), $"{error.Message}\n{text}");
+                bool isLocated = error is { Line: >= 1, Column: >= 1 };
+                Assert.True(isLocated || !error.File.EndsWith(".toml"), $"{error.Message}\n{text}");
             }
         }
 
         Assert.InRange(accepted, 100, 1400);
     }
+
+    /// <summary>Cuts up to five characters out, and mostly puts a piece in their place.</summary>
+    private static string Damaged(string text, System.Random random)
+    {
+        string[] pieces =
+        [
+            "\"", "'", "[", "]", "{", "}", "=", ".", ",", "\n", "#", "-", "0", "1e308", "nan", "true", "[]", "{}",
+            "2004-01-01", "12:00:00", "t", "β", "\\", "\0", "\"\"\"", "\ud83d\ude00",
+        ];
+        int from = random.Next(text.Length);
+        string inserted = random.Next(4) == 0 ? "" : pieces[random.Next(pieces.Length)];
+        int to = Math.Min(text.Length, from + random.Next(6));
+        return text[..from] + inserted + text[to..];
+    }
+
+    private InputException Refusal(string job, string model = null, params string[] overrides) =>
+        Assert.Throws<InputException>(() => sandbox.Read(job, model, overrides));
 }

@@ -24,14 +24,14 @@ public sealed class SlipTests : IDisposable
     [InlineData("[output]\nseed = 2", "above the first [table]")]
     [InlineData("outcomes.x = \"first(I_h)\"", "first(I_h > 0)")]
     public void A_slip_is_refused_with_its_remedy(string line, string remedy) =>
-        Assert.Contains(remedy, Assert.Throws<InputException>(() => sandbox.Read(Start + line)).Cause);
+        Assert.Contains(remedy, Refusal(Start + line));
 
     [Fact]
-    public void An_empty_file_is_called_so() => Assert.Contains("no keys", Assert.Throws<InputException>(() => sandbox.Read("# a note")).Cause);
+    public void An_empty_file_is_called_so() => Assert.Contains("no keys", Refusal("# a note"));
 
     [Fact]
     public void A_letter_that_only_looks_right_is_called_so() =>
-        Assert.Contains("looks alike", Assert.Throws<InputException>(() => sandbox.Read("time.end = 1", "states.x = '\u00B5'\nparameters.\u03BC = 1")).Cause);
+        Assert.Contains("looks alike", Refusal("time.end = 1", "states.x = '\u00B5'\nparameters.\u03BC = 1"));
 
     [Theory]
     [InlineData("k * S", "")]
@@ -49,16 +49,27 @@ public sealed class SlipTests : IDisposable
     [InlineData("0.1 * S * (S > k)", "idle noise k")]
     [InlineData("if(k, 0.1 * S, 0)", "idle noise k")]
     [InlineData("if(S > k, k * S, 0)", "")]
-    public void Noise_that_reaches_only_a_condition_is_warned_of(string rate, string topic) => Assert.Equal(topic, Topics("noise.k = 0.01", rate));
+    public void Noise_that_reaches_only_a_condition_is_warned_of(string rate, string topic) =>
+        Assert.Equal(topic, Topics("noise.k = 0.01", rate));
 
     [Fact]
     public void An_override_keeps_the_order_of_a_sweep()
     {
-        var sweep = sandbox.Read(Start + "[sweep]\nnoise.b = [0.1]\nb = [0.5]\nnoise.gamma_h = [0.1]", null, "sweep.b=[0.2, 0.3]").Experiment.Sweep;
+        const string Job = Start + "[sweep]\nnoise.b = [0.1]\nb = [0.5]\nnoise.gamma_h = [0.1]";
+        var sweep = sandbox.Read(Job, null, "sweep.b=[0.2, 0.3]").Experiment.Sweep;
         Assert.Equal(["noise.b", "b", "noise.gamma_h"], sweep.Axes.Select(axis => axis.Key));
     }
 
-    private string Topics(string job, string rate) => string.Join(", ", sandbox
-        .Read($"time.end = 1\n{job}", $"states = {{ S = 100, I = 10 }}\nparameters.k = 0.1\nflows.f = {{ from = 'S', to = 'I', rate = '{rate}' }}")
-        .Notices.Select(notice => notice.Topic));
+    private string Refusal(string job, string model = null) =>
+        Assert.Throws<InputException>(() => sandbox.Read(job, model)).Cause;
+
+    private string Topics(string job, string rate)
+    {
+        string model = $$"""
+            states = { S = 100, I = 10 }
+            parameters.k = 0.1
+            flows.f = { from = 'S', to = 'I', rate = '{{rate}}' }
+            """;
+        return string.Join(", ", sandbox.Read($"time.end = 1\n{job}", model).Notices.Select(notice => notice.Topic));
+    }
 }

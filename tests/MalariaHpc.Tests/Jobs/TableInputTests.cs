@@ -24,10 +24,14 @@ public sealed class TableInputTests : IDisposable
     [Theory]
     [InlineData("", 2, 3, 190 + 10 + 30)]
     [InlineData(", interpolation = \"hold\"", 2, 2, 190 + 10 + 20)]
-    public void A_parameter_follows_its_table_and_keeps_the_nearest_value_outside(string keys, double atStart, double between, double total)
+    public void A_parameter_follows_its_table_and_keeps_the_nearest_value_outside(
+        string keys, double atStart, double between, double total)
     {
-        ResultFolder folder = Run("t,rain\n5,2\n15,4\n10,NA\n", "[time]\nend = 62.5\nstep = 0.5\n[parameters]\nrain", keys);
-        Assert.Equal((atStart, between, 4), (folder.Series("rain", 0)["mean"], folder.Series("rain", 10)["mean"], folder.Series("rain", 60)["mean"]));
+        const string Job = "[time]\nend = 62.5\nstep = 0.5\n[parameters]\nrain";
+        ResultFolder folder = Run("t,rain\n5,2\n15,4\n10,NA\n", Job, keys);
+        Assert.Equal(atStart, folder.Series("rain", 0)["mean"]);
+        Assert.Equal(between, folder.Series("rain", 10)["mean"]);
+        Assert.Equal(4, folder.Series("rain", 60)["mean"]);
         Near(total, folder.Series("X", 62.5)["mean"], 1e-12);
         Assert.Contains(folder.Record.Warnings, warning => warning.Contains("keeps its nearest value"));
         Assert.Contains(folder.Record.Warnings, warning => warning.Contains("1 missing value"));
@@ -36,15 +40,22 @@ public sealed class TableInputTests : IDisposable
     [Fact]
     public void A_year_of_months_repeats_by_the_calendar()
     {
-        string months = "month,rain\n" + string.Concat(Enumerable.Range(1, 12).Select(month => $"2020-{month:00},{month}\n"));
-        ResultFolder folder = Run(months, "[time]\nend = 7305\nstep = 1\n[parameters]\nrain", ", origin = 2011-01-01, outside = \"repeat\"");
-        Assert.All(folder.Read("series").Where(row => row.Text("variable") == "rain"), row => Assert.Equal(new DateTime(2011, 1, 1).AddDays(row["time"]).Month, row["mean"]));
+        const string Job = "[time]\nend = 7305\nstep = 1\n[parameters]\nrain";
+        string months = string.Concat(Enumerable.Range(1, 12).Select(month => $"2020-{month:00},{month}\n"));
+        ResultFolder folder = Run("month,rain\n" + months, Job, ", origin = 2011-01-01, outside = \"repeat\"");
+        var rain = folder.Read("series").Where(row => row.Text("variable") == "rain");
+        Assert.All(rain, row => Assert.Equal(new DateTime(2011, 1, 1).AddDays(row["time"]).Month, row["mean"]));
         Assert.Empty(folder.Record.Warnings);
     }
 
     [Fact]
-    public void Lines_join_the_middles_of_periods() =>
-        Assert.Equal(15, Run("week,rain\n2024-W01,10\n2024-W02,20\n", "[time]\nend = 14\n[parameters]\nrain", ", origin = 2024-01-01, interpolation = \"linear\"").Series("rain", 7)["mean"]);
+    public void Lines_join_the_middles_of_periods()
+    {
+        const string Weeks = "week,rain\n2024-W01,10\n2024-W02,20\n";
+        const string Keys = ", origin = 2024-01-01, interpolation = \"linear\"";
+        ResultFolder folder = Run(Weeks, "[time]\nend = 14\n[parameters]\nrain", Keys);
+        Assert.Equal(15, folder.Series("rain", 7)["mean"]);
+    }
 
     [Fact]
     public void A_planned_schedule_is_held_and_its_last_entry_lasts()
@@ -59,24 +70,40 @@ public sealed class TableInputTests : IDisposable
     [InlineData("t,rain\n0,80\n", "[policies.plan]\nu", "write 80%")]
     [InlineData("year,rain\n2016,1\n2017,2\n", "[parameters]\nrain", "set parameters.rain.origin")]
     [InlineData("t,rain\n0,NA\n", "[parameters]\nrain", "holds no numbers")]
-    public void A_table_that_cannot_serve_is_refused(string table, string key, string message) =>
-        Assert.Contains(message, Assert.Throws<InputException>(() => Run(table, $"[time]\nend = 10\n{key}", "")).Message);
+    public void A_table_that_cannot_serve_is_refused(string table, string key, string message)
+    {
+        var error = Assert.Throws<InputException>(() => Run(table, $"[time]\nend = 10\n{key}", ""));
+        Assert.Contains(message, error.Message);
+    }
 
     [Fact]
     public void The_schedule_of_an_earlier_run_reproduces_its_cost()
     {
         const string Common = "model = \"seirs-sei\"\n[time]\nend = 20\n";
-        ResultFolder first = sandbox.Run(Common + "[sweep]\ncost_w1 = [1e6, 1e7]\n[policies.best]\noptimize = \"deterministic\"");
+        ResultFolder first = sandbox.Run(Common + """
+            [sweep]
+            cost_w1 = [1e6, 1e7]
+            [policies.best]
+            optimize = "deterministic"
+            """);
         File.Copy(first.TablePath("controls"), sandbox.PathOf("controls.parquet"));
 
         ResultFolder replayed = sandbox.Run(Replay(", where = { scenario = 1 }"));
         Near(first.Outcome("cost", 1)["mean"], replayed.Outcome("cost")["mean"], 1e-12);
         Assert.NotEqual(first.Outcome("cost", 0)["mean"], first.Outcome("cost", 1)["mean"]);
         Assert.Empty(replayed.Record.Warnings);
-        Assert.Contains("policies.replay.w1.where = { scenario = ", Assert.Throws<InputException>(() => sandbox.Read(Replay(""))).Cause);
+        var error = Assert.Throws<InputException>(() => sandbox.Read(Replay("")));
+        Assert.Contains("policies.replay.w1.where = { scenario = ", error.Cause);
 
-        static string Replay(string keys) => Common + "[parameters]\ncost_w1 = 1e7\n[policies.replay]\n"
-            + string.Concat(((string[])["w1", "w2", "w3"]).Select(control => $"{control} = {{ file = \"controls.parquet\", column = \"{control}\"{keys} }}\n"));
+        static string Replay(string keys) => Common + $$"""
+            [parameters]
+            cost_w1 = 1e7
+            [policies.replay]
+            w1 = { file = "controls.parquet", column = "w1"{{keys}} }
+            w2 = { file = "controls.parquet", column = "w2"{{keys}} }
+            w3 = { file = "controls.parquet", column = "w3"{{keys}} }
+
+            """;
     }
 
     [Fact]
@@ -94,6 +121,11 @@ public sealed class TableInputTests : IDisposable
     private ResultFolder Run(string table, string jobUpToKey, string keys)
     {
         sandbox.Write("t.csv", table);
-        return sandbox.Run($"{jobUpToKey} = {{ file = \"t.csv\", column = \"rain\"{keys} }}\n[output]\nseries = [\"X\", \"rain\"]", Tank);
+        string job = $$"""
+            {{jobUpToKey}} = { file = "t.csv", column = "rain"{{keys}} }
+            [output]
+            series = ["X", "rain"]
+            """;
+        return sandbox.Run(job, Tank);
     }
 }

@@ -13,6 +13,7 @@ public sealed class SchemaTests
 {
     private const string Start = "model = \"bednets\"\ntime.end = 10\n";
     private const string Draw = "uncertainty.inputs.p1 = { uniform = [0, 1] }\n";
+    private const string Table = "parameters.b = { file = \"d.csv\", column = \"x\", ";
     private const string Fit = "[fit]\ndata = \"d.csv\"\nobserve.x = \"I_h\"\nestimate.b = {}\n";
 
     /// <summary>Where the schemas list the keys of each reader.</summary>
@@ -40,11 +41,7 @@ public sealed class SchemaTests
     [Fact]
     public void The_schemas_list_the_keys_of_every_reader_and_no_others()
     {
-        var readers = typeof(JobReader).Assembly.GetTypes()
-            .SelectMany(type => type.GetMembers(BindingFlags.Public | BindingFlags.Static).Where(member => member.Name.EndsWith("Keys")))
-            .Select(member => (Name: $"{member.DeclaringType.Name}.{member.Name}",
-                Keys: ((member as FieldInfo)?.GetValue(null) ?? (member as PropertyInfo)?.GetValue(null)) as string[]))
-            .Where(reader => reader.Keys is not null).ToDictionary(reader => reader.Name, reader => reader.Keys);
+        Dictionary<string, string[]> readers = KeysOfReaders();
 
         // These are part of the keys of [fit] and of { file, column }.
         readers.Remove("TableSource.Keys");
@@ -52,7 +49,9 @@ public sealed class SchemaTests
         foreach (var (reader, place) in Places)
         {
             JsonObject properties = At(place)["properties"].AsObject();
-            Assert.Equal(readers[reader].Order().Select(key => $"{place}: {key}"), properties.Select(property => $"{place}: {property.Key}").Order());
+            IEnumerable<string> inReader = readers[reader].Order().Select(key => $"{place}: {key}");
+            IEnumerable<string> inSchema = properties.Select(property => $"{place}: {property.Key}").Order();
+            Assert.Equal(inReader, inSchema);
             Assert.False(At(place)["additionalProperties"].GetValue<bool>());
             Assert.All(properties, property => Assert.NotNull(property.Value["description"]));
         }
@@ -67,14 +66,15 @@ public sealed class SchemaTests
     [InlineData("properties/fit/properties/loss", Fit + "loss = ?")]
     [InlineData("properties/fit/properties/stamp", Fit + "stamp = ?")]
     [InlineData("properties/fit/properties/dates", Fit + "dates = ?")]
-    [InlineData("definitions/table/properties/interpolation", "parameters.b = { file = \"d.csv\", column = \"x\", interpolation = ? }")]
-    [InlineData("definitions/table/properties/outside", "parameters.b = { file = \"d.csv\", column = \"x\", outside = ? }")]
+    [InlineData("definitions/table/properties/interpolation", Table + "interpolation = ? }")]
+    [InlineData("definitions/table/properties/outside", Table + "outside = ? }")]
     public void The_schema_offers_the_choices_that_the_reader_does(string place, string job)
     {
         using var sandbox = new Sandbox();
-        string refusal = Assert.Throws<InputException>(() => sandbox.Read(Start + job.Replace("?", "\"################\""))).Cause;
+        string text = Start + job.Replace("?", "\"################\"");
+        string refusal = Assert.Throws<InputException>(() => sandbox.Read(text)).Cause;
         string[] offered = Regex.Match(refusal, "cannot be '#+'; expected one of (.*)").Groups[1].Value.Split(", ");
-        Assert.Equal(offered.Order(), At($"job/{place}")["enum"].AsArray().Select(choice => choice.GetValue<string>()).Order());
+        Assert.Equal(offered.Order(), Texts(At($"job/{place}")["enum"]).Order());
     }
 
     [Fact]
@@ -90,7 +90,7 @@ public sealed class SchemaTests
         }
 
         Assert.All(BuiltInModels.Names, name => Assert.True(IsValid("model", BuiltInModels.Text(name)), name));
-        Assert.Equal(BuiltInModels.Names, At("job/properties/model")["examples"].AsArray().Select(name => name.GetValue<string>()));
+        Assert.Equal(BuiltInModels.Names, Texts(At("job/properties/model")["examples"]));
     }
 
     [Theory]
@@ -131,17 +131,45 @@ public sealed class SchemaTests
         Assert.True(IsValid("job", Start + job));
     }
 
+    /// <summary>Every public static list of the library whose name ends in Keys.</summary>
+    private static Dictionary<string, string[]> KeysOfReaders()
+    {
+        var readers = new Dictionary<string, string[]>();
+        foreach (Type type in typeof(JobReader).Assembly.GetTypes())
+        {
+            foreach (MemberInfo member in type.GetMembers(BindingFlags.Public | BindingFlags.Static))
+            {
+                if (!member.Name.EndsWith("Keys")) continue;
+                object value = (member as FieldInfo)?.GetValue(null) ?? (member as PropertyInfo)?.GetValue(null);
+                if (value is string[] keys) readers.Add($"{type.Name}.{member.Name}", keys);
+            }
+        }
+
+        return readers;
+    }
+
+    private static IEnumerable<string> Texts(JsonNode list) => list.AsArray().Select(item => item.GetValue<string>());
+
     private static string PathOf(string schema) => Repository.PathOf("schemas", $"{schema}.schema.json");
 
-    private static JsonNode At(string place) =>
-        place.Split('/').Skip(1).Aggregate(JsonNode.Parse(File.ReadAllText(PathOf(place.Split('/')[0]))), (node, key) => node[key]);
+    private static JsonNode At(string place)
+    {
+        string[] steps = place.Split('/');
+        JsonNode node = JsonNode.Parse(File.ReadAllText(PathOf(steps[0])));
+        foreach (string key in steps[1..]) node = node[key];
+        return node;
+    }
 
-    private static bool IsValid(string schema, string toml) => JsonSchema.FromFile(PathOf(schema)).Evaluate(ToJson(TomlReader.Parse(toml, "test.toml"))).IsValid;
+    private static bool IsValid(string schema, string toml)
+    {
+        JsonNode json = ToJson(TomlReader.Parse(toml, "test.toml"));
+        return JsonSchema.FromFile(PathOf(schema)).Evaluate(json).IsValid;
+    }
 
     /// <summary>As editors do it: a date becomes text.</summary>
     private static JsonNode ToJson(object content) => content switch
     {
-        TomlTable table => new JsonObject(table.Entries.Select(entry => KeyValuePair.Create(entry.Key, ToJson(entry.Content)))),
+        TomlTable table => new JsonObject(table.Entries.ToDictionary(pair => pair.Key, pair => ToJson(pair.Content))),
         IReadOnlyList<TomlValue> list => new JsonArray([.. list.Select(item => ToJson(item.Content))]),
         long whole => whole,
         double real => real,

@@ -30,7 +30,8 @@ public sealed class ExprParserTests
     [InlineData("min(x,2) + max(x, 1, 500) + min(x, if(x,1,2), 7)", 503)]
     [InlineData("2 × β − 1 ÷ 2", 0.5)]
     [InlineData("x ≤ 3\u00A0and x ≠ 2", 1)]
-    public void Evaluates_as_mathematics_does(string text, double expected) => Assert.Equal(expected, Evaluate(Parse(text), 3), 1e-13);
+    public void Evaluates_as_mathematics_does(string text, double expected) =>
+        Assert.Equal(expected, Evaluate(Parse(text), 3), 1e-13);
 
     [Theory]
     [InlineData("x + y", 5, "unknown name 'y'")]
@@ -63,15 +64,21 @@ public sealed class ExprParserTests
     {
         Assert.Contains("limit", Assert.Throws<InputException>(() => Parse(new string('(', 100_000))).Cause);
         Assert.Contains("limit", Assert.Throws<InputException>(() => Parse(new string('-', 100_000))).Cause);
-        Assert.Contains("deep", Assert.Throws<InputException>(() => Parse(string.Join("+", Enumerable.Repeat("x", 100_000)))).Cause);
+        string longSum = string.Join("+", Enumerable.Repeat("x", 100_000));
+        Assert.Contains("deep", Assert.Throws<InputException>(() => Parse(longSum)).Cause);
     }
 
     [Fact]
     public void Answers_any_text_with_a_value_or_a_located_error()
     {
-        string[] pieces = ["x", "β", "t", "2", "0", "1e", ".", "(", "(", ")", ")", ",", "+", "-", "*", "/", "^", "<", "=", "if(", "min(", "log(", " ", " and ", " not ", "\n", "\ud800", "\0", "_"];
+        string[] pieces =
+        [
+            "x", "β", "t", "2", "0", "1e", ".", "(", "(", ")", ")", ",", "+", "-", "*", "/", "^", "<", "=",
+            "if(", "min(", "log(", " ", " and ", " not ", "\n", "\ud800", "\0", "_",
+        ];
         var random = new PCG(1, 20);
-        var texts = Gen.OneOf(Gen.Int[0, pieces.Length - 1].Select(piece => pieces[piece]).Array[0, 9].Select(string.Concat), Gen.String[0, 12]);
+        Gen<string> piece = Gen.Int[0, pieces.Length - 1].Select(index => pieces[index]);
+        var texts = Gen.OneOf(piece.Array[0, 9].Select(string.Concat), Gen.String[0, 12]);
         int accepted = 0;
         for (int i = 0; i < 20_000; i++)
         {
@@ -99,16 +106,22 @@ public sealed class ExprParserTests
     {
         const double At = 1.7, Step = 1e-5;
         Expr expr = Parse(text);
-        Near((Evaluate(expr, At + Step) - Evaluate(expr, At - Step)) / (2 * Step), Evaluate(Derivative.Of(expr, Expr.Symbol("x")), At), 1e-8);
+        double difference = (Evaluate(expr, At + Step) - Evaluate(expr, At - Step)) / (2 * Step);
+        Near(difference, Evaluate(Derivative.Of(expr, Expr.Symbol("x")), At), 1e-8);
     }
 
     [Fact]
     public void Min_and_max_keep_a_NaN_on_either_side()
     {
-        foreach (string text in (string[])["min(log(-x), β)", "min(β, log(-x))", "max(log(-x), 1)", "max(1, log(-x))"]) Assert.Equal(double.NaN, Evaluate(Parse(text), 3));
+        string[] texts = ["min(log(-x), β)", "min(β, log(-x))", "max(log(-x), 1)", "max(1, log(-x))"];
+        foreach (string text in texts) Assert.Equal(double.NaN, Evaluate(Parse(text), 3));
     }
 
     private static Expr Parse(string text) => ExprParser.Parse(text, new("test", 1, 1), Names);
 
-    private static double Evaluate(Expr expr, double x) => new Formula([expr], [Expr.Symbol("x"), Expr.Symbol("β"), Expr.Symbol("min"), Expr.Time]).Evaluate(x, 0.5, 7, 10)[0];
+    private static double Evaluate(Expr expr, double x)
+    {
+        var formula = new Formula([expr], [Expr.Symbol("x"), Expr.Symbol("β"), Expr.Symbol("min"), Expr.Time]);
+        return formula.Evaluate(x, 0.5, 7, 10)[0];
+    }
 }

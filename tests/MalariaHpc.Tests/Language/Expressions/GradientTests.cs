@@ -13,8 +13,11 @@ public sealed class GradientTests
     {
         Expr[] cases =
         [
-            X + Y, X - Y, X * Y, X * X, X / Y, -X, Power(X, Y), Power(X, 3), Power(X, 0.3), Power(2, Y), Min(X, Y), Max(X, Y), Abs(X - Y), Sqrt(X * Y),
-            Exp(X / Y), Log(X + Y), Apply(ExprKind.Sin, X * Y), Apply(ExprKind.Cos, X - Y), If(X < Y, X * Y, X / Y), (X < Y) * X, Apply(ExprKind.Rounded, X * Y),
+            X + Y, X - Y, X * Y, X * X, X / Y, -X,
+            Power(X, Y), Power(X, 3), Power(X, 0.3), Power(2, Y),
+            Min(X, Y), Max(X, Y), Abs(X - Y), Sqrt(X * Y),
+            Exp(X / Y), Log(X + Y), Apply(ExprKind.Sin, X * Y), Apply(ExprKind.Cos, X - Y),
+            If(X < Y, X * Y, X / Y), (X < Y) * X, Apply(ExprKind.Rounded, X * Y),
         ];
         foreach (Expr e in cases)
         {
@@ -23,8 +26,10 @@ public sealed class GradientTests
                 const double H = 1e-6;
                 var value = new Formula([e], [X, Y]);
                 double[] slopes = Slopes(e, x, y);
-                Assert.Equal((value.Evaluate(x + H, y)[0] - value.Evaluate(x - H, y)[0]) / (2 * H), slopes[0], 1e-6 * (1 + Math.Abs(slopes[0])));
-                Assert.Equal((value.Evaluate(x, y + H)[0] - value.Evaluate(x, y - H)[0]) / (2 * H), slopes[1], 1e-6 * (1 + Math.Abs(slopes[1])));
+                double alongX = (value.Evaluate(x + H, y)[0] - value.Evaluate(x - H, y)[0]) / (2 * H);
+                double alongY = (value.Evaluate(x, y + H)[0] - value.Evaluate(x, y - H)[0]) / (2 * H);
+                Assert.Equal(alongX, slopes[0], 1e-6 * (1 + Math.Abs(slopes[0])));
+                Assert.Equal(alongY, slopes[1], 1e-6 * (1 + Math.Abs(slopes[1])));
             }
         }
     }
@@ -32,8 +37,9 @@ public sealed class GradientTests
     [Fact]
     public void A_branch_that_is_not_taken_adds_nothing()
     {
-        foreach (Expr untaken in (Expr[])[Y / X, Y * (1 / X), X / X, X * Log(X), Y * Sqrt(X - 1), Y * Power(X, -2), Apply(ExprKind.Sin, Y / X)])
-            Assert.Equal([0, 3], Slopes(If(X > 0, untaken, 3 * Y), 0, 2));
+        Expr[] branches =
+            [Y / X, Y * (1 / X), X / X, X * Log(X), Y * Sqrt(X - 1), Y * Power(X, -2), Apply(ExprKind.Sin, Y / X)];
+        foreach (Expr untaken in branches) Assert.Equal([0, 3], Slopes(If(X > 0, untaken, 3 * Y), 0, 2));
     }
 
     [Fact]
@@ -49,5 +55,6 @@ public sealed class GradientTests
         }
     }
 
-    private static double[] Slopes(Expr e, double x, double y, double? rootFloor = null) => new Formula(Gradient.Of([(e, 1)], [X, Y], rootFloor), [X, Y]).Evaluate(x, y);
+    private static double[] Slopes(Expr e, double x, double y, double? rootFloor = null) =>
+        new Formula(Gradient.Of([(e, 1)], [X, Y], rootFloor), [X, Y]).Evaluate(x, y);
 }
