@@ -3,7 +3,10 @@ using System.Text;
 
 namespace MalariaHpc.Report.Pages;
 
-/// <summary>A piece of markup. A string that becomes one, or fills a hole of <see cref="Of"/>, is escaped, so users' text stays text.</summary>
+/// <summary>
+/// A piece of markup. A string that becomes one, or fills a hole of <see cref="Of"/>, is escaped, so users' text stays
+/// text.
+/// </summary>
 internal sealed class Html
 {
     private Html(string markup) => Markup = markup;
@@ -19,12 +22,17 @@ internal sealed class Html
     /// <summary>For markup that the product itself made.</summary>
     public static Html Trusted(string markup) => new(markup);
 
-    public static Html Join(IEnumerable<Html> pieces, string separator = "") => new(string.Join(separator, pieces.Select(piece => piece.Markup)));
+    public static Html Join(IEnumerable<Html> pieces, string separator = "") =>
+        new(string.Join(separator, pieces.Select(piece => piece.Markup)));
 
     /// <summary>As a sentence lists things: a, b and c.</summary>
-    public static Html List(IReadOnlyList<Html> pieces) => pieces.Count < 2 ? Join(pieces) : Of($"{Join(pieces.Take(pieces.Count - 1), ", ")} and {pieces[^1]}");
+    public static Html List(IReadOnlyList<Html> pieces) =>
+        pieces.Count < 2 ? Join(pieces) : Of($"{Join(pieces.Take(pieces.Count - 1), ", ")} and {pieces[^1]}");
 
-    /// <summary>With a replacement mark for what XML cannot carry, and for the overrides that would turn the text after it round.</summary>
+    /// <summary>
+    /// With a replacement mark for what XML cannot carry, and for the overrides that would turn the text after it
+    /// round.
+    /// </summary>
     private static string Legible(string text)
     {
         var legible = new StringBuilder(text.Length);
@@ -40,7 +48,8 @@ internal sealed class Html
         return legible.ToString();
     }
 
-    private static string Escape(string text) => Legible(text).Replace("&", "&amp;").Replace("<", "&lt;").Replace(">", "&gt;").Replace("\"", "&quot;");
+    private static string Escape(string text) =>
+        Legible(text).Replace("&", "&amp;").Replace("<", "&lt;").Replace(">", "&gt;").Replace("\"", "&quot;");
 
     [InterpolatedStringHandler]
     internal readonly ref struct Template(int literalLength, int formattedCount)

@@ -3,22 +3,31 @@ using MalariaHpc.Report.Figures;
 
 namespace MalariaHpc.Report.Pages;
 
-/// <summary>What the sections have to say, gathered in the order in which it is read.</summary>
+/// <summary>What the views have to say, gathered in the order in which it is read.</summary>
 internal sealed class Page(FigureFiles files)
 {
     /// <summary>Figures past this many characters are only linked, which keeps any report under 5 MB.</summary>
     private const int MostFigureMarkup = 3_500_000;
 
-    private readonly List<Html> answers = [], contents = [], body = [], omissions = [];
+    private const string NoAnswer = "There is nothing to sum up. Name what you want to know in the job's [outcomes].";
+
+    private readonly List<Html> answers = [];
+    private readonly List<Html> contents = [];
+    private readonly List<Html> body = [];
+    private readonly List<Html> omissions = [];
     private int figureMarkup;
 
-    public Html Answers => Items(answers.Count > 0 ? answers : [Html.Of($"There is nothing to sum up. Name what you want to know in the job's [outcomes].")]);
+    public Html Answers => Items(answers.Count > 0 ? answers : [NoAnswer]);
 
     public Html Contents => Html.Join(contents, " ");
 
     public Html Body => Html.Join(body);
 
-    public static Html Items(IEnumerable<Html> items) => Html.Of($"<ul>\n{Html.Join(items.Select(item => Html.Of($"<li>{item}</li>\n")))}</ul>\n");
+    public static Html Items(IEnumerable<Html> items)
+    {
+        IEnumerable<Html> lines = items.Select(item => Html.Of($"<li>{item}</li>\n"));
+        return Html.Of($"<ul>\n{Html.Join(lines)}</ul>\n");
+    }
 
     /// <summary>A line for the top of the page.</summary>
     public void Answer(Html sentence) => answers.Add(sentence);
@@ -39,7 +48,8 @@ internal sealed class Page(FigureFiles files)
     {
         DrawnFigure drawn = figure.Draw();
         string? file = files.Add(figure.Name, drawn.ToSvg());
-        Html link = file is null ? Html.Empty : Html.Of($" <a href=\"{file}\">SVG</a>"), inline = drawn.ToHtml(link);
+        Html link = file is null ? Html.Empty : Html.Of($" <a href=\"{file}\">SVG</a>");
+        Html inline = drawn.ToHtml(link);
         if (figureMarkup + inline.Markup.Length > MostFigureMarkup)
         {
             Omit(Html.Of($"The figure “{figure.Title}”, to keep this page small.{link}"));
@@ -65,7 +75,8 @@ internal sealed class Page(FigureFiles files)
     {
         if (omissions.Count == 0) return;
         Begin("left-out", "Left out");
-        Say(Html.Of($"The result tables hold everything; <code>malariahpc export</code> writes them as CSV. This page leaves out:"));
+        Html export = Html.Of($"<code>malariahpc export</code> writes them as CSV");
+        Say(Html.Of($"The result tables hold everything; {export}. This page leaves out:"));
         Add(Items(omissions));
     }
 }

@@ -14,15 +14,21 @@ internal static class Wording
     {
         if (!double.IsFinite(value)) return Nothing;
         double size = Math.Abs(value);
-        string text = size is 0 or (>= 1e-4 and < 1e12)
-            ? double.Parse(size.Show(digits), CultureInfo.InvariantCulture).ToString("#,0.##################", CultureInfo.InvariantCulture)
-            : size.ToString($"0.{new string('#', digits - 1)}e0", CultureInfo.InvariantCulture);
+        string text = size is 0 or (>= 1e-4 and < 1e12) ? Plain(size, digits) : Scientific(size, digits);
         return (value < 0 ? "-" + text : text).Replace('-', '−');
     }
 
+    /// <summary>An estimate from a small pilot has an error of its own.</summary>
+    public static string WithSe(double value, double se) => Number(value, 2) + (se > 0 ? $" ± {Number(se, 2)}" : "");
+
     /// <summary>The significant digits that reach to the first digit of an error.</summary>
-    public static int Digits(double value, double error) =>
-        error > 0 && Math.Abs(value) > 0 ? (int)Math.Clamp(Math.Floor(Math.Log10(Math.Abs(value))) - Math.Floor(Math.Log10(error)) + 1, 3, 7) : 6;
+    public static int Digits(double value, double error)
+    {
+        bool hasBoth = error > 0 && Math.Abs(value) > 0;
+        if (!hasBoth) return 6;
+        double decades = Math.Floor(Math.Log10(Math.Abs(value))) - Math.Floor(Math.Log10(error));
+        return (int)Math.Clamp(decades + 1, 3, 7);
+    }
 
     /// <summary>With enough digits to tell the ends apart, unless the error of their mean leaves fewer.</summary>
     public static string Range(double low, double high, KnownError? error = null)
@@ -43,10 +49,36 @@ internal static class Wording
         _ => Number(100 * share, digits) + "%",
     };
 
-    public static string Clipped(string text, int most) => text.Length <= most ? text : text[..(char.IsHighSurrogate(text[most - 1]) ? most - 1 : most)] + "…";
+    public static string Clipped(string text, int most)
+    {
+        if (text.Length <= most) return text;
+        int length = char.IsHighSurrogate(text[most - 1]) ? most - 1 : most;
+        return text[..length] + "…";
+    }
+
+    /// <summary>A value as a person would write it: an expression without its quotes, a table on one line.</summary>
+    public static string Written(TomlValue? value) => value?.Content switch
+    {
+        null => "",
+        TomlTable table => string.Join(", ", table.Entries.Select(entry => $"{entry.Key} = {Written(entry)}")),
+        IReadOnlyList<TomlValue> list => $"[{string.Join(", ", list.Select(Written))}]",
+        bool flag => flag ? "true" : "false",
+        DateOnly date => date.ToString("O", CultureInfo.InvariantCulture),
+        var other => Convert.ToString(other, CultureInfo.InvariantCulture) ?? "",
+    };
 
     /// <summary>A name that the user chose.</summary>
     public static Html Name(string name) => Html.Of($"<b><bdi>{Clipped(name, 120)}</bdi></b>");
 
-    public static Html Code(string text) => text.Length == 0 ? Html.Empty : Html.Of($"<code>{Clipped(text, 400)}</code>");
+    public static Html Code(string text) =>
+        text.Length == 0 ? Html.Empty : Html.Of($"<code>{Clipped(text, 400)}</code>");
+
+    private static string Plain(double size, int digits)
+    {
+        double rounded = double.Parse(size.Show(digits), CultureInfo.InvariantCulture);
+        return rounded.ToString("#,0.##################", CultureInfo.InvariantCulture);
+    }
+
+    private static string Scientific(double size, int digits) =>
+        size.ToString($"0.{new string('#', digits - 1)}e0", CultureInfo.InvariantCulture);
 }

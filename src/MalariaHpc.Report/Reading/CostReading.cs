@@ -10,7 +10,7 @@ internal static class CostReading
     /// For each point below a scenario, how each later policy's cost differs from the first's. Points with failed paths
     /// are skipped.
     /// </summary>
-    public static IEnumerable<List<KnownError>> CostDifferences(this RunView run, int scenarios)
+    public static IEnumerable<List<KnownError>> CostDifferences(this ReportedRun run, int scenarios)
     {
         List<Cursor> cursors = [.. KnownErrors.TablesOfOutcomes.Select(table => new Cursor(run, table))];
         using var comparisons = new Cursor(run, "comparisons");
@@ -38,7 +38,7 @@ internal static class CostReading
         private readonly IEnumerator<Entry> costs;
         private bool hasMore;
 
-        public Cursor(RunView run, string table)
+        public Cursor(ReportedRun run, string table)
         {
             Table = table;
             costs = run.Entries(table).Where(row => row.Text("outcome") == Outcome.CostName).GetEnumerator();

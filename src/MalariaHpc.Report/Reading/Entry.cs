@@ -1,11 +1,13 @@
 using MalariaHpc.Engine.Results;
-using MalariaHpc.Language.Text;
 using MalariaHpc.Report.Pages;
 using MalariaHpc.Report.Summaries;
 
 namespace MalariaHpc.Report.Reading;
 
-/// <summary>A row of a result table. It is a class, because queries over classes run on precompiled code and those over structs wait for the JIT.</summary>
+/// <summary>
+/// A row of a result table. It is a class, because queries over classes run on precompiled code and those over structs
+/// wait for the JIT.
+/// </summary>
 internal sealed class Entry(Row row)
 {
     public Row Row => row;
@@ -14,10 +16,10 @@ internal sealed class Entry(Row row)
 
     public string Policy => row.Policy;
 
-    /// <summary>Of a row of statistics: whether some paths have no value, so that the mean is of the others only.</summary>
+    /// <summary>
+    /// Of a row of statistics: whether some paths have no value, so that the mean is of the others only.
+    /// </summary>
     public bool IsPartial => row["missing"] + row["failed"] > 0;
-
-    private Html Absent => IsPartial ? Html.Of($" <span class=\"absent\">({string.Join(", ", [.. Count("missing"), .. Count("failed")])})</span>") : Html.Empty;
 
     /// <summary>NaN for null.</summary>
     public double this[string column] => row[column];
@@ -33,7 +35,12 @@ internal sealed class Entry(Row row)
     public static Entry? Best(IEnumerable<Entry> entries, Func<Entry, double> score)
     {
         Entry? best = null;
-        foreach (Entry entry in entries) best = !double.IsNaN(score(entry)) && (best is null || score(entry) > score(best)) ? entry : best;
+        foreach (Entry entry in entries)
+        {
+            if (double.IsNaN(score(entry))) continue;
+            if (best is null || score(entry) > score(best)) best = entry;
+        }
+
         return best;
     }
 
@@ -45,9 +52,10 @@ internal sealed class Entry(Row row)
     public Html Mean(KnownError error, int mostDigits = 6)
     {
         string mean = row["count"] == 0 ? "no value" : Wording.Number(row["mean"], error.Digits(mostDigits));
-        Html doubt = error.IsDoubted ? Html.Of($" <span class=\"absent\">({error.Doubt})</span>") : Html.Empty;
-        return Html.Of($"{mean}{Absent}{doubt}");
+        Html absent = IsPartial ? Caveat(TextCells.AbsentPaths(row)) : Html.Empty;
+        Html doubt = error.IsDoubted ? Caveat(error.Doubt) : Html.Empty;
+        return Html.Of($"{mean}{absent}{doubt}");
     }
 
-    private string[] Count(string column) => row[column] > 0 ? [$"{((long)row[column]).Show()} {column}"] : [];
+    private static Html Caveat(string text) => Html.Of($" <span class=\"absent\">({text})</span>");
 }

@@ -3,35 +3,27 @@ using MalariaHpc.Language.Text;
 
 namespace MalariaHpc.Report.Reading;
 
-/// <param name="Key">As the job and scenarios.parquet name it.</param>
-/// <param name="Count">How many values it takes.</param>
-/// <param name="Stride">How many scenarios lie between one value and the next.</param>
-internal sealed record SweptKey(string Key, int Count, int Stride)
-{
-    public int Middle => (Count - 1) / 2;
-}
-
 /// <summary>How a run's scenarios are numbered, and which few of them stand for the rest.</summary>
 internal sealed class ScenarioGrid
 {
-    private const int MostListed = 24, MostDrawn = Figures.Pen.Colours;
+    private const int MostListed = 24;
+    private const int MostDrawn = Figures.Pen.Colours;
 
     public ScenarioGrid(TomlTable job, int scenarios)
     {
-        Policies = job.Table("policies").Count == 0 ? ["default"] : [.. job.Table("policies").Entries.Select(policy => policy.Key)];
+        TomlTable policies = job.Table("policies");
+        Policies = policies.Count == 0 ? ["default"] : [.. policies.Entries.Select(policy => policy.Key)];
         int stride = scenarios;
         foreach (TomlValue key in job.Table("sweep").Entries)
         {
             int count = key.Content is TomlTable range ? (int)range.Require("count").AsNumber() : key.AsList().Count;
-            Keys.Add(new(key.Key, count, stride /= count));
+            stride /= count;
+            Keys.Add(new(key.Key, count, stride));
             Middle += Keys[^1].Middle * stride;
         }
 
-        int last = scenarios - Policies.Count;
         Listed = scenarios <= MostListed ? From(0, scenarios) : AtMiddle(MostListed);
-        Drawn = scenarios <= MostDrawn ? From(0, scenarios)
-            : Policies.Count > 2 ? AtMiddle(MostDrawn)
-            : [.. From(0, Policies.Count), .. Middle > 0 ? AtMiddle(MostDrawn) : [], .. From(last, Policies.Count)];
+        Drawn = ChooseDrawn(scenarios);
     }
 
     public List<string> Policies { get; }
@@ -60,4 +52,13 @@ internal sealed class ScenarioGrid
     public bool IsOnePoint(List<int> scenarios) => PointOf(scenarios[0]) == PointOf(scenarios[^1]);
 
     private static List<int> From(int first, int count) => [.. Enumerable.Range(first, count)];
+
+    /// <summary>All if they are few, else the sweep's middle, with its two ends if few policies leave room.</summary>
+    private List<int> ChooseDrawn(int scenarios)
+    {
+        if (scenarios <= MostDrawn) return From(0, scenarios);
+        if (Policies.Count > 2) return AtMiddle(MostDrawn);
+        List<int> middle = Middle > 0 ? AtMiddle(MostDrawn) : [];
+        return [.. From(0, Policies.Count), .. middle, .. From(scenarios - Policies.Count, Policies.Count)];
+    }
 }

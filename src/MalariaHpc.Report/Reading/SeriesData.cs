@@ -10,7 +10,7 @@ internal sealed class SeriesData
     private readonly List<int> drawn;
     private readonly OrderedDictionary<string, Course[]> courses = [];
 
-    public SeriesData(RunView run, int mostVariables)
+    public SeriesData(ReportedRun run, int mostVariables)
     {
         drawn = run.Grid.Drawn;
         var names = new HashSet<string>();
@@ -18,13 +18,15 @@ internal sealed class SeriesData
         {
             Spread ??= new(entry);
             string variable = entry.Text("variable");
-            if (names.Add(variable) && courses.Count < mostVariables) courses[variable] = [.. drawn.Select(_ => new Course(new(run.End, Spread.Centre)))];
+            if (names.Add(variable) && courses.Count < mostVariables)
+                courses[variable] = [.. drawn.Select(_ => new Course(new Trace(run.End, Spread.Centre)))];
             if (Find(entry) is not { } course) continue;
             course.Statistics.Add(entry);
             course.Failed = Math.Max(course.Failed, (long)entry["failed"]);
         }
 
-        (AllVariables, Variables) = (names.Count, [.. courses.Keys]);
+        AllVariables = names.Count;
+        Variables = [.. courses.Keys];
         if (run.HasSpread) ReadPaths(run);
     }
 
@@ -44,25 +46,29 @@ internal sealed class SeriesData
     public long MostFailed(List<string> variables)
     {
         long most = 0;
-        foreach (Course course in variables.SelectMany(variable => courses[variable])) most = Math.Max(most, course.Failed);
+        foreach (Course course in variables.SelectMany(variable => courses[variable]))
+            most = Math.Max(most, course.Failed);
         return most;
     }
 
-    private Course? Find(Entry entry) => courses.TryGetValue(entry.Text("variable"), out Course[]? scenarios) ? scenarios[drawn.IndexOf(entry.Scenario)] : null;
+    private Course? Find(Entry entry) =>
+        courses.GetValueOrDefault(entry.Text("variable"))?[drawn.IndexOf(entry.Scenario)];
 
-    private void ReadPaths(RunView run)
+    private void ReadPaths(ReportedRun run)
     {
         // Where many paths were kept, each scenario is read only as far as its first few.
         bool hasMany = run.Job.Table("output")["paths"]?.AsNumber() > 10 * MostPaths;
         IEnumerable<Entry> entries = hasMany
-            ? drawn.SelectMany(scenario => run.Entries("paths", [scenario]).TakeWhile(entry => entry["path"] < MostPaths))
-            : run.Entries("paths", drawn).Where(entry => entry["path"] < MostPaths);
+            ? drawn.SelectMany(scenario => run.Entries("paths", [scenario]).TakeWhile(IsShown))
+            : run.Entries("paths", drawn).Where(IsShown);
         foreach (Entry entry in entries)
         {
             if (Find(entry) is not { } course) continue;
             while (course.Paths.Count <= entry["path"]) course.Paths.Add(new(run.End, "value"));
             course.Paths[(int)entry["path"]].Add(entry);
         }
+
+        static bool IsShown(Entry entry) => entry["path"] < MostPaths;
     }
 
     private sealed record Course(Trace Statistics)

@@ -9,14 +9,23 @@ internal sealed class SweepData
     /// <param name="outcomes">Their names.</param>
     /// <param name="points">Each point as its first scenario.</param>
     /// <param name="policies">How many policies to read at each point.</param>
-    public SweepData(RunView run, List<string> outcomes, List<int> points, int policies)
+    public SweepData(ReportedRun run, List<string> outcomes, List<int> points, int policies)
     {
         byOutcome = outcomes.ToDictionary(outcome => outcome, _ => new Dictionary<int, Entry>());
-        foreach (Entry entry in run.Entries("outcomes", points.SelectMany(point => Enumerable.Range(point, policies))))
+        IEnumerable<int> scenarios = points.SelectMany(point => Enumerable.Range(point, policies));
+        foreach (Entry entry in run.Entries("outcomes", scenarios))
         {
-            if (byOutcome.TryGetValue(entry.Text("outcome"), out Dictionary<int, Entry>? entries)) entries[entry.Scenario] = entry;
+            if (byOutcome.TryGetValue(entry.Text("outcome"), out var entries)) entries[entry.Scenario] = entry;
         }
     }
 
     public Entry? Find(int scenario, string outcome) => byOutcome[outcome].GetValueOrDefault(scenario);
+
+    /// <summary>One policy's outcome at each of some points.</summary>
+    public List<Entry?> Along(IEnumerable<int> points, int policy, string outcome)
+    {
+        List<Entry?> entries = [];
+        foreach (int point in points) entries.Add(Find(point + policy, outcome));
+        return entries;
+    }
 }

@@ -1,16 +1,18 @@
 namespace MalariaHpc.Report.Reading;
 
 /// <summary>
-/// A course over time, in bounded memory. Of each short stretch it keeps the rows where one column is lowest and highest,
-/// so that thinning loses no peak and makes no false wave. The first and the last row are always kept.
+/// A course over time, in bounded memory. Of each short stretch it keeps the rows where one column is lowest and
+/// highest, so that thinning loses no peak and makes no false wave. The first and the last row are always kept.
 /// </summary>
 internal sealed class Trace(double end, string column)
 {
     public const int Stretches = 200;
 
     private readonly List<Entry> kept = [];
-    private Entry? lowest, highest, last;
-    private int stretch = -1, seen;
+    private Entry? lowest, highest;
+    private Entry? last;
+    private int stretch = -1;
+    private int seen;
 
     public List<Entry> Entries
     {
@@ -34,7 +36,8 @@ internal sealed class Trace(double end, string column)
         int now = (int)(entry["time"] / end * Stretches);
         if (now != stretch) Close();
         if (seen++ == 0) Keep(entry);
-        (stretch, last) = (now, entry);
+        stretch = now;
+        last = entry;
         if (lowest is null || entry[column] < lowest[column] || double.IsNaN(lowest[column])) lowest = entry;
         if (highest is null || entry[column] >= highest[column] || double.IsNaN(highest[column])) highest = entry;
     }

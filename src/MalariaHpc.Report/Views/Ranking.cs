@@ -1,6 +1,6 @@
 using MalariaHpc.Report.Summaries;
 
-namespace MalariaHpc.Report.Sections;
+namespace MalariaHpc.Report.Views;
 
 /// <summary>
 /// The policies of one point by the mean of one outcome, set against each other through their paired differences.

@@ -3,19 +3,26 @@ using MalariaHpc.Report.Pages;
 using MalariaHpc.Report.Reading;
 using MalariaHpc.Report.Summaries;
 
-namespace MalariaHpc.Report.Sections;
+namespace MalariaHpc.Report.Views;
 
-/// <summary>The answer of a job without a sweep, in sentences. Only of a cost is it known that less is better, so no other outcome names a winner.</summary>
-internal static class Verdict
+/// <summary>
+/// The answer of a job without a sweep, in sentences. Only of a cost is it known that less is better, so no other
+/// outcome names a winner.
+/// </summary>
+internal static class OutcomeVerdict
 {
-    private const int MostOutcomes = 4, MostPolicies = 4;
+    private const int MostOutcomes = 4;
+    private const int MostPolicies = 4;
 
-    public static void Write(RunView run, Page page)
+    public static void Write(ReportedRun run, Page page)
     {
         List<IGrouping<string, Entry>> outcomes = [.. run.Outcomes.GroupBy(row => row.Text("outcome"))];
-        IGrouping<string, Entry>? cost = run.Job.Table("outcomes")[Outcome.CostName] is null ? outcomes.Find(outcome => outcome.Key == Outcome.CostName) : null;
+        var cost = run.HasCost ? outcomes.Find(outcome => outcome.Key == Outcome.CostName) : null;
         if (cost is not null && Cheapest(run, [.. cost]) is { } cheapest) page.Answer(cheapest);
-        foreach (var outcome in outcomes.Where(outcome => outcome != cost).Take(MostOutcomes).Concat(cost is null ? [] : [cost]))
+
+        var answered = outcomes.Where(outcome => outcome != cost).Take(MostOutcomes).ToList();
+        if (cost is not null) answered.Add(cost);
+        foreach (var outcome in answered)
         {
             Html sentence = run.Grid.Policies.Count == 1 ? Level(run, outcome.First()) : Compared(run, [.. outcome]);
             page.Answer(Html.Of($"{Wording.Name(outcome.Key)}: {sentence}."));
@@ -23,17 +30,17 @@ internal static class Verdict
     }
 
     /// <summary>A row of statistics in words.</summary>
-    public static Html Level(RunView run, Entry row)
+    public static Html Level(ReportedRun run, Entry row)
     {
         Html mean = run.RoundMean(row);
         if (row["count"] < 2 || row["min"] == row["max"]) return mean;
-        Band band = new Spread(row).Bands[0];
+        Band band = new Spread(row).Widest;
         if (band.IsYesOrNo(row)) return Html.Of($"{mean} on average");
         string range = Wording.Range(row[band.Low], row[band.High], run.ErrorOf(row));
         return Html.Of($"{mean} on average; {band.Label}{(row.IsPartial ? " with a value" : "")} lie from {range}");
     }
 
-    private static Html? Cheapest(RunView run, List<Entry> costs)
+    private static Html? Cheapest(ReportedRun run, List<Entry> costs)
     {
         if (costs.Count < 2 || costs.Count < run.Grid.Policies.Count || costs.Exists(cost => cost.IsPartial))
             return null;
@@ -44,21 +51,28 @@ internal static class Verdict
         if (!rivals.TrueForAll(rival => ranking.CanCompare(rival, best)))
             return $"These paths cannot tell which of the {costs.Count} policies has {lowest}.";
 
+        Html winner = Html.Of($"Of the {costs.Count} policies, {Wording.Name(costs[best].Policy)} has {lowest}");
+        if (rivals.Count == 0) return Html.Of($"{winner}.");
         var names = Html.List([.. rivals.Select(rival => Wording.Name(costs[rival].Policy))]);
+        if (rivals.TrueForAll(rival => ranking.AreLevel(rival, best))) return Html.Of($"{winner}, level with {names}.");
         string cause = run.HasSpread ? "chance or numerical error" : "numerical error";
-        Html doubt = rivals.Count == 0 ? Html.Empty
-            : rivals.TrueForAll(rival => ranking.AreLevel(rival, best)) ? Html.Of($", level with {names}")
-            : Html.Of($", but its lead over {names} may be {cause}");
-        return Html.Of($"Of the {costs.Count} policies, {Wording.Name(costs[best].Policy)} has {lowest}{doubt}.");
+        return Html.Of($"{winner}, but its lead over {names} may be {cause}.");
     }
 
-    private static Html Compared(RunView run, List<Entry> rows)
+    private static Html Compared(ReportedRun run, List<Entry> rows)
     {
         Entry first = rows[0];
         string average = run.HasSpread && first["count"] > 0 ? " on average" : "";
         Html start = Html.Of($"{run.RoundMean(first)}{average} {Under(first)}");
-        if (rows.Count <= MostPolicies) return Html.Of($"{start}; {Html.List([.. rows.Skip(1).Select(row => Against(run, first, row))])}");
-        if (Entry.Best(rows, row => -row["mean"]) is not { } lowest || Entry.Best(rows, row => row["mean"]) is not { } highest) return start;
+        if (rows.Count <= MostPolicies)
+        {
+            List<Html> others = [.. rows.Skip(1).Select(row => Against(run, first, row))];
+            return Html.Of($"{start}; {Html.List(others)}");
+        }
+
+        Entry? lowest = Entry.Best(rows, row => -row["mean"]);
+        Entry? highest = Entry.Best(rows, row => row["mean"]);
+        if (lowest is null || highest is null) return start;
 
         string among = rows.Count < run.Grid.Policies.Count ? $"of the first {rows.Count} policies, " : "";
         string lead = among + (run.HasSpread ? "means run " : "");
@@ -71,7 +85,7 @@ internal static class Verdict
             : Html.Of($"{lead}from {low} to {high}, with no clear order of the policies");
     }
 
-    private static Html Against(RunView run, Entry first, Entry row)
+    private static Html Against(ReportedRun run, Entry first, Entry row)
     {
         Html level = Html.Of($"{run.RoundMean(row)} {Under(row)}");
 
@@ -94,9 +108,13 @@ internal static class Verdict
 
     private static Html Under(Entry row) => Html.Of($"under {Wording.Name(row.Policy)}");
 
-    private static Ranking RankingOf(RunView run, List<Entry> rows) =>
+    private static Ranking RankingOf(ReportedRun run, List<Entry> rows) =>
         new([.. rows.Skip(1).Select(row => DifferenceOf(run, row))]);
 
-    private static KnownError DifferenceOf(RunView run, Entry row) => run.ErrorOfDifference(
-        run.Comparisons.First(other => other.Scenario == row.Scenario && other.Text("outcome") == row.Text("outcome")));
+    private static KnownError DifferenceOf(ReportedRun run, Entry row)
+    {
+        string outcome = row.Text("outcome");
+        IEnumerable<Entry> ofScenario = run.Comparisons.Where(other => other.Scenario == row.Scenario);
+        return run.ErrorOfDifference(ofScenario.First(other => other.Text("outcome") == outcome));
+    }
 }

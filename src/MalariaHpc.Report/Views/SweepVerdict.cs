@@ -1,43 +1,58 @@
-using MalariaHpc.Compiler.Simulations;
 using MalariaHpc.Language.Text;
 using MalariaHpc.Report.Pages;
 using MalariaHpc.Report.Reading;
 using MalariaHpc.Report.Summaries;
 
-namespace MalariaHpc.Report.Sections;
+namespace MalariaHpc.Report.Views;
 
-/// <summary>The answer of a sweep: how far each outcome ranges over all its scenarios, and which policy is most often the cheapest.</summary>
+/// <summary>
+/// The answer of a sweep: how far each outcome ranges over all its scenarios, and which policy is most often the
+/// cheapest.
+/// </summary>
 internal static class SweepVerdict
 {
-    private const int MostOutcomes = 5, MostPolicies = 4;
+    private const int MostOutcomes = 5;
+    private const int MostPolicies = 4;
 
-    public static void Write(RunView run, Page page, List<string> outcomes)
+    public static void Write(ReportedRun run, Page page, List<string> outcomes)
     {
-        int perScenario = run.Outcomes.Count(row => row.Scenario == run.Outcomes[0].Scenario), policies = run.Grid.Policies.Count;
-        int scenarios = Math.Min(run.Record.Scenarios, Math.Max(1, ResultReading.MostSearched / perScenario / policies) * policies);
-        Dictionary<string, Extremes> extremes = outcomes.Take(MostOutcomes).ToDictionary(outcome => outcome, _ => new Extremes());
+        int scenarios = ScenariosSearched(run);
+        var extremes = outcomes.Take(MostOutcomes).ToDictionary(outcome => outcome, _ => new Extremes());
         foreach (Entry row in run.Entries("outcomes").TakeWhile(row => row.Scenario < scenarios))
             extremes.GetValueOrDefault(row.Text("outcome"))?.Add(row);
 
-        if (scenarios < run.Record.Scenarios) page.Answer($"These lines cover the first {scenarios.Show()} of the {run.Record.Scenarios.Counted("scenario")}.");
-        bool hasCost = run.Job.Table("outcomes")[Outcome.CostName] is null
-            && run.Outcomes.Exists(row => row.Text("outcome") == Outcome.CostName);
-        if (hasCost && policies > 1) page.Answer(Cheapest(run, scenarios));
+        if (scenarios < run.Record.Scenarios)
+        {
+            string all = run.Record.Scenarios.Counted("scenario");
+            page.Answer($"These lines cover the first {scenarios.Show()} of the {all}.");
+        }
+
+        if (run.HasCost && run.Grid.Policies.Count > 1) page.Answer(Cheapest(run, scenarios));
 
         var named = extremes.Values.SelectMany(ends => new[] { ends.Lowest, ends.Highest }).OfType<Entry>();
         List<int> places = [.. named.Select(row => row.Scenario)];
-        run.Load(places);
+        run.LoadSweptValues(places);
         run.LoadErrors(places);
         foreach (var (outcome, ends) in extremes)
             page.Answer(Html.Of($"{Wording.Name(outcome)}: {Sentence(run, ends)}"));
     }
 
+    /// <summary>As many whole points as the bound on rows allows, and at least one.</summary>
+    private static int ScenariosSearched(ReportedRun run)
+    {
+        int rowsPerScenario = run.Outcomes.Count(row => row.Scenario == run.Outcomes[0].Scenario);
+        int policies = run.Grid.Policies.Count;
+        int points = Math.Max(1, ResultReading.MostSearched / rowsPerScenario / policies);
+        return Math.Min(run.Record.Scenarios, points * policies);
+    }
+
     /// <summary>Counts the points at which each policy leads all others by more than the known error.</summary>
-    private static Html Cheapest(RunView run, int scenarios)
+    private static Html Cheapest(ReportedRun run, int scenarios)
     {
         List<string> policies = run.Grid.Policies;
         int[] wins = new int[policies.Count];
-        int points = scenarios / policies.Count, withoutBias = 0;
+        int points = scenarios / policies.Count;
+        int withoutBias = 0;
         foreach (List<KnownError> differences in run.CostDifferences(scenarios))
         {
             var ranking = new Ranking(differences);
@@ -51,7 +66,8 @@ internal static class SweepVerdict
         if (winners.Count == 0) return $"No policy clearly has {lowest} at any point of the sweep.";
         winners = [.. winners.OrderByDescending(policy => wins[policy]).Take(MostPolicies)];
 
-        int most = wins[winners[0]], open = points - wins.Sum();
+        int most = wins[winners[0]];
+        int open = points - wins.Sum();
         string all = points.Counted("point");
         string where = most == points ? "every point of the sweep" : $"{most.Show()} of the sweep's {all}";
         Html first = Html.Of($"{Wording.Name(policies[winners[0]])} has {lowest} at {where}");
@@ -63,12 +79,13 @@ internal static class SweepVerdict
         Html WinsOf(int policy) => Html.Of($"{Wording.Name(policies[policy])} at {wins[policy].Show()}");
     }
 
-    private static Html Sentence(RunView run, Extremes ends)
+    private static Html Sentence(ReportedRun run, Extremes ends)
     {
         if (ends is not { Lowest: { } lowest, Highest: { } highest }) return "no path of any scenario has a value.";
+        string some = ends.Partial.Counted("scenario has", "scenarios have");
         Html partial = ends.Partial == 0
             ? Html.Empty
-            : Html.Of($" <span class=\"absent\">{ends.Partial.Counted("scenario has", "scenarios have")} missing or failed paths.</span>");
+            : Html.Of($" <span class=\"absent\">{some} missing or failed paths.</span>");
         string everywhere = ends.Partial == 0 ? "in every scenario" : "wherever it has a value";
         if (lowest["mean"] == highest["mean"]) return Html.Of($"{run.RoundMean(lowest)} {everywhere}.{partial}");
         string lead = run.HasSpread ? "means run " : "";

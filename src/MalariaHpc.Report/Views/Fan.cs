@@ -1,7 +1,7 @@
 using MalariaHpc.Report.Figures;
 using MalariaHpc.Report.Reading;
 
-namespace MalariaHpc.Report.Sections;
+namespace MalariaHpc.Report.Views;
 
 /// <summary>One variable in one scenario: its centre, its bands of quantiles and a few single paths.</summary>
 internal sealed record Fan(Chart Chart, Scale Scale, Trace Trace, List<Trace> Paths, Pen Pen)
@@ -12,11 +12,16 @@ internal sealed record Fan(Chart Chart, Scale Scale, Trace Trace, List<Trace> Pa
     public static Pen PathPen { get; } = Pen.Ink.Faded(0.45) with { Width = 0.6 };
 
     /// <summary>Whether the mean lies visibly off the median, so that the median alone would mislead.</summary>
-    public bool IsSkewed => Trace.Entries.Exists(entry => Math.Abs(Scale.ShareOf(entry["mean"]) - Scale.ShareOf(entry["q50"])) > 0.04);
+    public bool IsSkewed => Trace.Entries.Exists(entry => Math.Abs(Distance(entry, "q50", "mean")) > 0.04);
 
     public static Pen MeanPen(Pen pen) => pen with { Width = 1.5, Dashes = [5, 4] };
 
-    public bool IsThin(Band band) => 4 * Trace.Entries.Count(entry => Scale.ShareOf(entry[band.High]) - Scale.ShareOf(entry[band.Low]) > 0.015) < Trace.Entries.Count;
+    /// <summary>Whether a band shows beside the line for less than a quarter of the course.</summary>
+    public bool IsThin(Band band)
+    {
+        int visible = Trace.Entries.Count(entry => Distance(entry, band.Low, band.High) > 0.015);
+        return 4 * visible < Trace.Entries.Count;
+    }
 
     public Chart Draw(Spread spread, bool showsMean)
     {
@@ -27,4 +32,8 @@ internal sealed record Fan(Chart Chart, Scale Scale, Trace Trace, List<Trace> Pa
         Chart.Line(times, Trace[spread.Centre], Pen);
         return Chart;
     }
+
+    /// <summary>From one column up to another, as a share of the axis.</summary>
+    private double Distance(Entry entry, string from, string to) =>
+        Scale.ShareOf(entry[to]) - Scale.ShareOf(entry[from]);
 }

@@ -1,5 +1,5 @@
-using System.Globalization;
 using MalariaHpc.Compiler.Programs;
+using MalariaHpc.Compiler.Simulations;
 using MalariaHpc.Language.Text;
 using MalariaHpc.Report.Figures;
 using MalariaHpc.Report.Pages;
@@ -8,8 +8,8 @@ using MalariaHpc.Storage.Folders;
 
 namespace MalariaHpc.Report.Reading;
 
-/// <summary>A finished run as a report sees it: its tables, and its job and model as they were written. Nothing else is read.</summary>
-internal sealed class RunView
+/// <summary>A finished run as its report reads it: its tables, and its job and model as they were written.</summary>
+internal sealed class ReportedRun
 {
     private static readonly string[] ModelTables = ["states", "parameters", "controls", "flows"];
 
@@ -17,20 +17,22 @@ internal sealed class RunView
     private readonly HashSet<int> withErrors = [];
     private readonly KnownErrors errors;
 
-    public RunView(ResultFolder folder, CancellationToken cancellation)
+    public ReportedRun(ResultFolder folder, CancellationToken cancellation)
     {
-        (Folder, Cancellation) = (folder, cancellation);
+        Folder = folder;
+        Cancellation = cancellation;
         Job = TomlReader.Parse(Record.Job, folder.PathOf(ResultFolder.RecordName));
         Model = TomlReader.Parse(Record.Model, folder.PathOf(ResultFolder.RecordName));
         Grid = new(Job, Record.Scenarios);
         End = Job.Table("time").Require("end").AsNumber();
-        TimeUnit = Wording.Clipped(Written(Model["time_unit"]), 30);
-        Outcomes = [.. this.Entries("outcomes", [.. Grid.Listed, .. Grid.Drawn])];
+        TimeUnit = Wording.Clipped(Wording.Written(Model["time_unit"]), 30);
+        List<int> shown = [.. Grid.Listed, .. Grid.Drawn];
+        Outcomes = [.. this.Entries("outcomes", shown)];
         Comparisons = [.. this.Entries("comparisons", Grid.Listed)];
         IsRandom = KnownErrors.IsRandom(Record, Job);
         errors = new(Record, IsRandom);
-        Load([.. Grid.Listed, .. Grid.Drawn]);
-        LoadErrors([.. Grid.Listed, .. Grid.Drawn]);
+        LoadSweptValues(shown);
+        LoadErrors(shown);
     }
 
     public ResultFolder Folder { get; }
@@ -63,44 +65,63 @@ internal sealed class RunView
 
     public Scale TimeScale => Scale.Between(TimeUnit.Length == 0 ? "time" : $"time ({TimeUnits})", 0, End);
 
-    private string TimeUnits => TimeUnit is "hour" or "day" or "week" or "month" or "year" ? TimeUnit + "s" : TimeUnit;
+    /// <summary>
+    /// Whether the outcomes hold the model's own cost, of which alone it is known that less is better.
+    /// </summary>
+    public bool HasCost =>
+        Job.Table("outcomes")[Outcome.CostName] is null
+        && Outcomes.Exists(row => row.Text("outcome") == Outcome.CostName);
 
-    /// <summary>A value as a person would write it: an expression without its quotes, a table on one line.</summary>
-    public static string Written(TomlValue? value) => value?.Content switch
+    /// <summary>Over the labels of the listed scenarios.</summary>
+    public string LabelHeading => Grid.IsOnePoint(Grid.Listed) ? "Policy" : "Scenario";
+
+    /// <summary>What follows "per".</summary>
+    public string OneUnit => TimeUnit.Length == 0 ? "unit of time" : TimeUnit;
+
+    private string TimeUnits => TimeUnit switch
     {
-        null => "",
-        TomlTable table => string.Join(", ", table.Entries.Select(entry => $"{entry.Key} = {Written(entry)}")),
-        IReadOnlyList<TomlValue> list => $"[{string.Join(", ", list.Select(Written))}]",
-        bool flag => flag ? "true" : "false",
-        DateOnly date => date.ToString("O", CultureInfo.InvariantCulture),
-        var other => Convert.ToString(other, CultureInfo.InvariantCulture) ?? "",
+        "" => "units of time",
+        "hour" or "day" or "week" or "month" or "year" => TimeUnit + "s",
+        _ => TimeUnit,
     };
 
     /// <summary>A length of time with its unit.</summary>
-    public string Duration(double length) =>
-        $"{Wording.Number(length, 6)} {(TimeUnit.Length == 0 ? length == 1 ? "unit of time" : "units of time" : length == 1 ? TimeUnit : TimeUnits)}";
+    public string Duration(double length) => $"{Wording.Number(length, 6)} {(length == 1 ? OneUnit : TimeUnits)}";
 
     /// <summary>What the model says that a name stands for, or nothing.</summary>
-    public string About(string name) =>
-        Written(ModelTables.Select(table => (Model.Table(table)[name]?.Content as TomlTable)?["about"]).FirstOrDefault(about => about is not null));
+    public string About(string name)
+    {
+        foreach (string table in ModelTables)
+        {
+            var entry = Model.Table(table)[name]?.Content as TomlTable;
+            if (entry?["about"] is { } about) return Wording.Written(about);
+        }
+
+        return "";
+    }
 
     /// <summary>A name, and what it stands for if the model says.</summary>
     public string Described(string name) => About(name) is { Length: > 0 } about ? $"{name}: {about}" : name;
 
     /// <summary>An outcome's expression, with the unit if it is a time.</summary>
-    public string Definition(string outcome) => Written(Job.Table("outcomes")[outcome]) switch
+    public string Definition(string outcome)
     {
-        "" => "the model's cost",
-        var first when TimeUnit.Length > 0 && first.StartsWith("first(", StringComparison.Ordinal) && first.IndexOf(')') == first.Length - 1 =>
-            $"{first}, in {TimeUnits}",
-        var expression => expression,
-    };
+        string expression = Wording.Written(Job.Table("outcomes")[outcome]);
+        if (expression.Length == 0) return "the model's cost";
+        bool isOneCall = expression.IndexOf(')') == expression.Length - 1;
+        bool isTime = isOneCall && expression.StartsWith("first(", StringComparison.Ordinal);
+        return isTime && TimeUnit.Length > 0 ? $"{expression}, in {TimeUnits}" : expression;
+    }
+
+    /// <summary>An outcome's name and definition.</summary>
+    public Html Heading(string outcome) => Html.Of($"{Wording.Name(outcome)} {Wording.Code(Definition(outcome))}");
 
     /// <summary>Reads the swept values of some scenarios in one pass, so that they can be named.</summary>
-    public void Load(List<int> wanted)
+    public void LoadSweptValues(List<int> wanted)
     {
         if (Grid.Keys.Count == 0) return;
-        foreach (Entry entry in this.Entries("scenarios", wanted.FindAll(scenario => !scenarios.ContainsKey(scenario)))) scenarios[entry.Scenario] = entry;
+        List<int> missing = wanted.FindAll(scenario => !scenarios.ContainsKey(scenario));
+        foreach (Entry entry in this.Entries("scenarios", missing)) scenarios[entry.Scenario] = entry;
     }
 
     /// <summary>Reads the errors of some scenarios in one pass.</summary>
@@ -132,29 +153,43 @@ internal sealed class RunView
 
     public double ValueOf(SweptKey key, int scenario)
     {
-        if (!scenarios.ContainsKey(scenario)) Load([scenario]);
+        if (!scenarios.ContainsKey(scenario)) LoadSweptValues([scenario]);
         return scenarios[scenario][key.Key];
     }
-
-    /// <summary>A scenario's values of these swept keys, or of all.</summary>
-    public string Point(int scenario, IEnumerable<SweptKey>? keys = null) =>
-        string.Join(", ", (keys ?? Grid.Keys).Select(key => $"{key.Key} = {Wording.Number(ValueOf(key, scenario), 6)}"));
 
     /// <summary>What sets a scenario apart from the others of a list: its policy, its swept values, or both.</summary>
     public string Label(int scenario, List<int>? among = null)
     {
         string policy = Grid.Policies[Grid.PolicyOf(scenario)];
         if (Grid.Keys.Count == 0 || (among is not null && Grid.IsOnePoint(among))) return policy;
-        return Grid.Policies.Count == 1 ? Point(scenario) : $"{policy}, {Point(scenario)}";
+        string point = Point(scenario, Grid.Keys);
+        return Grid.Policies.Count == 1 ? point : $"{policy}, {point}";
     }
 
-    /// <summary>A sentence that says where in a sweep some scenarios lie, if their labels do not.</summary>
-    public string Where(List<int> among) => Grid.Keys.Count > 0 && Grid.IsOnePoint(among) ? $"At {Point(among[0])}. " : "";
+    /// <summary>The <see cref="Label"/>, short enough for a table.</summary>
+    public Html LabelCell(int scenario, List<int>? among = null) => Wording.Clipped(Label(scenario, among), 200);
 
-    /// <summary>A policy keeps its colour all through the report. With one policy, colour is free to mark the points of a sweep.</summary>
+    /// <summary>A sentence that says where in a sweep some scenarios lie, if their labels do not.</summary>
+    public string Where(List<int> among) =>
+        Grid.Keys.Count > 0 && Grid.IsOnePoint(among) ? $"At {Point(among[0], Grid.Keys)}. " : "";
+
+    /// <summary>A sentence that gives the values of the keys that a chart does not vary.</summary>
+    public string WhereHeld(params SweptKey[] varied)
+    {
+        List<SweptKey> held = Grid.Keys.FindAll(key => !varied.Contains(key));
+        return held.Count > 0 ? $"At {Point(Grid.Middle, held)}. " : "";
+    }
+
+    /// <summary>
+    /// A policy keeps its colour all through the report. With one policy, colour is free to mark the points of a sweep.
+    /// </summary>
     public Pen PenOf(int scenario)
     {
         int point = Grid.Drawn.IndexOf(scenario) / Grid.Policies.Count;
         return Grid.Policies.Count == 1 ? Pen.Of(point) : Pen.Of(Grid.PolicyOf(scenario), point);
     }
+
+    /// <summary>A scenario's values of some swept keys.</summary>
+    private string Point(int scenario, List<SweptKey> keys) =>
+        string.Join(", ", keys.Select(key => $"{key.Key} = {Wording.Number(ValueOf(key, scenario), 6)}"));
 }
