@@ -5,17 +5,17 @@ using OxyPlot;
 
 namespace MalariaHpc.Report.Figures;
 
-/// <summary>The elements of an SVG picture, which may be placed in a page or in a larger picture.</summary>
-internal sealed record Drawing(int Width, int Height, Html Elements);
-
 /// <summary>
-/// OxyPlot's SVG writer, fitted for users' text and for pages of many pictures. Its own measure gives letters beyond Latin
-/// no width, and it numbers clip paths from 1 in every picture, so that those of one page would clip each other.
+/// OxyPlot's SVG writer, fitted for users' text and for pages of many pictures. Its own measure gives letters beyond
+/// Latin no width, and it numbers clip paths from 1 in every picture, so that those of one page would clip each other.
 /// </summary>
 internal sealed class Canvas : SvgRenderContext
 {
     public const string Font = "Helvetica, Arial, sans-serif";
     public const double FontSize = 12;
+
+    /// <summary>Bold text is wider than <see cref="WidthOf"/> says, by this factor.</summary>
+    public const double BoldWidening = 1.12;
 
     private const string WordJoiner = "\u2060";
 
@@ -35,9 +35,8 @@ internal sealed class Canvas : SvgRenderContext
             canvas.Flush();
         }
 
-        string svg = Encoding.UTF8.GetString(stream.ToArray());
-        int start = svg.IndexOf('>', svg.IndexOf("<svg", StringComparison.Ordinal)) + 1, end = svg.LastIndexOf("</svg>", StringComparison.Ordinal);
-        return new(width, height, Html.Join([Html.Trusted(end < 0 ? "" : svg[start..end].Replace("\r", "")), .. texts]));
+        Html shapes = Html.Trusted(InsideRoot(Encoding.UTF8.GetString(stream.ToArray())));
+        return new(width, height, Html.Join([shapes, .. texts]));
     }
 
     /// <summary>An estimate on the wide side, since the reader's font is not known.</summary>
@@ -63,42 +62,53 @@ internal sealed class Canvas : SvgRenderContext
         return ems * size;
     }
 
-    /// <summary>On one line, cut to a width, and kept from OxyPlot's reading of _{ and ^{ as sub- and superscripts.</summary>
+    /// <summary>
+    /// On one line, cut to a width, and kept from OxyPlot's reading of _{ and ^{ as sub- and superscripts.
+    /// </summary>
     public static string Fitted(string text, double width, double size = FontSize)
     {
-        string whole = Wording.Clipped(text, 300).Replace('\n', ' '), line = whole;
-        for (int length = whole.Length - 1; length > 0 && WidthOf(line, size) > width; length--) line = Wording.Clipped(whole, length);
+        string whole = Wording.Clipped(text, 300).Replace('\n', ' ');
+        string line = whole;
+        for (int length = whole.Length - 1; length > 0 && WidthOf(line, size) > width; length--)
+            line = Wording.Clipped(whole, length);
         return line.Replace("{", WordJoiner + "{");
     }
 
-    public void Write(double x, double y, string text, OxyColor colour, double size = FontSize, double weight = FontWeights.Normal) =>
-        DrawText(new(x, y), text, colour, null, size, weight, 0, HorizontalAlignment.Left, VerticalAlignment.Middle, null);
+    public void Write(
+        double x, double y, string text, OxyColor colour, double size = FontSize, double weight = FontWeights.Normal) =>
+        DrawText(
+            new(x, y), text, colour, null, size, weight, 0, HorizontalAlignment.Left, VerticalAlignment.Middle, null);
 
     /// <summary>
     /// Text is set on its baseline, since word processors ignore any other alignment, and is escaped as the page's is.
     /// OxyPlot's own method fails on control characters, and loads the engine of regular expressions to split lines.
     /// </summary>
     public override void DrawText(
-        ScreenPoint p, string text, OxyColor c, string? fontFamily, double fontSize, double fontWeight, double rotate, HorizontalAlignment halign,
-        VerticalAlignment valign, OxySize? maxSize)
+        ScreenPoint p, string text, OxyColor c, string? fontFamily, double fontSize, double fontWeight, double rotate,
+        HorizontalAlignment halign, VerticalAlignment valign, OxySize? maxSize)
     {
         if (text.Length == 0) return;
-        double drop = fontSize * (valign == VerticalAlignment.Top ? 0.9 : valign == VerticalAlignment.Middle ? 0.35 : -0.25);
-        string place = rotate == 0 ? $"translate({Short(p.X)},{Short(p.Y + drop)})" : $"translate({Short(p.X + drop)},{Short(p.Y)}) rotate({Short(rotate)})";
-        string anchor = halign == HorizontalAlignment.Left ? "start" : halign == HorizontalAlignment.Center ? "middle" : "end", colour = $"#{c.ToUint() & 0xFFFFFF:x6}";
+        double drop = fontSize * BaselineDrop(valign);
+        string transform = rotate == 0
+            ? $"translate({Short(p.X)},{Short(p.Y + drop)})"
+            : $"translate({Short(p.X + drop)},{Short(p.Y)}) rotate({Short(rotate)})";
+        string colour = $"#{c.ToUint() & 0xFFFFFF:x6}";
         Html weight = fontWeight > FontWeights.Normal ? Html.Trusted(" font-weight=\"bold\"") : Html.Empty;
-        texts.Add(Html.Of(
-            $"<text transform=\"{place}\" text-anchor=\"{anchor}\" font-size=\"{Short(fontSize)}\" fill=\"{colour}\"{weight}>{text.Replace(WordJoiner, "")}</text>\n"));
+        Html place = Html.Of($"transform=\"{transform}\" text-anchor=\"{Anchor(halign)}\"");
+        Html style = Html.Of($"font-size=\"{Short(fontSize)}\" fill=\"{colour}\"{weight}");
+        texts.Add(Html.Of($"<text {place} {style}>{text.Replace(WordJoiner, "")}</text>\n"));
 
         static string Short(double number) => number.ToString("0.#", CultureInfo.InvariantCulture);
     }
 
-    public override void DrawLine(IList<ScreenPoint> points, OxyColor stroke, double thickness, EdgeRenderingMode edgeRenderingMode, double[]? dashArray,
-        LineJoin lineJoin) =>
+    public override void DrawLine(
+        IList<ScreenPoint> points, OxyColor stroke, double thickness,
+        EdgeRenderingMode edgeRenderingMode, double[]? dashArray, LineJoin lineJoin) =>
         base.DrawLine(Rounded(points), stroke, thickness, EdgeRenderingMode.Automatic, dashArray, lineJoin);
 
-    public override void DrawPolygon(IList<ScreenPoint> points, OxyColor fill, OxyColor stroke, double thickness, EdgeRenderingMode edgeRenderingMode,
-        double[]? dashArray, LineJoin lineJoin) =>
+    public override void DrawPolygon(
+        IList<ScreenPoint> points, OxyColor fill, OxyColor stroke, double thickness,
+        EdgeRenderingMode edgeRenderingMode, double[]? dashArray, LineJoin lineJoin) =>
         base.DrawPolygon(Rounded(points), fill, stroke, thickness, EdgeRenderingMode.Automatic, dashArray, lineJoin);
 
     /// <summary>A <see cref="Scale"/> places every value inside its chart, so nothing needs clipping.</summary>
@@ -109,6 +119,29 @@ internal sealed class Canvas : SvgRenderContext
     protected override void ResetClip()
     {
     }
+
+    /// <summary>The elements of a document, without its root.</summary>
+    private static string InsideRoot(string svg)
+    {
+        int start = svg.IndexOf('>', svg.IndexOf("<svg", StringComparison.Ordinal)) + 1;
+        int end = svg.LastIndexOf("</svg>", StringComparison.Ordinal);
+        return end < 0 ? "" : svg[start..end].Replace("\r", "");
+    }
+
+    /// <summary>How far the baseline lies below a text's place, as a share of the font's size.</summary>
+    private static double BaselineDrop(VerticalAlignment alignment) => alignment switch
+    {
+        VerticalAlignment.Top => 0.9,
+        VerticalAlignment.Middle => 0.35,
+        _ => -0.25,
+    };
+
+    private static string Anchor(HorizontalAlignment alignment) => alignment switch
+    {
+        HorizontalAlignment.Left => "start",
+        HorizontalAlignment.Center => "middle",
+        _ => "end",
+    };
 
     private static ScreenPoint Rounded(ScreenPoint point) => new(Math.Round(point.X, 1), Math.Round(point.Y, 1));
 
@@ -122,19 +155,22 @@ internal sealed class Canvas : SvgRenderContext
     /// <summary>OxyPlot asks for a whole render context to measure with.</summary>
     private sealed class Ruler : ClippingRenderContext
     {
-        public override OxySize MeasureText(string text, string fontFamily, double fontSize, double fontWeight) => new(WidthOf(text, fontSize), 1.2 * fontSize);
+        public override OxySize MeasureText(string text, string fontFamily, double fontSize, double fontWeight) =>
+            new(WidthOf(text, fontSize), 1.2 * fontSize);
 
-        public override void DrawLine(IList<ScreenPoint> points, OxyColor stroke, double thickness, EdgeRenderingMode edgeRenderingMode, double[] dashArray,
-            LineJoin lineJoin) =>
+        public override void DrawLine(
+            IList<ScreenPoint> points, OxyColor stroke, double thickness,
+            EdgeRenderingMode edgeRenderingMode, double[] dashArray, LineJoin lineJoin) =>
             throw new NotSupportedException();
 
-        public override void DrawPolygon(IList<ScreenPoint> points, OxyColor fill, OxyColor stroke, double thickness, EdgeRenderingMode edgeRenderingMode,
-            double[] dashArray, LineJoin lineJoin) =>
+        public override void DrawPolygon(
+            IList<ScreenPoint> points, OxyColor fill, OxyColor stroke, double thickness,
+            EdgeRenderingMode edgeRenderingMode, double[] dashArray, LineJoin lineJoin) =>
             throw new NotSupportedException();
 
         public override void DrawText(
-            ScreenPoint p, string text, OxyColor fill, string fontFamily, double fontSize, double fontWeight, double rotate, HorizontalAlignment halign,
-            VerticalAlignment valign, OxySize? maxSize) =>
+            ScreenPoint p, string text, OxyColor fill, string fontFamily, double fontSize, double fontWeight,
+            double rotate, HorizontalAlignment halign, VerticalAlignment valign, OxySize? maxSize) =>
             throw new NotSupportedException();
 
         protected override void SetClip(OxyRect clippingRectangle) => throw new NotSupportedException();

@@ -5,17 +5,27 @@ using OxyPlot.Series;
 
 namespace MalariaHpc.Report.Figures;
 
-/// <summary>One panel of a figure. Marks are drawn in the order in which they are added, and NaN leaves a gap.</summary>
+/// <summary>
+/// One panel of a figure. Marks are drawn in the order in which they are added, and NaN leaves a gap.
+/// </summary>
 internal sealed class Chart(string title, Scale x, Scale y)
 {
     private const int TitleHeight = 28, AxisHeight = 44;
     private const double TitleSize = 13;
 
-    private readonly PlotModel model = new() { DefaultFontSize = Canvas.FontSize, PlotAreaBorderThickness = new(0), PlotAreaBorderColor = OxyColors.Undefined };
+    private readonly PlotModel model = new()
+    {
+        DefaultFontSize = Canvas.FontSize,
+        PlotAreaBorderThickness = new(0),
+        PlotAreaBorderColor = OxyColors.Undefined,
+    };
 
     public string Title => title;
 
-    /// <summary>If set, the chart is a list: the upright axis runs downwards, each place on it is this high, and grid lines stand upright.</summary>
+    /// <summary>
+    /// If set, the chart is a list: the upright axis runs downwards, each place on it is this high, and grid lines
+    /// stand upright.
+    /// </summary>
     public int? RowHeight { get; init; }
 
     public void Line(double[] xs, double[] ys, Pen pen)
@@ -32,19 +42,28 @@ internal sealed class Chart(string title, Scale x, Scale y)
         for (int i = 0; i < xs.Length; i++)
         {
             line.Points.Add(At(xs[i], ys[i]));
-            bool isAlone = !double.IsNaN(ys[i]) && (i == 0 || double.IsNaN(ys[i - 1])) && (i == xs.Length - 1 || double.IsNaN(ys[i + 1]));
+            bool isAlone = Has(i) && !Has(i - 1) && !Has(i + 1);
             if (isAlone) Dots([xs[i]], [ys[i]], pen, pen.Width + 1);
         }
 
         model.Series.Add(line);
+
+        bool Has(int i) => i >= 0 && i < xs.Length && !double.IsNaN(ys[i]);
     }
 
     /// <summary>Each value is held until the next time, and the last until the end of the axis.</summary>
     public void Steps(double[] xs, double[] ys, Pen pen)
     {
-        double[] cornerXs = new double[2 * xs.Length], cornerYs = new double[2 * xs.Length];
+        double[] cornerXs = new double[2 * xs.Length];
+        double[] cornerYs = new double[2 * xs.Length];
         for (int i = 0; i < xs.Length; i++)
-            (cornerXs[2 * i], cornerXs[(2 * i) + 1], cornerYs[2 * i], cornerYs[(2 * i) + 1]) = (xs[i], i + 1 < xs.Length ? xs[i + 1] : x.ValueAt(1), ys[i], ys[i]);
+        {
+            cornerXs[2 * i] = xs[i];
+            cornerXs[(2 * i) + 1] = i + 1 < xs.Length ? xs[i + 1] : x.ValueAt(1);
+            cornerYs[2 * i] = ys[i];
+            cornerYs[(2 * i) + 1] = ys[i];
+        }
+
         Line(cornerXs, cornerYs, pen);
     }
 
@@ -52,9 +71,16 @@ internal sealed class Chart(string title, Scale x, Scale y)
     {
         for (int first = 0, end; first < xs.Length; first = end + 1)
         {
-            for (end = first; end < xs.Length && !double.IsNaN(lows[end] + highs[end]);) end++;
+            end = first;
+            while (end < xs.Length && !double.IsNaN(lows[end] + highs[end])) end++;
             if (end - first < 2) continue;
-            var band = new PolygonAnnotation { Fill = pen.Colour, StrokeThickness = 0, Layer = AnnotationLayer.BelowSeries, MinimumSegmentLength = 0.5 };
+            var band = new PolygonAnnotation
+            {
+                Fill = pen.Colour,
+                StrokeThickness = 0,
+                Layer = AnnotationLayer.BelowSeries,
+                MinimumSegmentLength = 0.5,
+            };
             for (int i = first; i < end; i++) band.Points.Add(At(xs[i], highs[i]));
             for (int i = end - 1; i >= first; i--) band.Points.Add(At(xs[i], lows[i]));
             model.Annotations.Add(band);
@@ -63,8 +89,15 @@ internal sealed class Chart(string title, Scale x, Scale y)
 
     public void Dots(double[] xs, double[] ys, Pen pen, double radius = 3.5, Pen? rim = null)
     {
-        var dots = new LineSeries { LineStyle = LineStyle.None, MarkerType = MarkerType.Circle, MarkerSize = radius, MarkerFill = pen.Colour };
-        (dots.MarkerStroke, dots.MarkerStrokeThickness) = rim is null ? (OxyColors.Undefined, 0) : (rim.Colour, radius / 3);
+        var dots = new LineSeries
+        {
+            LineStyle = LineStyle.None,
+            MarkerType = MarkerType.Circle,
+            MarkerSize = radius,
+            MarkerFill = pen.Colour,
+            MarkerStroke = rim?.Colour ?? OxyColors.Undefined,
+            MarkerStrokeThickness = rim is null ? 0 : radius / 3,
+        };
         for (int i = 0; i < xs.Length; i++) dots.Points.Add(At(xs[i], ys[i]));
         model.Series.Add(dots);
     }
@@ -73,13 +106,17 @@ internal sealed class Chart(string title, Scale x, Scale y)
     {
         if (double.IsNaN(left + right + bottom + top)) return;
         if (model.Series is not [.., RectangleBarSeries boxes])
-            model.Series.Add(boxes = new()
+        {
+            boxes = new()
             {
                 StrokeThickness = 0,
                 StrokeColor = OxyColors.Undefined,
                 LabelFormatString = null,
-                EdgeRenderingMode = EdgeRenderingMode.PreferSharpness
-            });
+                EdgeRenderingMode = EdgeRenderingMode.PreferSharpness,
+            };
+            model.Series.Add(boxes);
+        }
+
         boxes.Items.Add(new(x.Place(left), y.Place(bottom), x.Place(right), y.Place(top)) { Color = pen.Colour });
     }
 
@@ -88,23 +125,53 @@ internal sealed class Chart(string title, Scale x, Scale y)
 
     public Drawing Draw(int width)
     {
-        int top = title.Length == 0 ? 4 : TitleHeight, plotHeight = RowHeight is { } row ? row * (int)Math.Round(y.High - y.Low) : width > 400 ? 215 : 180;
-        Axis upright = y.ToAxis(AxisPosition.Left, plotHeight, hasGrid: RowHeight is null);
-        if (RowHeight is not null) (upright.StartPosition, upright.EndPosition) = (1, 0);
-        model.Axes.Add(upright);
-        model.Axes.Add(x.ToAxis(AxisPosition.Bottom, width - (RowHeight is null ? 80 : 130), hasGrid: RowHeight is not null));
-        (model.Padding, model.PlotMargins) = (new(2, top, 20, 0), new(double.NaN, 0, 0, AxisHeight));
-        return Canvas.Draw(width, top + plotHeight + AxisHeight, canvas =>
+        int top = title.Length == 0 ? 4 : TitleHeight;
+        int plotHeight = PlotHeight(width);
+        int height = top + plotHeight + AxisHeight;
+        AddAxes(width, plotHeight);
+        model.Padding = new(2, top, 20, 0);
+        model.PlotMargins = new(double.NaN, 0, 0, AxisHeight);
+        return Canvas.Draw(width, height, canvas =>
         {
-            IPlotModel plot = model;
-            plot.Update(updateData: true);
-            plot.Render(canvas, new(0, 0, width, top + plotHeight + AxisHeight));
-
-            // OxyPlot would draw the exception in the chart's place.
-            if (model.GetLastPlotException() is { } fault) throw new InvalidOperationException($"The chart '{title}' cannot be drawn.", fault);
-            double left = Math.Max(2, Math.Min(model.PlotArea.Left, width - 4 - (1.12 * Canvas.WidthOf(title, TitleSize))));
-            canvas.Write(left, 11, Canvas.Fitted(title, (width - 4) / 1.12, TitleSize), Pen.Ink.Colour, TitleSize, FontWeights.Bold);
+            Render(canvas, width, height);
+            WriteTitle(canvas, width);
         });
+    }
+
+    private int PlotHeight(int width)
+    {
+        if (RowHeight is { } row) return row * (int)Math.Round(y.High - y.Low);
+        return width > 400 ? 215 : 180;
+    }
+
+    private void AddAxes(int width, int plotHeight)
+    {
+        bool isList = RowHeight is not null;
+        Axis upright = y.ToAxis(AxisPosition.Left, plotHeight, hasGrid: !isList);
+        if (isList) (upright.StartPosition, upright.EndPosition) = (1, 0);
+        model.Axes.Add(upright);
+        model.Axes.Add(x.ToAxis(AxisPosition.Bottom, width - (isList ? 130 : 80), hasGrid: isList));
+    }
+
+    private void Render(Canvas canvas, int width, int height)
+    {
+        IPlotModel plot = model;
+        plot.Update(updateData: true);
+        plot.Render(canvas, new(0, 0, width, height));
+
+        // OxyPlot would draw the exception in the chart's place.
+        if (model.GetLastPlotException() is { } fault)
+            throw new InvalidOperationException($"The chart '{title}' cannot be drawn.", fault);
+    }
+
+    /// <summary>Over the plot's left edge, or further left if it is long.</summary>
+    private void WriteTitle(Canvas canvas, int width)
+    {
+        int room = width - 4;
+        double length = Canvas.BoldWidening * Canvas.WidthOf(title, TitleSize);
+        double left = Math.Max(2, Math.Min(model.PlotArea.Left, room - length));
+        string fitted = Canvas.Fitted(title, room / Canvas.BoldWidening, TitleSize);
+        canvas.Write(left, 11, fitted, Pen.Ink.Colour, TitleSize, FontWeights.Bold);
     }
 
     private DataPoint At(double xValue, double yValue) => new(x.Place(xValue), y.Place(yValue));

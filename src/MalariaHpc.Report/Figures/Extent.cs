@@ -11,7 +11,10 @@ internal sealed class Extent
 
     public double LeastPositive { get; private set; } = double.PositiveInfinity;
 
-    /// <summary>Whether the main values reach down to the top ÷ a ratio, with a fifth of them within a decade of that, and hardly anything that a logarithm cannot show.</summary>
+    /// <summary>
+    /// Whether the main values reach down to the top ÷ a ratio, with a fifth of them within a decade of that, and
+    /// hardly anything that a logarithm cannot show.
+    /// </summary>
     public bool Spans(double ratio)
     {
         int all = 0, flat = 0, zero = 0;
@@ -27,7 +30,11 @@ internal sealed class Extent
             }
         }
 
-        return Low > -High / 20 && High >= ratio * least && 5 * flat >= all && 20 * zero <= all;
+        bool isHardlyNegative = Low > -High / 20;
+        bool isWide = High >= ratio * least;
+        bool isOftenFlat = 5 * flat >= all;
+        bool isSeldomZero = 20 * zero <= all;
+        return isHardlyNegative && isWide && isOftenFlat && isSeldomZero;
     }
 
     /// <summary>Values that must fit, such as the edges of a band.</summary>
@@ -36,7 +43,8 @@ internal sealed class Extent
         foreach (double value in values)
         {
             if (!double.IsFinite(value)) continue;
-            (Low, High) = (Math.Min(Low, value), Math.Max(High, value));
+            Low = Math.Min(Low, value);
+            High = Math.Max(High, value);
             if (value > 0) LeastPositive = Math.Min(LeastPositive, value);
         }
 

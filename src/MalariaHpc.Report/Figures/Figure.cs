@@ -1,21 +1,4 @@
-using OxyPlot;
-
 namespace MalariaHpc.Report.Figures;
-
-internal enum Mark { Line, Area, Dot }
-
-/// <summary>An entry of a legend.</summary>
-internal sealed record Key(string Label, Mark Mark, Pen Pen)
-{
-    public const int Width = 26, Height = 14;
-
-    public Drawing Swatch() => Canvas.Draw(Width, Height, canvas =>
-    {
-        if (Mark == Mark.Area) canvas.DrawRectangle(new(4, 1, Width - 6, Height - 2), Pen.Colour, OxyColors.Undefined, 0, EdgeRenderingMode.Automatic);
-        else if (Mark == Mark.Dot) canvas.DrawEllipse(new(Width - 12, 3, 8, 8), Pen.Colour, OxyColors.Undefined, 0, EdgeRenderingMode.Automatic);
-        else canvas.DrawLine([new(0, Height / 2), new(Width - 2, Height / 2)], Pen.Colour, Pen.Width, EdgeRenderingMode.Automatic, Pen.Dashes, LineJoin.Round);
-    });
-}
 
 /// <summary>Charts that belong together, with a title, a legend and a note on how to read them.</summary>
 /// <param name="Name">What its file is named after.</param>
@@ -23,6 +6,8 @@ internal sealed record Key(string Label, Mark Mark, Pen Pen)
 /// <param name="Note">Whole sentences, or nothing.</param>
 internal sealed record Figure(string Name, string Title, string Note)
 {
+    private const int WidePanel = 430, NarrowPanel = 330;
+
     public string Note { get; set; } = Note;
 
     public List<Chart> Charts { get; } = [];
@@ -37,7 +22,10 @@ internal sealed record Figure(string Name, string Title, string Note)
 
     public DrawnFigure Draw()
     {
-        int columns = IsPaired || Charts.Count is 1 or 2 or 4 ? 2 : 3, width = columns == 2 ? 430 : 330;
-        return new(this, columns, [.. Charts.Select(chart => chart.Draw(width))], [.. Legend.Select(key => key.Swatch())], ColourBar?.Draw(330));
+        int columns = IsPaired || Charts.Count is 1 or 2 or 4 ? 2 : 3;
+        int width = columns == 2 ? WidePanel : NarrowPanel;
+        List<Drawing> panels = [.. Charts.Select(chart => chart.Draw(width))];
+        List<Drawing> swatches = [.. Legend.Select(key => key.Swatch())];
+        return new(this, columns, panels, swatches, ColourBar?.Draw(NarrowPanel));
     }
 }

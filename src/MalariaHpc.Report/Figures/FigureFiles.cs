@@ -4,7 +4,9 @@ using MalariaHpc.Storage.Folders;
 
 namespace MalariaHpc.Report.Figures;
 
-/// <summary>The SVG files of a report, under names that any file system takes and that no file of the user's has.</summary>
+/// <summary>
+/// The SVG files of a report, under names that any file system takes and that no file of the user's has.
+/// </summary>
 internal sealed class FigureFiles(ResultFolder folder)
 {
     public const string FolderName = "figures";
@@ -24,12 +26,23 @@ internal sealed class FigureFiles(ResultFolder folder)
     public string? Add(string name, string svg)
     {
         if (!HasPlace) return null;
-        char[] letters = name[..Math.Min(name.Length, LongestName)].ToCharArray();
-        for (int i = 0; i < letters.Length; i++) letters[i] = char.IsAsciiLetterOrDigit(letters[i]) || letters[i] == '_' ? letters[i] : '-';
-        string stem = $"{FolderName}/{string.Join('-', new string(letters).Split('-', StringSplitOptions.RemoveEmptyEntries))}", file = stem + ".svg";
+        string stem = $"{FolderName}/{Portable(name)}";
+        string file = stem + ".svg";
         for (int copy = 2; pictures.ContainsKey(file) || IsTaken(file, svg); copy++) file = $"{stem}-{copy}.svg";
         pictures[file] = svg;
         return file;
+    }
+
+    /// <summary>Keeps ASCII letters, digits and underscores, with one hyphen for whatever lies between them.</summary>
+    private static string Portable(string name)
+    {
+        char[] letters = name[..Math.Min(name.Length, LongestName)].ToCharArray();
+        for (int i = 0; i < letters.Length; i++)
+        {
+            if (!char.IsAsciiLetterOrDigit(letters[i]) && letters[i] != '_') letters[i] = '-';
+        }
+
+        return string.Join('-', new string(letters).Split('-', StringSplitOptions.RemoveEmptyEntries));
     }
 
     /// <summary>A file that holds this very picture is the product's, though the list of its files was lost.</summary>
