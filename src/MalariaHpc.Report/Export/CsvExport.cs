@@ -8,7 +8,9 @@ using nietras.SeparatedValues;
 
 namespace MalariaHpc.Report.Export;
 
-/// <summary>Writes a run's tables as CSV, a row group at a time. Numbers read back to the same bits, and null is an empty cell.</summary>
+/// <summary>
+/// Writes a run's tables as CSV, a row group at a time. Numbers read back to the same bits, and null is an empty cell.
+/// </summary>
 internal static class CsvExport
 {
     private const string FolderName = "csv";
@@ -16,12 +18,16 @@ internal static class CsvExport
     /// <summary>A spreadsheet shows no more rows than this.</summary>
     private const int SheetRows = 1_048_576;
 
-    /// <summary>No file is replaced: a run's tables never change, so an earlier export is either the same or holds someone's edits.</summary>
+    /// <summary>
+    /// No file is replaced: a run's tables never change, so an earlier export is either the same or holds someone's
+    /// edits.
+    /// </summary>
     public static void Write(ResultFolder folder, Action<string> say, CancellationToken cancellation)
     {
         string[] files = [.. folder.Record.Tables.Select(table => $"{FolderName}/{Path.GetFileName(table)}.csv")];
-        if (File.Exists(folder.PathOf(FolderName)))
-            throw new Location(folder.PathOf(FolderName)).Error("this is a file, where the export needs a folder; rename it first");
+        string target = folder.PathOf(FolderName);
+        if (File.Exists(target))
+            throw new Location(target).Error("this is a file, where the export needs a folder; rename it first");
         string[] present = Array.FindAll(files, file => Disk.Exists(folder.PathOf(file)));
         string? foreign = present.Except(new OwnFiles(folder.Path).Names).FirstOrDefault();
         if (foreign is not null) throw OwnFiles.Refusal(folder.PathOf(foreign));
@@ -41,36 +47,45 @@ internal static class CsvExport
                 using AtomicFile csv = writer.Staging.Prepare(stream => Write(reader, stream, cancellation));
                 writer.Put(new Dictionary<string, AtomicFile> { [file] = csv });
             });
-            say($"{path}: {reader.RowCount.Counted("row")}{(reader.RowCount >= SheetRows ? ", more than a spreadsheet shows" : "")}");
+            string caveat = reader.RowCount >= SheetRows ? ", more than a spreadsheet shows" : "";
+            say($"{path}: {reader.RowCount.Counted("row")}{caveat}");
         }
     }
 
     private static void Write(ParquetTableReader reader, Stream stream, CancellationToken cancellation)
     {
         // Without the byte-order mark, Excel takes UTF-8 for the local code page.
-        using var text = new StreamWriter(stream, new UTF8Encoding(encoderShouldEmitUTF8Identifier: true), 1 << 16, leaveOpen: true) { NewLine = "\n" };
-        using SepWriter writer = Sep.New(',').Writer(options => options with { WriteHeader = false, Escape = true }).To(text, leaveOpen: true);
+        var encoding = new UTF8Encoding(encoderShouldEmitUTF8Identifier: true);
+        using var text = new StreamWriter(stream, encoding, bufferSize: 1 << 16, leaveOpen: true) { NewLine = "\n" };
+        SepWriterOptions format = Sep.New(',').Writer(options => options with { WriteHeader = false, Escape = true });
+        using SepWriter writer = format.To(text, leaveOpen: true);
         IReadOnlyList<Column> columns = reader.Schema.Columns;
         using (SepWriter.Row header = writer.NewRow(CancellationToken.None))
         {
-            for (int column = 0; column < columns.Count; column++) header[column].Set(CsvText.Inert(columns[column].Name));
+            for (int column = 0; column < columns.Count; column++)
+                header[column].Set(CsvText.Inert(columns[column].Name));
         }
 
         foreach (Rows rows in reader.Groups())
         {
             cancellation.ThrowIfCancellationRequested();
-            string[] texts = [.. rows.Texts.Select(CsvText.Inert)];
-            for (int index = 0; index < rows.Count; index++)
+            WriteRows(writer, columns, rows);
+        }
+    }
+
+    private static void WriteRows(SepWriter writer, IReadOnlyList<Column> columns, Rows rows)
+    {
+        string[] texts = [.. rows.Texts.Select(CsvText.Inert)];
+        for (int index = 0; index < rows.Count; index++)
+        {
+            using SepWriter.Row row = writer.NewRow(CancellationToken.None);
+            for (int column = 0; column < columns.Count; column++)
             {
-                using SepWriter.Row row = writer.NewRow(CancellationToken.None);
-                for (int column = 0; column < columns.Count; column++)
-                {
-                    double value = rows[index][column];
-                    if (double.IsNaN(value)) row[column].Set("");
-                    else if (columns[column].Type == ColumnType.Text) row[column].Set(texts[(int)value]);
-                    else if (columns[column].Type == ColumnType.Double) row[column].Format(value);
-                    else row[column].Format((long)value);
-                }
+                double value = rows[index][column];
+                if (double.IsNaN(value)) row[column].Set("");
+                else if (columns[column].Type == ColumnType.Text) row[column].Set(texts[(int)value]);
+                else if (columns[column].Type == ColumnType.Double) row[column].Format(value);
+                else row[column].Format((long)value);
             }
         }
     }

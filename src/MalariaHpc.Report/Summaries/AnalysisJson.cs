@@ -1,21 +1,33 @@
+using System.Text.Encodings.Web;
+using System.Text.Json;
 using System.Text.Json.Nodes;
 using MalariaHpc.Studies.Analysis;
 
 namespace MalariaHpc.Report.Summaries;
 
-/// <summary>What <c>analyze --json</c> prints. A model and a job have the same shape, and a number that does not exist is null.</summary>
+/// <summary>
+/// What <c>analyze --json</c> prints. A model and a job have the same shape, and a number that does not exist is null.
+/// </summary>
 internal static class AnalysisJson
 {
-    public static string Of(ScenarioAnalyses survey) => new JsonObject
+    private static readonly JsonSerializerOptions Format = new()
     {
-        ["model"] = survey.Model,
-        ["scenarios"] = new JsonArray([.. survey.Scenarios.Select(Of)]),
-        ["notes"] = Texts(survey.Notes),
-    }.ToJsonString(new() { WriteIndented = true, NewLine = "\n", Encoder = System.Text.Encodings.Web.JavaScriptEncoder.UnsafeRelaxedJsonEscaping });
+        WriteIndented = true,
+        NewLine = "\n",
+        Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
+    };
+
+    public static string Of(ScenarioAnalyses analyses) => new JsonObject
+    {
+        ["model"] = analyses.Model,
+        ["scenarios"] = new JsonArray([.. analyses.Scenarios.Select(Of)]),
+        ["notes"] = Texts(analyses.Notes),
+    }.ToJsonString(Format);
 
     private static JsonObject Of(AnalysedScenario scenario)
     {
         Findings findings = scenario.Findings;
+        var typeNumbers = findings.Cycle?.States.Zip(findings.Cycle.TypeNumbers, KeyValuePair.Create);
         return new()
         {
             ["scenario"] = scenario.Scenario,
@@ -31,7 +43,7 @@ internal static class AnalysisJson
             ["generations"] = findings.Cycle?.Generations,
             ["cases_per_case"] = Number(findings.CasesPerCase),
             ["cycle_states"] = Texts(findings.Cycle?.States ?? []),
-            ["type_reproduction"] = Numbers(findings.Cycle?.States.Zip(findings.Cycle.TypeNumbers, KeyValuePair.Create) ?? []),
+            ["type_reproduction"] = Numbers(typeNumbers ?? []),
         };
     }
 

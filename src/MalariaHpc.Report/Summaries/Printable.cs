@@ -4,9 +4,18 @@ namespace MalariaHpc.Report.Summaries;
 internal static class Printable
 {
     /// <summary>With every control character but the line break made visible.</summary>
-    public static string Lines(string text) => string.Concat(text.Select(c => c == '\t' ? ' ' : char.IsControl(c) && c != '\n' ? '\uFFFD' : c));
+    public static string Lines(string text) => string.Concat(text.Select(Visible));
 
     /// <summary>As one word of a POSIX shell.</summary>
-    public static string ShellWord(string text) =>
-        text.Length > 0 && text.All(c => char.IsAsciiLetterOrDigit(c) || "_-./=:,+".Contains(c)) ? text : $"'{text.Replace("'", "'\\''")}'";
+    public static string ShellWord(string text)
+    {
+        bool isPlain = text.Length > 0 && text.All(c => char.IsAsciiLetterOrDigit(c) || "_-./=:,+".Contains(c));
+        return isPlain ? text : $"'{text.Replace("'", "'\\''")}'";
+    }
+
+    private static char Visible(char c)
+    {
+        if (c == '\t') return ' ';
+        return char.IsControl(c) && c != '\n' ? '\uFFFD' : c;
+    }
 }

@@ -1,7 +1,7 @@
 namespace MalariaHpc.Report.Summaries;
 
 /// <summary>Aligned columns of plain text, which read the same on a terminal, in a log and under grep.</summary>
-/// <param name="textColumns">How many of the leading columns are words, set to the left. The rest are numbers, set to the right.</param>
+/// <param name="textColumns">How many leading columns are words, set left. The rest are numbers, set right.</param>
 /// <param name="headings">The first row.</param>
 internal sealed class TextTable(int textColumns, params IEnumerable<string> headings)
 {
@@ -17,8 +17,27 @@ internal sealed class TextTable(int textColumns, params IEnumerable<string> head
         if (IsEmpty) return;
         output.WriteLine();
         if (title.Length > 0) output.WriteLine(Printable.Lines(title));
-        int[] widths = [.. Enumerable.Range(0, rows.Max(row => row.Length)).Select(column => rows.Max(row => row.ElementAtOrDefault(column)?.Length ?? 0))];
-        foreach (string[] row in rows.Where(row => row.Any(cell => cell.Length > 0)))
-            output.WriteLine(string.Concat(row.Select((cell, column) => "  " + (column < textColumns ? cell.PadRight(widths[column]) : cell.PadLeft(widths[column])))).TrimEnd());
+        int[] widths = Widths();
+        foreach (string[] row in rows)
+        {
+            if (row.All(cell => cell.Length == 0)) continue;
+            IEnumerable<string> cells = row.Select((cell, column) => "  " + Padded(cell, column, widths[column]));
+            output.WriteLine(string.Concat(cells).TrimEnd());
+        }
     }
+
+    private int[] Widths()
+    {
+        int[] widths = new int[rows.Max(row => row.Length)];
+        foreach (string[] row in rows)
+        {
+            for (int column = 0; column < row.Length; column++)
+                widths[column] = Math.Max(widths[column], row[column].Length);
+        }
+
+        return widths;
+    }
+
+    private string Padded(string cell, int column, int width) =>
+        column < textColumns ? cell.PadRight(width) : cell.PadLeft(width);
 }
