@@ -18,21 +18,28 @@ internal sealed class Browser : IDisposable
 
     private Browser(string profile)
     {
-        process = Process.Start(Command.Of(Program, Path.GetDirectoryName(profile),
+        string[] asRoot = Environment.IsPrivilegedProcess ? ["--no-sandbox"] : [];
+        string[] arguments =
         [
-            "--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking", "--disable-component-update", "--disable-sync",
+            "--headless", "--disable-gpu", "--disable-quic", "--no-first-run",
+            "--disable-background-networking", "--disable-component-update", "--disable-sync",
             "--host-resolver-rules=MAP * ~NOTFOUND", "--remote-debugging-port=0", $"--user-data-dir={profile}",
-            .. Environment.IsPrivilegedProcess ? ["--no-sandbox"] : Array.Empty<string>(), "about:blank",
-        ]));
+            .. asRoot, "about:blank",
+        ];
+        process = Process.Start(Command.Of(Program, Path.GetDirectoryName(profile), arguments));
     }
 
     public static string Program { get; } = Command.Find("chromium") ?? Command.Find("google-chrome");
 
     /// <summary>Every address that the last page asked for, itself included.</summary>
-    public string[] Requests => [.. Events("Network.requestWillBeSent").Select(request => (string)request["request"]["url"]).Where(url => !url.StartsWith("data:"))];
+    public string[] Requests => [.. RequestedUrls.Where(url => !url.StartsWith("data:"))];
 
     /// <summary>Whatever the last page made the browser complain of.</summary>
-    public string[] Complaints => [.. Events("Log.entryAdded").Concat(Events("Runtime.exceptionThrown")).Select(entry => entry.ToJsonString())];
+    public string[] Complaints =>
+        [.. Events("Log.entryAdded").Concat(Events("Runtime.exceptionThrown")).Select(entry => entry.ToJsonString())];
+
+    private IEnumerable<string> RequestedUrls =>
+        Events("Network.requestWillBeSent").Select(request => (string)request["request"]["url"]);
 
     public static async Task<Browser> Start(string profile)
     {
@@ -51,13 +58,18 @@ internal sealed class Browser : IDisposable
 
     public async Task Open(string file, int width)
     {
-        await Call("Emulation.setDeviceMetricsOverride", new { width, height = 800, deviceScaleFactor = 1, mobile = false });
+        var screen = new { width, height = 800, deviceScaleFactor = 1, mobile = false };
+        await Call("Emulation.setDeviceMetricsOverride", screen);
         events.Clear();
         await Call("Page.navigate", new { url = new Uri(file).AbsoluteUri });
         while (!Events("Page.loadEventFired").Any()) await Receive();
     }
 
-    public async Task<JsonNode> Evaluate(string expression) => (await Call("Runtime.evaluate", new { expression, returnByValue = true }))["result"]["value"];
+    public async Task<JsonNode> Evaluate(string expression)
+    {
+        JsonNode reply = await Call("Runtime.evaluate", new { expression, returnByValue = true });
+        return reply["result"]["value"];
+    }
 
     public void Dispose()
     {
@@ -68,28 +80,38 @@ internal sealed class Browser : IDisposable
         patience.Dispose();
     }
 
-    private IEnumerable<JsonNode> Events(string method) => events.Where(message => (string)message["method"] == method).Select(message => message["params"]);
+    private IEnumerable<JsonNode> Events(string method) =>
+        events.Where(message => (string)message["method"] == method).Select(message => message["params"]);
 
     private async Task Connect()
     {
         string line;
-        do line = await process.StandardError.ReadLineAsync(patience.Token) ?? throw new InvalidOperationException("Chromium ended at its start.");
+        do
+        {
+            line = await process.StandardError.ReadLineAsync(patience.Token)
+                ?? throw new InvalidOperationException("Chromium ended at its start.");
+        }
         while (!line.StartsWith("DevTools listening on"));
         _ = process.StandardError.ReadToEndAsync();
         await socket.ConnectAsync(new(line.Split(' ')[^1]), patience.Token);
         string targetId = (string)(await Call("Target.createTarget", new { url = "about:blank" }))["targetId"];
         session = (string)(await Call("Target.attachToTarget", new { targetId, flatten = true }))["sessionId"];
-        foreach (string domain in new[] { "Page", "Network", "Log", "Runtime" }) await Call($"{domain}.enable", new { });
+        string[] domains = ["Page", "Network", "Log", "Runtime"];
+        foreach (string domain in domains) await Call($"{domain}.enable", new { });
     }
 
     private async Task<JsonNode> Call(string method, object parameters)
     {
-        var call = new JsonObject { ["id"] = ++calls, ["method"] = method, ["params"] = JsonSerializer.SerializeToNode(parameters) };
+        JsonNode arguments = JsonSerializer.SerializeToNode(parameters);
+        var call = new JsonObject { ["id"] = ++calls, ["method"] = method, ["params"] = arguments };
         if (session is not null) call["sessionId"] = session;
-        await socket.SendAsync(Encoding.UTF8.GetBytes(call.ToJsonString()), WebSocketMessageType.Text, endOfMessage: true, patience.Token);
+        byte[] bytes = Encoding.UTF8.GetBytes(call.ToJsonString());
+        await socket.SendAsync(bytes, WebSocketMessageType.Text, endOfMessage: true, patience.Token);
         while (true)
         {
-            if (await Receive() is var reply && (int?)reply["id"] == calls) return reply["result"] ?? throw new InvalidOperationException(reply.ToJsonString());
+            JsonNode reply = await Receive();
+            if ((int?)reply["id"] != calls) continue;
+            return reply["result"] ?? throw new InvalidOperationException(reply.ToJsonString());
         }
     }
 

@@ -7,7 +7,8 @@ public sealed class BrowserTests
     private const string CutTexts = """
         [...document.querySelectorAll('svg text')].filter(text => {
           const inner = text.getBoundingClientRect(), outer = text.ownerSVGElement.getBoundingClientRect();
-          return inner.left < outer.left - 2 || inner.right > outer.right + 2 || inner.top < outer.top - 2 || inner.bottom > outer.bottom + 2;
+          return inner.left < outer.left - 2 || inner.right > outer.right + 2
+            || inner.top < outer.top - 2 || inner.bottom > outer.bottom + 2;
         }).map(text => text.textContent).join(' | ')
         """;
 
@@ -16,11 +17,13 @@ public sealed class BrowserTests
     {
         Command.Require(Browser.Program is not null, "Chromium");
         using var sandbox = new Sandbox();
-        ReportPage[] pages = [new(sandbox.Run(JobReader.Read(Repository.Job("sweep"), "ensemble.paths=32"))), UsersTextTests.MarkedUp(sandbox)];
+        var sweep = new ReportPage(sandbox.Run(JobReader.Read(Repository.Job("sweep"), "ensemble.paths=32")));
+        ReportPage[] pages = [sweep, UsersTextTests.MarkedUp(sandbox)];
         using Browser browser = await Browser.Start(sandbox.PathOf("profile"));
 
         // The test's eyes work: a page that asks for a file and draws nonsense is caught.
-        await browser.Open(sandbox.Write("bad.html", "<img src=\"absent.png\"><svg><rect width=\"NaN\"/><text x=\"-50\" y=\"20\">cut</text></svg>"), 800);
+        const string Bad = """<img src="absent.png"><svg><rect width="NaN"/><text x="-50" y="20">cut</text></svg>""";
+        await browser.Open(sandbox.Write("bad.html", Bad), 800);
         Assert.Equal("cut", (string)await browser.Evaluate(CutTexts));
         Assert.Equal(2, browser.Requests.Length);
         Assert.NotEmpty(browser.Complaints);
@@ -28,7 +31,8 @@ public sealed class BrowserTests
         foreach (var (page, width) in pages.SelectMany(page => new[] { (page, 1280), (page, 360) }))
         {
             await browser.Open(page.Path, width);
-            Assert.Equal(page.Figures.Length, (int)await browser.Evaluate("document.querySelectorAll('figure').length"));
+            int figures = (int)await browser.Evaluate("document.querySelectorAll('figure').length");
+            Assert.Equal(page.Figures.Length, figures);
             Assert.Equal(0, (int)await browser.Evaluate("document.querySelectorAll('script, img').length"));
             Assert.InRange((int)await browser.Evaluate("document.documentElement.scrollWidth"), 300, width);
             Assert.Equal("", (string)await browser.Evaluate(CutTexts));
@@ -36,7 +40,7 @@ public sealed class BrowserTests
             Assert.Empty(browser.Complaints);
         }
 
-        foreach (string file in pages[0].Figures.Select(figure => pages[0].Folder.PathOf("figures", figure)))
+        foreach (string file in sweep.Figures.Select(figure => sweep.Folder.PathOf("figures", figure)))
         {
             await browser.Open(file, 1280);
             Assert.Equal("svg", (string)await browser.Evaluate("document.documentElement.localName"));

@@ -38,7 +38,8 @@ public sealed class KnownErrorTests : IDisposable
         foreach (string text in (string[])[summary, page])
         {
             Match interval = Regex.Match(text, @"-233\.?\d?[ |]+(-[\d.]+) to (-[\d.]+)");
-            Assert.InRange(1000 * (Math.Exp(-2) - Math.Exp(-1)), double.Parse(interval.Groups[1].Value), double.Parse(interval.Groups[2].Value));
+            double exact = 1000 * (Math.Exp(-2) - Math.Exp(-1));
+            Assert.InRange(exact, double.Parse(interval.Groups[1].Value), double.Parse(interval.Groups[2].Value));
         }
     }
 
@@ -56,10 +57,14 @@ public sealed class KnownErrorTests : IDisposable
     [Fact]
     public void A_sweep_counts_clear_leads_and_says_which_were_not_checked()
     {
-        string job = Euler + "policies = { none = {}, some = { u = 0.1 } }\nsweep.m = { from = 0, to = 1, count = 100 }";
-        string answer = new ReportPage(sandbox.Run(job, Costed)).Answer;
+        const string Job = Euler + """
+            policies = { none = {}, some = { u = 0.1 } }
+            sweep.m = { from = 0, to = 1, count = 100 }
+            """;
+        string answer = new ReportPage(sandbox.Run(Job, Costed)).Answer;
 
-        Assert.Contains("some has the lowest cost at 99 of the sweep's 100 points. At 1 point no policy has a clear lead.", answer);
+        const string Leads = "some has the lowest cost at 99 of the sweep's 100 points.";
+        Assert.Contains($"{Leads} At 1 point no policy has a clear lead.", answer);
         Assert.Contains("not checked for 36 of the leads", answer);
         Assert.Contains("only 64 of the 100 points", answer);
     }
@@ -67,7 +72,8 @@ public sealed class KnownErrorTests : IDisposable
     [Fact]
     public void An_unknown_step_bias_is_not_shown_as_none()
     {
-        ResultFolder results = sandbox.Run("time.end = 10\nensemble = { scheme = 'tau-leap', paths = 64 }\n" + Compared, Decay);
+        const string Job = "time.end = 10\nensemble = { scheme = 'tau-leap', paths = 64 }\n" + Compared;
+        ResultFolder results = sandbox.Run(Job, Decay);
         var page = new ReportPage(results);
 
         Assert.Contains("not estimated under tau-leap", page.Answer);
@@ -89,7 +95,8 @@ public sealed class KnownErrorTests : IDisposable
     [Fact]
     public void A_folder_without_margins_gives_no_verdict_on_an_unseen_event()
     {
-        ResultFolder results = sandbox.Run(Euler + Compared + "noise.k = 0.01\nensemble.paths = 64", Decay, "outcomes.left='final(X) > 900'");
+        const string Job = Euler + Compared + "noise.k = 0.01\nensemble.paths = 64";
+        ResultFolder results = sandbox.Run(Job, Decay, "outcomes.left='final(X) > 900'");
 
         Assert.Contains("cannot compare", new ReportPage(WithoutMargins(results)).Answer);
         Assert.DoesNotContain("0 to 0", SummaryOf(WithoutMargins(results)));
@@ -98,13 +105,20 @@ public sealed class KnownErrorTests : IDisposable
     [Fact]
     public void A_share_of_nearly_all_paths_is_not_rounded_to_all()
     {
-        const string Job = "uncertainty.inputs.X = { uniform = [0, 1000] }\nensemble.paths = 1024\noutcomes.y = 'final(X) > 1.5'";
+        const string Job = """
+            uncertainty.inputs.X = { uniform = [0, 1000] }
+            ensemble.paths = 1024
+            outcomes.y = 'final(X) > 1.5'
+            """;
 
         Assert.Matches(@"y: 0\.99\d \(rare event\)", new ReportPage(sandbox.Run(Euler + Job, Decay)).Answer);
     }
 
-    private static ResultFolder WithoutMargins(ResultFolder folder) =>
-        new(folder.Path, folder.Record with { Tables = [.. folder.Record.Tables.Except(["margins", "series_accuracy"])] });
+    private static ResultFolder WithoutMargins(ResultFolder folder)
+    {
+        IEnumerable<string> tables = folder.Record.Tables.Except(["margins", "series_accuracy"]);
+        return new(folder.Path, folder.Record with { Tables = [.. tables] });
+    }
 
     private static string SummaryOf(ResultFolder folder)
     {

@@ -9,9 +9,11 @@ public sealed class ReportCommandTests
         sandbox.Write("job.toml", "model = \"bednets\"\ntime.end = 5");
         sandbox.Cli("report", ".").Expect(2);
         sandbox.Cli("run", "job.toml", "--out", "out", "--no-report").Expect(0);
-        Assert.False(File.Exists(sandbox.PathOf("out", "report.html")) || Directory.Exists(sandbox.PathOf("out", "figures")));
+        Assert.False(File.Exists(sandbox.PathOf("out", "report.html")));
+        Assert.False(Directory.Exists(sandbox.PathOf("out", "figures")));
 
-        string page = sandbox.Write("out/report.html", "my own page"), figure = sandbox.Write("out/figures/series.svg", "my own figure");
+        string page = sandbox.Write("out/report.html", "my own page");
+        string figure = sandbox.Write("out/figures/series.svg", "my own figure");
         Assert.Contains("will not replace it", sandbox.Cli("report", "out").Expect(2).Error);
         Assert.Equal("my own page", File.ReadAllText(page));
 
@@ -23,7 +25,8 @@ public sealed class ReportCommandTests
         Assert.Equal(first, File.ReadAllText(page));
 
         sandbox.Cli("run", "job.toml", "--out", "out", "--overwrite", "--no-report").Expect(0);
-        Assert.Equal([figure], Directory.GetFiles(sandbox.PathOf("out", "figures")).Select(Path.GetFullPath), (a, b) => Path.GetFullPath(a) == b);
+        string[] left = Directory.GetFiles(sandbox.PathOf("out", "figures"));
+        Assert.Equal([Path.GetFullPath(figure)], left.Select(Path.GetFullPath));
         Assert.Equal("my own figure", File.ReadAllText(figure));
 
         Assert.Contains("report.html", sandbox.Cli("run", "job.toml", "--out", "fresh").Expect(0).Output);

@@ -19,7 +19,8 @@ internal sealed class ReportPage
 
     public ReportPage(ResultFolder folder)
     {
-        ReportWriter.Write(Folder = folder, TestContext.Current.CancellationToken);
+        Folder = folder;
+        ReportWriter.Write(folder, TestContext.Current.CancellationToken);
         Markup = File.ReadAllText(Path);
     }
 
@@ -31,14 +32,26 @@ internal sealed class ReportPage
 
     public string Text => Plain(Markup);
 
-    public string Answer => Plain(Regex.Match(Markup, "<section class=\"answer\">.*?</section>", RegexOptions.Singleline).Value);
+    public string Answer =>
+        Plain(Regex.Match(Markup, "<section class=\"answer\">.*?</section>", RegexOptions.Singleline).Value);
 
-    public string[] Figures => [.. Directory.GetFiles(Folder.PathOf("figures")).Select(System.IO.Path.GetFileName).Order(StringComparer.Ordinal)];
+    public string[] Figures
+    {
+        get
+        {
+            string[] paths = Directory.GetFiles(Folder.PathOf("figures"));
+            return [.. paths.Select(System.IO.Path.GetFileName).Order(StringComparer.Ordinal)];
+        }
+    }
 
-    public static List<string> Texts(XElement svg) => [.. svg.Descendants().Where(element => element.Name.LocalName == "text").Select(element => element.Value)];
+    public static IEnumerable<XElement> Elements(XElement svg, string name) =>
+        svg.Descendants().Where(element => element.Name.LocalName == name);
+
+    public static List<string> Texts(XElement svg) => [.. Elements(svg, "text").Select(element => element.Value)];
 
     /// <summary>Loading it proves that it is well formed.</summary>
     public XElement Figure(string file) => XElement.Load(Folder.PathOf("figures", file));
 
-    private static string Plain(string markup) => WebUtility.HtmlDecode(Regex.Replace(markup.Replace("</td>", "|"), "<[^>]*>", ""));
+    private static string Plain(string markup) =>
+        WebUtility.HtmlDecode(Regex.Replace(markup.Replace("</td>", "|"), "<[^>]*>", ""));
 }

@@ -11,6 +11,8 @@ public sealed class ReportTests : IDisposable
 {
     private const string Left = "time.end = 10\noutcomes.left = \"final(X)\"\n";
 
+    private const string Exploding = "states.X = 1\nparameters.k = 9\nflows.f = { to = \"X\", rate = \"k * X^3\" }";
+
     private readonly Sandbox sandbox = new();
 
     public void Dispose() => sandbox.Dispose();
@@ -27,9 +29,20 @@ public sealed class ReportTests : IDisposable
     public void A_difference_within_its_interval_is_not_called_a_change_nor_its_policy_the_cheapest()
     {
         // Noise that only a control lets in leaves the mean alone.
-        const string model =
-            "states.X = 1000\nparameters.z = 0\ncontrols.u = { min = 0, max = 1 }\nflows.gain = { to = \"X\", rate = \"u * z\" }\ncost.terminal = \"X\"";
-        ReportPage page = Report("time.end = 1\nnoise.z = 1\nensemble.paths = 256\npolicies = { calm = {}, rough = { u = 1 } }", model);
+        const string Model = """
+            states.X = 1000
+            parameters.z = 0
+            controls.u = { min = 0, max = 1 }
+            flows.gain = { to = "X", rate = "u * z" }
+            cost.terminal = "X"
+            """;
+        const string Job = """
+            time.end = 1
+            noise.z = 1
+            ensemble.paths = 256
+            policies = { calm = {}, rough = { u = 1 } }
+            """;
+        ReportPage page = Report(Job, Model);
         Assert.Contains("no clear change under rough", page.Answer);
         Assert.Contains("may be chance", page.Answer);
     }
@@ -37,7 +50,12 @@ public sealed class ReportTests : IDisposable
     [Fact]
     public void Paths_without_a_value_are_counted_beside_the_mean()
     {
-        ReportPage page = Report("time.end = 10\nnoise.k = 0.1\nensemble.paths = 200\noutcomes = { when = \"first(X < 350)\", never = \"first(X > 1e6)\" }");
+        ReportPage page = Report("""
+            time.end = 10
+            noise.k = 0.1
+            ensemble.paths = 200
+            outcomes = { when = "first(X < 350)", never = "first(X > 1e6)" }
+            """);
         double missing = page.Folder.Outcome("when")["missing"];
         Assert.InRange(missing, 1, 199);
         Assert.Matches($@"when: [\d.]+ \({missing} missing\) on average", page.Answer);
@@ -48,7 +66,8 @@ public sealed class ReportTests : IDisposable
     public void Warnings_and_failure_come_before_any_table()
     {
         ResultFolder folder = sandbox.Run(Left, Decay);
-        string text = new ReportPage(new(folder.Path, folder.Record with { Status = RunRecord.Failed, Warnings = ["Mind the gap."] })).Text;
+        RunRecord failed = folder.Record with { Status = RunRecord.Failed, Warnings = ["Mind the gap."] };
+        string text = new ReportPage(new(folder.Path, failed)).Text;
         Assert.InRange(text.IndexOf("Mind the gap."), text.IndexOf("This run failed.") + 1, text.IndexOf("Outcomes"));
         Assert.Contains("This run failed.", text);
     }
@@ -59,22 +78,29 @@ public sealed class ReportTests : IDisposable
         XElement svg = Report(Left).Figure("series.svg");
         Assert.Contains("time (days)", Texts(svg));
         Assert.Contains("people", Texts(svg));
-        double[][] curve = Points(svg.Descendants().Single(element => element.Attribute("style")?.Value.Contains("stroke:rgb(0,114,178)") ?? false));
-        double zero = Tick("0", "end")[1], thousand = Tick("1000", "end")[1], start = Tick("0", "middle")[0], ten = Tick("10", "middle")[0];
+        XElement blueLine = svg.Descendants().Single(element => StyleOf(element).Contains("stroke:rgb(0,114,178)"));
+        double[][] curve = Points(blueLine);
+        double zero = Tick("0", "end")[1], thousand = Tick("1000", "end")[1];
+        double start = Tick("0", "middle")[0], ten = Tick("10", "middle")[0];
         Assert.Equal(11, curve.Length);
         foreach (double[] point in curve)
         {
             // A label's baseline lies 0.35 of its size below its tick; places are rounded to a tenth of a pixel.
-            double time = 10 * (point[0] - start) / (ten - start), value = 1000 * (point[1] + 4.2 - zero) / (thousand - zero);
+            double time = 10 * (point[0] - start) / (ten - start);
+            double value = 1000 * (point[1] + 4.2 - zero) / (thousand - zero);
             Assert.Equal(1000 * Math.Exp(-0.1 * time), value, 1.5);
         }
 
-        double[] Tick(string label, string anchor) =>
-            Numbers(svg.Descendants().Single(element => element.Value == label && element.Attribute("text-anchor")?.Value == anchor).Attribute("transform").Value);
+        double[] Tick(string label, string anchor)
+        {
+            var anchored = svg.Descendants().Where(element => element.Attribute("text-anchor")?.Value == anchor);
+            return Numbers(anchored.Single(element => element.Value == label).Attribute("transform").Value);
+        }
 
         static double[][] Points(XElement line) => [.. Numbers(line.Attribute("points").Value).Chunk(2)];
 
-        static double[] Numbers(string text) => [.. Regex.Matches(text, @"[\d.]+").Select(match => double.Parse(match.Value))];
+        static double[] Numbers(string text) =>
+            [.. Regex.Matches(text, @"[\d.]+").Select(match => double.Parse(match.Value))];
     }
 
     [Theory]
@@ -89,7 +115,12 @@ public sealed class ReportTests : IDisposable
     [InlineData("[]", "mean", "all paths")]
     public void A_fan_is_made_of_the_quantiles_that_the_job_chose(string quantiles, params string[] legend)
     {
-        List<string> texts = Texts(Report($"{Left}noise.k = 0.01\nensemble.paths = 64\noutput = {{ quantiles = {quantiles}, paths = 50 }}").Figure("series.svg"));
+        ReportPage page = Report(Left + $$"""
+            noise.k = 0.01
+            ensemble.paths = 64
+            output = { quantiles = {{quantiles}}, paths = 50 }
+            """);
+        List<string> texts = Texts(page.Figure("series.svg"));
         Assert.Equal([.. legend, "3 single paths"], texts.Skip(1).Take(legend.Length + 1));
     }
 
@@ -100,11 +131,13 @@ public sealed class ReportTests : IDisposable
         Assert.Contains("from 18.32 to 606.5. Lowest: k = 0.2, m = 2. Highest: k = 0.05, m = 1.", page.Answer);
         Assert.Superset(new HashSet<string> { "map-left.svg", "sweep-k.svg", "sweep-m.svg" }, page.Figures.ToHashSet());
 
-        // Viridis grows greener with the value. From the left, and upwards within a column, k × m is 0.05, 0.1, 0.1, 0.2, 0.2, 0.4.
-        int[] greens = [.. page.Figure("map-left.svg").Descendants()
-            .Where(element => element.Name.LocalName == "rect" && (double)element.Attribute("height") is > 50 and < 200)
-            .OrderBy(cell => (double)cell.Attribute("x")).ThenByDescending(cell => (double)cell.Attribute("y"))
-            .Select(cell => int.Parse(cell.Attribute("style").Value.Split(',')[1]))];
+        // Viridis grows greener with the value.
+        // From the left, and upwards within a column, k × m is 0.05, 0.1, 0.1, 0.2, 0.2, 0.4.
+        var cells = Elements(page.Figure("map-left.svg"), "rect")
+            .Where(rectangle => (double)rectangle.Attribute("height") is > 50 and < 200)
+            .OrderBy(cell => (double)cell.Attribute("x"))
+            .ThenByDescending(cell => (double)cell.Attribute("y"));
+        int[] greens = [.. cells.Select(cell => int.Parse(StyleOf(cell).Split(',')[1]))];
         Assert.Equal([1, 0, 1, 0, 1], greens.Zip(greens.Skip(1), (a, b) => Math.Sign(a - b)));
     }
 
@@ -115,7 +148,14 @@ public sealed class ReportTests : IDisposable
             time = { end = 1, step = 0.5 }
             sweep = { k = { from = 0.1, to = 0.5, count = 250 }, m = { from = 0.5, to = 1, count = 200 } }
             policies = { none = {}, some = { u = 0.1 } }
-            outcomes = { a = "final(X)", b = "total(loss)", c = "total(X)", d = "peak(loss)", e = "first(X < 900)", f = "k * m", g = "k" }
+            [outcomes]
+            a = "final(X)"
+            b = "total(loss)"
+            c = "total(X)"
+            d = "peak(loss)"
+            e = "first(X < 900)"
+            f = "k * m"
+            g = "k"
             """);
         Assert.InRange(new FileInfo(page.Path).Length, 100_000, 5_000_000);
         Assert.Contains("Lowest: some, k = 0.5, m = 1. Highest: none, k = 0.1, m = 0.5.", page.Answer);
@@ -127,10 +167,12 @@ public sealed class ReportTests : IDisposable
     [Fact]
     public void Figures_that_would_swell_the_page_are_linked()
     {
-        string[] names = [.. Enumerable.Range(0, 13).Select(i => $"S{i}")];
-        string model = $"parameters.k = 0\n{string.Concat(names.Select(name => $"states.{name} = 1000\nflows.to_{name} = {{ to = \"{name}\", rate = \"k\" }}\n"))}";
-        string policies = string.Concat(Enumerable.Range(0, 8).Select(i => $"policies.p{i} = {{}}\n"));
-        ReportPage page = Report($"time = {{ end = 1000, step = 1 }}\nnoise.k = 1\nensemble.paths = 8\noutput.paths = 3\n{policies}", model);
+        string model = "parameters.k = 0\n";
+        for (int i = 0; i < 13; i++)
+            model += $"states.S{i} = 1000\nflows.to_S{i} = {{ to = \"S{i}\", rate = \"k\" }}\n";
+        string job = "time = { end = 1000, step = 1 }\nnoise.k = 1\nensemble.paths = 8\noutput.paths = 3\n";
+        for (int i = 0; i < 8; i++) job += $"policies.p{i} = {{}}\n";
+        ReportPage page = Report(job, model);
         Assert.InRange(new FileInfo(page.Path).Length, 1_000_000, 5_000_000);
         Assert.Contains("The figure “S11”, to keep this page small.", page.Text);
         Assert.Contains("series-S11.svg", page.Figures);
@@ -140,7 +182,8 @@ public sealed class ReportTests : IDisposable
     [Fact]
     public void Thinning_a_long_course_keeps_a_peak_of_one_record()
     {
-        ReportPage page = Report("time = { end = 5000, step = 1 }\noutput.series = [\"spike\"]", "states.X = 1\nterms.spike = \"if(t == 1237, 770, 1) * X - 1\"");
+        const string Model = "states.X = 1\nterms.spike = \"if(t == 1237, 770, 1) * X - 1\"";
+        ReportPage page = Report("time = { end = 5000, step = 1 }\noutput.series = [\"spike\"]", Model);
         Assert.Contains("800", Texts(page.Figure("series.svg")));
         Assert.Contains("Some recorded times", page.Text);
     }
@@ -152,9 +195,10 @@ public sealed class ReportTests : IDisposable
     [InlineData("states.X = 1", "output.series = []")]
     [InlineData("states.X = 1\nparameters.k = 1", "sweep.k = [3, 3]\noutcomes.x = \"final(X)\"")]
     [InlineData("states.X = 1\nparameters.k = 1", "sweep.k = [3]\noutcomes.x = \"first(X > k)\"")]
-    [InlineData("states.X = 1\nparameters = { k = 1, m = 1 }", "sweep = { k = [3, 4], m = [1, 2] }\noutcomes.x = \"first(X > k)\"")]
-    [InlineData("states.X = 1\nparameters.k = 9\nflows.f = { to = \"X\", rate = \"k * X^3\" }",
-        "noise.k = 1\nensemble.paths = 2\npolicies = { a = {}, b = {} }\noutcomes.x = \"final(X)\"")]
+    [InlineData(
+        "states.X = 1\nparameters = { k = 1, m = 1 }",
+        "sweep = { k = [3, 4], m = [1, 2] }\noutcomes.x = \"first(X > k)\"")]
+    [InlineData(Exploding, "noise.k = 1\nensemble.paths = 2\npolicies = { a = {}, b = {} }\noutcomes.x = \"final(X)\"")]
     public void Flat_empty_and_failed_results_still_make_a_page(string model, string job)
     {
         ReportPage page = Report("time.end = 5\n" + job, model);
@@ -165,27 +209,41 @@ public sealed class ReportTests : IDisposable
     [Fact]
     public void Studies_bring_their_own_sections()
     {
-        ReportPage page = Report(
-            Left + "uncertainty.inputs = { m = { uniform = [0.99, 1.01] }, k = { uniform = [0.05, 0.2] } }\nensemble.paths = 64\nsensitivity.samples = 256\npolicies = { none = {}, best = { optimize = \"deterministic\" } }",
-            Decay + "\ncost.running = \"X + 5000 * u^2\"");
+        const string Job = Left + """
+            uncertainty.inputs = { m = { uniform = [0.99, 1.01] }, k = { uniform = [0.05, 0.2] } }
+            ensemble.paths = 64
+            sensitivity.samples = 256
+            policies = { none = {}, best = { optimize = "deterministic" } }
+            """;
+        ReportPage page = Report(Job, Decay + "\ncost.running = \"X + 5000 * u^2\"");
         Assert.Contains("best has the lowest mean cost.", page.Answer);
         Assert.Contains("matters most under none is k for left", page.Answer);
         Assert.Contains("best|converged|", page.Text);
-        Assert.Superset(new HashSet<string> { "accuracy.svg", "differences.svg", "prcc-left.svg", "schedules.svg", "series-X.svg", "sobol-left.svg" },
-            page.Figures.ToHashSet());
+        HashSet<string> figures =
+            ["accuracy.svg", "differences.svg", "prcc-left.svg", "schedules.svg", "series-X.svg", "sobol-left.svg"];
+        Assert.Superset(figures, page.Figures.ToHashSet());
     }
 
     [Fact]
     public void A_fit_is_shown_against_its_data_in_calendar_years()
     {
-        sandbox.Write("data.csv", "date,count\n"
-            + string.Concat(Enumerable.Range(0, 9).Select(year => $"{2001 + year}-01-01,{(1000 * Math.Exp(-0.25 * year)) + (year % 2) - 0.5}\n")));
-        ReportPage page = Report(
-            "time.end = 8\n[fit]\ndata = \"data.csv\"\ntime = \"date\"\norigin = 2001-01-01\nobserve.count = \"X\"\nestimate.k = { min = 0, max = 1 }",
-                Decay.Replace("day", "year"));
+        const string Job = """
+            time.end = 8
+            [fit]
+            data = "data.csv"
+            time = "date"
+            origin = 2001-01-01
+            observe.count = "X"
+            estimate.k = { min = 0, max = 1 }
+            """;
+        string data = "date,count\n";
+        for (int year = 0; year < 9; year++)
+            data += $"{2001 + year}-01-01,{(1000 * Math.Exp(-0.25 * year)) + (year % 2) - 0.5}\n";
+        sandbox.Write("data.csv", data);
+        ReportPage page = Report(Job, Decay.Replace("day", "year"));
         Assert.Contains("k = 0.25", page.Answer);
         Assert.Contains("2004", Texts(page.Figure("fit.svg")));
-        Assert.Equal(9 + 1, page.Figure("fit.svg").Descendants().Count(element => element.Name.LocalName == "ellipse"));
+        Assert.Equal(9 + 1, Elements(page.Figure("fit.svg"), "ellipse").Count());
     }
 
     [Fact]
@@ -202,7 +260,8 @@ public sealed class ReportTests : IDisposable
     {
         ReportPage page = Report(Left + "policies = { none = {}, some = { u = 0.1 } }");
         string copy = Directory.CreateDirectory(sandbox.PathOf("copy")).FullName;
-        foreach (string file in Directory.GetFiles(page.Folder.Path, "*.parquet").Append(page.Folder.PathOf(ResultFolder.RecordName)))
+        string[] tables = Directory.GetFiles(page.Folder.Path, "*.parquet");
+        foreach (string file in tables.Append(page.Folder.PathOf(ResultFolder.RecordName)))
             File.Copy(file, Path.Combine(copy, Path.GetFileName(file)));
         ReportWriter.Write(ResultFolder.OpenFinished(copy), TestContext.Current.CancellationToken);
         Assert.Equal(page.Markup, File.ReadAllText(Path.Combine(copy, ResultFolder.ReportName)));
@@ -213,7 +272,8 @@ public sealed class ReportTests : IDisposable
     {
         ResultFolder folder = sandbox.Run(Left + "sweep.m = [1, 2]", Decay);
         Assert.Throws<OperationCanceledException>(() => ReportWriter.Write(folder, new(canceled: true)));
-        Assert.False(File.Exists(folder.PathOf(ResultFolder.ReportName)) || Directory.Exists(folder.PathOf("figures")));
+        Assert.False(File.Exists(folder.PathOf(ResultFolder.ReportName)));
+        Assert.False(Directory.Exists(folder.PathOf("figures")));
     }
 
     [Theory]
@@ -225,17 +285,25 @@ public sealed class ReportTests : IDisposable
         Assert.Equal(isRandom, Report(Left + "ensemble.paths = 1\n" + keys).Answer.Contains("one random path"));
 
     [Fact]
-    public void A_job_that_asks_nothing_is_told_how_to_ask() => Assert.Contains("[outcomes]", Report("time.end = 1\noutput.series = []").Answer);
+    public void A_job_that_asks_nothing_is_told_how_to_ask() =>
+        Assert.Contains("[outcomes]", Report("time.end = 1\noutput.series = []").Answer);
 
     [Fact]
     public void An_input_whose_interval_covers_zero_is_not_said_to_matter()
     {
         // The outcome is symmetric in k, so its rank correlation is zero.
-        ReportPage page = Report("time.end = 1\noutcomes.bowl = \"(k - 0.5)^2\"\nuncertainty.inputs.k = { uniform = [0, 1] }\n"
-            + "ensemble.paths = 64\nsensitivity = { methods = [\"prcc\"], samples = 256 }");
+        ReportPage page = Report("""
+            time.end = 1
+            outcomes.bowl = "(k - 0.5)^2"
+            uncertainty.inputs.k = { uniform = [0, 1] }
+            ensemble.paths = 64
+            sensitivity = { methods = ["prcc"], samples = 256 }
+            """);
         Assert.DoesNotContain("matters most", page.Answer);
         Assert.Contains("interval covers zero", page.Text);
     }
+
+    private static string StyleOf(XElement element) => element.Attribute("style")?.Value ?? "";
 
     private ReportPage Report(string job, string model = Decay) => new(sandbox.Run(job, model));
 }

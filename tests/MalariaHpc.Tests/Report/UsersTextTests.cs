@@ -12,7 +12,8 @@ public sealed class UsersTextTests
     /// <summary>A job and a model with markup in every place that takes free text.</summary>
     internal static ReportPage MarkedUp(Sandbox sandbox)
     {
-        string text = TomlWriter.Quote(Markup), model = ReportPage.Decay.Replace("\"day\"", text).Replace("\"people\"", text);
+        string text = TomlWriter.Quote(Markup);
+        string model = ReportPage.Decay.Replace("\"day\"", text).Replace("\"people\"", text);
         return new(sandbox.Run(
             $$"""
             time.end = 10
@@ -35,11 +36,14 @@ public sealed class UsersTextTests
         Assert.All(page.Figures, file => Assert.Matches(@"^[a-z]+[\w-]*\.svg$", file));
         Assert.Contains("map-CON.svg", page.Figures);
         Assert.Contains("map-con-2.svg", page.Figures);
-        Assert.Equal(page.Figures, Regex.Matches(page.Markup, "href=\"figures/(.*?)\"").Select(link => link.Groups[1].Value).Order(StringComparer.Ordinal));
+        var linked = Regex.Matches(page.Markup, "href=\"figures/(.*?)\"").Select(link => link.Groups[1].Value);
+        Assert.Equal(page.Figures, linked.Order(StringComparer.Ordinal));
 
         HashSet<string> drawn = ["title", "rect", "g", "text", "polyline", "polygon", "ellipse"];
-        foreach (XElement svg in page.Figures.Select(page.Figure)) Assert.Subset(drawn, svg.Descendants().Select(element => element.Name.LocalName).ToHashSet());
-        Assert.Superset(new HashSet<string> { "a_{b}^{c", "蚊帳 и сетки 🦟", $"Differences from {Markup}" }, ReportPage.Texts(page.Figure("differences.svg")).ToHashSet());
+        foreach (XElement svg in page.Figures.Select(page.Figure))
+            Assert.Subset(drawn, svg.Descendants().Select(element => element.Name.LocalName).ToHashSet());
+        HashSet<string> names = ["a_{b}^{c", "蚊帳 и сетки 🦟", $"Differences from {Markup}"];
+        Assert.Superset(names, ReportPage.Texts(page.Figure("differences.svg")).ToHashSet());
     }
 
     [Theory]

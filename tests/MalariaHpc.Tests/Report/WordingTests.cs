@@ -20,8 +20,10 @@ public sealed class WordingTests
     [InlineData(0.9999, "over 99.9%")]
     [InlineData(0.996, "99.6%")]
     [InlineData(0.00001, "0.001%")]
-    public void A_share_is_never_rounded_to_all_or_none(double share, string text) => Assert.Equal(text, Wording.Percent(share, 2));
+    public void A_share_is_never_rounded_to_all_or_none(double share, string text) =>
+        Assert.Equal(text, Wording.Percent(share, 2));
 
     [Fact]
-    public void The_ends_of_a_narrow_range_differ() => Assert.Equal("1,000,011 to 1,000,034", Wording.Range(1_000_011.2, 1_000_033.9));
+    public void The_ends_of_a_narrow_range_differ() =>
+        Assert.Equal("1,000,011 to 1,000,034", Wording.Range(1_000_011.2, 1_000_033.9));
 }

@@ -26,11 +26,13 @@ public sealed class ExportTests
         Assert.Contains("comparisons", folder.Record.Tables);
         foreach (string table in folder.Record.Tables)
         {
-            string parquet = $"'{folder.TablePath(table)}'", csv = folder.PathOf("csv", table + ".csv");
+            string parquet = $"'{folder.TablePath(table)}'";
+            string csv = folder.PathOf("csv", table + ".csv");
             List<object[]> columns = Query($"describe select * from {parquet}");
             Assert.Equal(string.Join(',', columns.Select(column => column[0])), File.ReadLines(csv).First());
-            Assert.Equal(Query($"select * from {parquet}"),
-                Query($"select * from read_csv('{csv}', header = true, types = [{string.Join(", ", columns.Select(column => $"'{column[1]}'"))}])"));
+            string types = string.Join(", ", columns.Select(column => $"'{column[1]}'"));
+            string fromCsv = $"select * from read_csv('{csv}', header = true, types = [{types}])";
+            Assert.Equal(Query($"select * from {parquet}"), Query(fromCsv));
             Assert.Equal([0xEF, 0xBB, 0xBF], File.ReadAllBytes(csv)[..3]);
         }
     }
