@@ -1,10 +1,11 @@
 using System.Runtime.InteropServices;
 using MalariaHpc.Language.Expressions;
-using MalariaHpc.Language.Text;
 
 namespace MalariaHpc.Compiler.Programs;
 
-/// <summary>Expressions evaluated on the host, in double precision, with the same bits on every machine. Not for two threads.</summary>
+/// <summary>
+/// Expressions evaluated on the host, in double precision, with the same bits on every machine. Not for two threads.
+/// </summary>
 internal sealed class Formula
 {
     private readonly Interpreter interpreter;
@@ -34,22 +35,4 @@ internal sealed class Formula
 
     public void Evaluate(ReadOnlySpan<double> inputs, Span<double> outputs) =>
         interpreter.Run(MemoryMarshal.Cast<double, ulong>(inputs), MemoryMarshal.Cast<double, ulong>(outputs));
-}
-
-internal static class TomlNumbers
-{
-    /// <summary>A finite number, written as one or as an expression without names.</summary>
-    public static double AsNumber(this TomlValue value)
-    {
-        double number = Formula.ValueOf(value.AsExpr(Scope.Constants));
-        return double.IsFinite(number) ? number : throw value.Error($"must be finite, not {number.Show()}");
-    }
-
-    public static long AsWhole(this TomlValue value, long least, long most)
-    {
-        if (value.Content is long exact && exact >= least && exact <= most) return exact;
-        double number = value.AsNumber();
-        if (double.IsInteger(number) && number >= least && number <= most) return (long)number;
-        throw value.Error($"must be a whole number from {least.Show()} to {most.Show()}, not {number.Show(15)}");
-    }
 }

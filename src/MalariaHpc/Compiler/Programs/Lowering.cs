@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using System.Numerics;
 using MalariaHpc.Language.Expressions;
 
 namespace MalariaHpc.Compiler.Programs;
@@ -13,7 +12,9 @@ internal sealed class Lowering
     private readonly Kind precision;
     private readonly Func<Expr, Node> symbolValue;
     private readonly Func<Node, Node>? keep;
-    private readonly Lowering? slow;
+
+    /// <summary>Lowers what depends on the path alone or on time alone. Null if this one does that itself.</summary>
+    private readonly Lowering? exact;
 
     /// <summary>A switch in time is judged in double precision, also where its time differs between paths.</summary>
     private readonly Lowering? switches;
@@ -23,44 +24,58 @@ internal sealed class Lowering
     private readonly Dictionary<Expr, Node> flags = [];
 
     /// <summary>Lowers everything in double precision, in place.</summary>
-    public Lowering(Func<Expr, Node> symbolValue) => (precision, this.symbolValue) = (Kind.Double, symbolValue);
+    public Lowering(Func<Expr, Node> symbolValue)
+    {
+        precision = Kind.Double;
+        this.symbolValue = symbolValue;
+    }
 
     /// <param name="precision">The working precision.</param>
     /// <param name="symbolValue">The value of a symbol, in any precision.</param>
-    /// <param name="keep">Has a value that is fixed along a path computed once, and gives the slot that holds it.</param>
+    /// <param name="keep">Has a value that is fixed along a path computed once, and gives its slot.</param>
     public Lowering(Kind precision, Func<Expr, Node> symbolValue, Func<Node, Node> keep)
     {
         this.precision = precision;
         this.symbolValue = symbolValue;
         this.keep = keep;
-        slow = new(symbolValue);
+        exact = new(symbolValue);
         switches = precision == Kind.Single ? new(Kind.Double, symbolValue, keep) : null;
     }
 
     public Node Value(Expr expr)
     {
         if (values.TryGetValue(expr, out Node? known)) return known;
-        if (slow is null || expr.Variation == Variation.Both) return values[expr] = Build(expr);
-        return values[expr] = Kept(slow.Value(expr).ConvertTo(precision));
+        if (exact is null || expr.Variation == Variation.Both) return values[expr] = Build(expr);
+        return values[expr] = Kept(exact.Value(expr).ConvertTo(precision));
     }
 
     /// <summary>Whether the expression is other than zero.</summary>
     public Node Flag(Expr expr)
     {
         if (flags.TryGetValue(expr, out Node? known)) return known;
-        if (slow is not null && !expr.Variation.HasFlag(Variation.Path)) return slow.Flag(expr);
-        if (switches is not null && expr is { IsComparison: true, Variation: Variation.Both, ReadsState: false }) return switches.Flag(expr);
-        return flags[expr] = (slow is not null && expr.Variation == Variation.Path ? ExprKind.Symbol : expr.Kind) switch
-        {
-            ExprKind.Less => Value(expr[0]) < Value(expr[1]),
-            ExprKind.LessOrEqual => Value(expr[0]) <= Value(expr[1]),
-            ExprKind.Equal => Node.Equal(Value(expr[0]), Value(expr[1])),
-            ExprKind.And => Flag(expr[0]) & Flag(expr[1]),
-            ExprKind.Or => Flag(expr[0]) | Flag(expr[1]),
-            ExprKind.Not => !Flag(expr[0]),
-            _ => expr.IsCondition ? Value(expr) > 0 : !Node.Equal(Value(expr), Node.Number(precision, 0)),
-        };
+        if (exact is not null && !expr.Variation.HasFlag(Variation.Path)) return exact.Flag(expr);
+        bool isSwitchOfPath = expr is { IsComparison: true, Variation: Variation.Both, ReadsState: false };
+        if (switches is not null && isSwitchOfPath) return switches.Flag(expr);
+
+        // A flag cannot be kept in a slot, so one that is fixed along a path is kept as a number.
+        bool isKept = exact is not null && expr.Variation == Variation.Path;
+        return flags[expr] = isKept ? FlagFromValue(expr) : BuildFlag(expr);
     }
+
+    private Node BuildFlag(Expr e) => e.Kind switch
+    {
+        ExprKind.Less => Value(e[0]) < Value(e[1]),
+        ExprKind.LessOrEqual => Value(e[0]) <= Value(e[1]),
+        ExprKind.Equal => Node.Equal(Value(e[0]), Value(e[1])),
+        ExprKind.And => Flag(e[0]) & Flag(e[1]),
+        ExprKind.Or => Flag(e[0]) | Flag(e[1]),
+        ExprKind.Not => !Flag(e[0]),
+        _ => FlagFromValue(e),
+    };
+
+    private Node FlagFromValue(Expr e) => e.IsCondition ? Value(e) > 0 : !IsZero(Value(e));
+
+    private Node IsZero(Node value) => Node.Equal(value, Node.Number(precision, 0));
 
     private Node Kept(Node value) => value.IsUniform || keep is null ? value : keep(value);
 
@@ -85,7 +100,8 @@ internal sealed class Lowering
         ExprKind.Sin => Elementary.Sin(Value(e[0])),
         ExprKind.Cos => Elementary.Cos(Value(e[0])),
         ExprKind.If => Node.Select(Flag(e[0]), Value(e[1]), Value(e[2])),
-        ExprKind.Interpolate when e.Curve is { } curve => Interpolate(curve, Value(e[0]).ConvertTo(Kind.Double)).ConvertTo(precision),
+        ExprKind.Interpolate when e.Curve is { } curve =>
+            Interpolation.At(curve, Value(e[0]).ConvertTo(Kind.Double)).ConvertTo(precision),
         _ when e.IsCondition => Flag(e).ConvertTo(precision),
         _ => throw new UnreachableException($"Cannot lower {e.Kind}."),
     };
@@ -94,7 +110,7 @@ internal sealed class Lowering
     {
         _ when e.Variation != Variation.Both => Fused(e),
         Exactness.Plain => Unfused(e),
-        Exactness.KeepsZero => Node.Select(Node.Equal(Unfused(e), Node.Number(precision, 0)), Unfused(e), Fused(e)),
+        Exactness.KeepsZero => Node.Select(IsZero(Unfused(e)), Unfused(e), Fused(e)),
         _ => Fused(e),
     };
 
@@ -108,7 +124,7 @@ internal sealed class Lowering
         _ => Value(e[0]) - Value(e[1]),
     };
 
-    /// <summary>With a rounding after each operation, down to the sums that are not marked, such as a stage's states.</summary>
+    /// <summary>With a rounding after each operation, down to unmarked sums such as a stage's states.</summary>
     private Node Unfused(Expr e)
     {
         if (e.Variation != Variation.Both) return Value(e);
@@ -131,19 +147,6 @@ internal sealed class Lowering
     private static Node KeepingNaN(Func<Node, Node, Node> choose, Node a, Node b)
     {
         if (b.IsConstant) (a, b) = (b, a);
-        return Node.Select(Node.Equal(a, a), choose(a, b), a);
-    }
-
-    private static Node Interpolate(Curve curve, Node time)
-    {
-        LookupTable times = new(curve.Times), heights = new(curve.Values);
-
-        // Binary search for the last time that is not later; past the end, the table repeats its last entry.
-        Node index = time.Like(0);
-        for (int stride = (int)BitOperations.RoundUpToPowerOf2((uint)curve.Times.Length) / 2; stride > 0; stride /= 2)
-            index = Node.Select(times.At(index + stride) <= time, index + stride, index);
-        Node from = times.At(index), to = times.At(index + 1), height = heights.At(index);
-        if (!curve.IsLinear) return height;
-        return Node.Select((from < time) & (time < to), Node.Fma((time - from) / (to - from), heights.At(index + 1) - height, height), height);
+        return Node.Select(a.IsNumber(), choose(a, b), a);
     }
 }

@@ -11,7 +11,13 @@ internal sealed class Node : IEquatable<Node>
 {
     private Node(Op op, Kind kind, Node[] operands, ulong bits = 0, Slot? slot = null, LookupTable? table = null)
     {
-        (Op, Kind, Operands, Bits, Slot, Table) = (op, kind, operands, bits, slot, table);
+        Op = op;
+        Kind = kind;
+        Operands = operands;
+        Bits = bits;
+        Slot = slot;
+        Table = table;
+
         Fingerprint fingerprint = Fingerprint.Of(((ulong)op << 8) | (ulong)kind).With(bits);
         if (slot is not null) fingerprint = fingerprint.With(slot.Name).With((ulong)slot.Storage);
         if (table is not null) fingerprint = fingerprint.With(table.Fingerprint);
@@ -134,15 +140,19 @@ internal sealed class Node : IEquatable<Node>
 
     public static Node RotateLeft(Node a, int places) => Make(Op.RotateLeft, a.Kind, [a], (ulong)places);
 
-    public static Node Select(Node flag, Node then, Node otherwise) =>
-        flag.IsConstant ? (flag.Bits != 0 ? then : otherwise)
-        : then.Equals(otherwise) ? then
-        : flag.Op == Op.Not ? Select(flag[0], otherwise, then)
-        : Make(Op.Select, SameKind(then, otherwise), [flag, then, otherwise]);
+    public static Node Select(Node flag, Node then, Node otherwise)
+    {
+        if (flag.IsConstant) return flag.Bits != 0 ? then : otherwise;
+        if (then.Equals(otherwise)) return then;
+        if (flag.Op == Op.Not) return Select(flag[0], otherwise, then);
+        return Make(Op.Select, SameKind(then, otherwise), [flag, then, otherwise]);
+    }
 
-    public static Node Lookup(LookupTable table, Node index) => index.IsConstant && table.Values is { } values
-        ? Number(Kind.Double, values[(int)BitConverter.UInt64BitsToDouble(index.Bits)])
-        : new(Op.Lookup, Kind.Double, [index], table: table);
+    public static Node Lookup(LookupTable table, Node index)
+    {
+        if (!index.IsConstant || table.Values is null) return new(Op.Lookup, Kind.Double, [index], table: table);
+        return Number(Kind.Double, table.Values[(int)BitConverter.UInt64BitsToDouble(index.Bits)]);
+    }
 
     /// <summary>Every distinct node, each after its operands.</summary>
     public static List<Node> InOrder(params IEnumerable<Node> roots) => Graph.InOrder(roots, node => node.Operands);
@@ -156,22 +166,22 @@ internal sealed class Node : IEquatable<Node>
         (Kind.Flag, _) => Select(this, Number(kind, 1), Number(kind, 0)),
         (Kind.Word, Kind.Double) => (ConvertTo(Kind.Long) | TwoTo52().Reinterpret()).Reinterpret() - TwoTo52(),
         (Kind.Double, Kind.Word) => (this + TwoTo52()).Reinterpret().ConvertTo(Kind.Word),
-        (Kind.Single, Kind.Double) or (Kind.Double, Kind.Single) or (Kind.Word, Kind.Long) or (Kind.Long, Kind.Word) => Make(Op.Convert, kind, [this]),
+        (Kind.Single, Kind.Double) or (Kind.Double, Kind.Single) => Make(Op.Convert, kind, [this]),
+        (Kind.Word, Kind.Long) or (Kind.Long, Kind.Word) => Make(Op.Convert, kind, [this]),
         _ => throw new UnreachableException($"No conversion from {Kind} to {kind}."),
     };
 
     /// <summary>The nearest Single to a word read as a signed integer.</summary>
     public Node SignedToSingle() => Make(Op.Convert, Kind.Single, [this]);
 
-    public Node Reinterpret() => Op == Op.Reinterpret ? this[0] : Make(Op.Reinterpret, Kind switch
-    {
-        Kind.Single => Kind.Word,
-        Kind.Word => Kind.Single,
-        Kind.Double => Kind.Long,
-        _ => Kind.Double,
-    }, [this]);
+    public Node Reinterpret() => Op == Op.Reinterpret ? this[0] : Make(Op.Reinterpret, Kind.Reinterpreted(), [this]);
 
     public Node IsFinite() => Abs(this) < double.PositiveInfinity;
+
+    /// <summary>Whether it is other than NaN.</summary>
+    public Node IsNumber() => Equal(this, this);
+
+    public Node OrNaNUnless(Node flag) => Select(flag, this, Like(double.NaN));
 
     public bool Equals(Node? other) => other is not null && Fingerprint == other.Fingerprint;
 
@@ -197,11 +207,16 @@ internal sealed class Node : IEquatable<Node>
     private static Node Make(Op op, Kind kind, Node[] operands, ulong bits = 0)
     {
         var node = new Node(op, kind, operands, bits);
-        return operands.All(operand => operand.IsConstant)
-            ? Constant(kind, Semantics.Apply(node, operands[0].Bits, operands[Math.Min(1, operands.Length - 1)].Bits, operands[^1].Bits))
-            : node;
+        if (!operands.All(operand => operand.IsConstant)) return node;
+
+        // The last operand stands in for any that the operation lacks.
+        Node second = operands[Math.Min(1, operands.Length - 1)];
+        return Constant(kind, Semantics.Apply(node, operands[0].Bits, second.Bits, operands[^1].Bits));
     }
 
-    private static Kind SameKind(Node a, Node b, Node? c = null) =>
-        a.Kind == b.Kind && a.Kind == (c ?? a).Kind ? a.Kind : throw new UnreachableException($"Operands of kinds {a.Kind}, {b.Kind} and {c?.Kind} meet.");
+    private static Kind SameKind(Node a, Node b, Node? c = null)
+    {
+        if (a.Kind == b.Kind && a.Kind == (c ?? a).Kind) return a.Kind;
+        throw new UnreachableException($"Operands of kinds {a.Kind}, {b.Kind} and {c?.Kind} meet.");
+    }
 }

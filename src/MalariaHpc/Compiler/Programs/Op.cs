@@ -1,21 +1,5 @@
 namespace MalariaHpc.Compiler.Programs;
 
-/// <summary>The type of a value in a step program.</summary>
-internal enum Kind
-{
-    Single,
-    Double,
-
-    /// <summary>32 bits, unsigned.</summary>
-    Word,
-
-    /// <summary>64 bits, unsigned.</summary>
-    Long,
-
-    /// <summary>The result of a comparison. It cannot be kept in a slot.</summary>
-    Flag,
-}
-
 /// <summary>
 /// All that a back end must know. Each operation on reals is exact or rounded once, to nearest, with subnormals kept,
 /// and integers wrap, so every device gives the same bits. <see cref="Semantics"/> is the definition.
@@ -43,7 +27,7 @@ internal enum Op
     /// <summary>Flags.</summary>
     Not,
 
-    /// <summary>Integers, by <see cref="Node.Bits"/> places. The right shift brings in zeros. Only words rotate.</summary>
+    /// <summary>Integers, by <see cref="Node.Bits"/> places. Shifts bring in zeros. Only words rotate.</summary>
     ShiftLeft, ShiftRight, RotateLeft,
 
     /// <summary>Reals and integers; false with a NaN.</summary>
@@ -60,11 +44,4 @@ internal enum Op
 
     /// <summary>The Double in <see cref="Node.Table"/> at a Double index, which is whole and in range.</summary>
     Lookup,
-}
-
-internal static class Kinds
-{
-    public static bool IsReal(this Kind kind) => kind is Kind.Single or Kind.Double;
-
-    public static bool IsWide(this Kind kind) => kind is Kind.Double or Kind.Long;
 }

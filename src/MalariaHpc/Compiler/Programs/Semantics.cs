@@ -4,41 +4,57 @@ using static System.BitConverter;
 
 namespace MalariaHpc.Compiler.Programs;
 
-/// <summary>What each operation means, on the bits of its operands. It folds constants, and every back end must agree with it.</summary>
+/// <summary>
+/// What each operation means, on the bits of its operands. It folds constants, and every back end must agree with it.
+/// </summary>
 internal static class Semantics
 {
     public static ulong Apply(Node node, ulong a, ulong b, ulong c)
     {
+        Op op = node.Op;
         Kind from = node[0].Kind;
-        return node.Op switch
+        return op switch
         {
             Op.Select => a != 0 ? b : c,
             Op.Reinterpret => a,
             Op.Not => a ^ 1,
             Op.Convert => (from, node.Kind) switch
             {
-                (Kind.Single, _) => DoubleToUInt64Bits(UInt32BitsToSingle((uint)a)),
-                (Kind.Double, _) => SingleToUInt32Bits((float)UInt64BitsToDouble(a)),
+                (Kind.Single, _) => DoubleToUInt64Bits(AsSingle(a)),
+                (Kind.Double, _) => SingleToUInt32Bits((float)AsDouble(a)),
                 (_, Kind.Single) => SingleToUInt32Bits((int)a),
                 _ => (uint)a,
             },
             Op.Less or Op.LessOrEqual or Op.Equal => from switch
             {
-                Kind.Single => Compare(node.Op, UInt32BitsToSingle((uint)a), UInt32BitsToSingle((uint)b)),
-                Kind.Double => Compare(node.Op, UInt64BitsToDouble(a), UInt64BitsToDouble(b)),
-                _ => Compare(node.Op, a, b),
+                Kind.Single => Compare(op, AsSingle(a), AsSingle(b)),
+                Kind.Double => Compare(op, AsDouble(a), AsDouble(b)),
+                _ => Compare(op, a, b),
             },
             _ => from switch
             {
-                Kind.Single => SingleToUInt32Bits(Real(node.Op, UInt32BitsToSingle((uint)a), UInt32BitsToSingle((uint)b), UInt32BitsToSingle((uint)c))),
-                Kind.Double => DoubleToUInt64Bits(Real(node.Op, UInt64BitsToDouble(a), UInt64BitsToDouble(b), UInt64BitsToDouble(c))),
-                Kind.Long => Integer(node.Op, a, b, (int)node.Bits),
-                _ => Integer(node.Op, (uint)a, (uint)b, (int)node.Bits),
+                Kind.Single => SingleToUInt32Bits(Real(op, AsSingle(a), AsSingle(b), AsSingle(c))),
+                Kind.Double => DoubleToUInt64Bits(Real(op, AsDouble(a), AsDouble(b), AsDouble(c))),
+                Kind.Long => Integer(op, a, b, (int)node.Bits),
+                _ => Integer(op, (uint)a, (uint)b, (int)node.Bits),
             },
         };
     }
 
-    private static ulong Compare<T>(Op op, T a, T b) where T : INumber<T> => (op == Op.Less ? a < b : op == Op.Equal ? a == b : a <= b) ? 1UL : 0;
+    private static float AsSingle(ulong bits) => UInt32BitsToSingle((uint)bits);
+
+    private static double AsDouble(ulong bits) => UInt64BitsToDouble(bits);
+
+    private static ulong Compare<T>(Op op, T a, T b) where T : INumber<T>
+    {
+        bool holds = op switch
+        {
+            Op.Less => a < b,
+            Op.Equal => a == b,
+            _ => a <= b,
+        };
+        return holds ? 1UL : 0;
+    }
 
     private static T Real<T>(Op op, T a, T b, T c) where T : IFloatingPointIeee754<T> => op switch
     {

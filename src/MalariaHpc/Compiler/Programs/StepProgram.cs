@@ -2,8 +2,8 @@ namespace MalariaHpc.Compiler.Programs;
 
 /// <summary>
 /// Everything a device needs to run one path, in primitive operations. The device sets <see cref="Path"/> and the
-/// <see cref="Inputs"/>, and with <see cref="StepIndex"/> at the number of steps taken so far it runs Start, then Record
-/// at each record time and Step between them, and last Finish.
+/// <see cref="Inputs"/>, and with <see cref="StepIndex"/> at the number of steps taken so far it runs Start, then
+/// Record at each record time and Step between them, and last Finish.
 /// </summary>
 /// <remarks>
 /// The results of a path are its <i>cells</i>: the series at each record, in that order, then the finals.
@@ -19,7 +19,7 @@ internal sealed record StepProgram
     /// <summary>Columns that hold the numbers of the path's scenario.</summary>
     public required IReadOnlyList<Slot> Inputs { get; init; }
 
-    /// <summary>Columns that the device fills with the leading finals of the same path under the first program of its set.</summary>
+    /// <summary>Columns that the device fills with the path's leading finals under its set's first program.</summary>
     public required IReadOnlyList<Slot> Baseline { get; init; }
 
     public required IReadOnlyList<Statement> Start { get; init; }
@@ -55,10 +55,23 @@ internal sealed record StepProgram
     /// <summary>For each series, whether all its values are Singles.</summary>
     public bool[] SingleSeries()
     {
-        HashSet<Slot> narrow = [.. Record.SelectMany(statement => statement.Otherwise).Where(assignment => assignment.Value.IsWidenedSingle).Select(assignment => assignment.Target)];
-        return [.. Series.Select(narrow.Contains)];
+        HashSet<Slot> singles = [];
+        foreach (var (target, value) in Record.SelectMany(statement => statement.Otherwise))
+        {
+            if (value.IsWidenedSingle) singles.Add(target);
+        }
+
+        return [.. Series.Select(singles.Contains)];
     }
 
     /// <summary>The cell of the final with this name, if the program has it.</summary>
-    public int? FinalCell(string name) => Finals.Index().Where(final => final.Item.Name == name).Select(final => (int?)FirstFinalCell + final.Index).FirstOrDefault();
+    public int? FinalCell(string name)
+    {
+        for (int i = 0; i < Finals.Count; i++)
+        {
+            if (Finals[i].Name == name) return FirstFinalCell + i;
+        }
+
+        return null;
+    }
 }
