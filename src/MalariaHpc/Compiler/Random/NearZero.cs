@@ -2,7 +2,7 @@ using MalariaHpc.Compiler.Programs;
 
 namespace MalariaHpc.Compiler.Random;
 
-/// <summary>Functions of a Double that keep their relative precision for tiny arguments, such as the chance of one person in a billion.</summary>
+/// <summary>Functions of a Double that keep their relative precision for a chance of one in a billion.</summary>
 internal static class NearZero
 {
     /// <summary>eˣ − 1 for 0 ≤ x ≤ log 2, where the Taylor series' tail is below 1e-17 of its value.</summary>

@@ -4,7 +4,8 @@ namespace MalariaHpc.Compiler.Random;
 
 /// <summary>
 /// One path's words for one source of noise: xoshiro128++ (Blackman and Vigna, 2021), started by Philox from the seed,
-/// the path's index and the source's name. Draw with <see cref="Next"/>, then put <see cref="Advance"/> in the same statement.
+/// the path's index and the source's name. Draw with <see cref="Next"/>, then put <see cref="Advance"/> in the same
+/// statement.
 /// </summary>
 internal sealed class RandomStream
 {
@@ -22,12 +23,14 @@ internal sealed class RandomStream
     /// <summary>One step of xoshiro128++.</summary>
     public static (Node Word, Node[] State) Xoshiro(Node[] s)
     {
-        Node third = s[2] ^ s[0], fourth = s[3] ^ s[1];
-        return (Node.RotateLeft(s[0] + s[3], 7) + s[0], [s[0] ^ fourth, s[1] ^ third, third ^ (s[1] << 9), Node.RotateLeft(fourth, 11)]);
+        Node word = Node.RotateLeft(s[0] + s[3], 7) + s[0];
+        Node third = s[2] ^ s[0];
+        Node fourth = s[3] ^ s[1];
+        return (word, [s[0] ^ fourth, s[1] ^ third, third ^ (s[1] << 9), Node.RotateLeft(fourth, 11)]);
     }
 
     /// <summary>The one state that xoshiro cannot leave, all zeros, has the chance 2⁻¹²⁸.</summary>
-    public Statement Start(ulong seed, Node path) => Statement.Assign(slots.Zip(Philox.Words(seed, path, source), (slot, word) => new Assignment(slot, word)));
+    public Statement Start(ulong seed, Node path) => Statement.Assign(Store(Philox.Words(seed, path, source)));
 
     public Node Next()
     {
@@ -38,10 +41,12 @@ internal sealed class RandomStream
     /// <summary>Assignments that move the stream past the words drawn since the last call.</summary>
     public Assignment[] Advance()
     {
-        Assignment[] assignments = [.. slots.Zip(state, (slot, word) => new Assignment(slot, word))];
+        Assignment[] assignments = Store(state);
         state = Stored();
         return assignments;
     }
+
+    private Assignment[] Store(Node[] words) => [.. slots.Zip(words, (slot, word) => new Assignment(slot, word))];
 
     private Node[] Stored() => [.. slots.Select(slot => (Node)slot)];
 }

@@ -3,8 +3,8 @@ using MalariaHpc.Compiler.Programs;
 namespace MalariaHpc.Compiler.Random;
 
 /// <summary>
-/// SplitMix64 (Steele, Lea and Flood, 2014). It stretches the 64 bits of one draw into as many as a rejection loop wants,
-/// so that a path's stream moves equally far whatever the loop does.
+/// SplitMix64 (Steele, Lea and Flood, 2014). It stretches the 64 bits of one draw into as many as a rejection loop
+/// wants, so that a path's stream moves equally far whatever the loop does.
 /// </summary>
 internal static class SplitMix
 {
@@ -17,7 +17,12 @@ internal static class SplitMix
     }
 
     /// <summary>The middle of one of 2⁵² equal parts of (0, 1), picked by the high bits.</summary>
-    public static Node Uniform(Node bits) => ((bits >> 12) | Node.Number(Kind.Double, 1).Reinterpret()).Reinterpret() - (1 - (1.0 / (1L << 53)));
+    public static Node Uniform(Node bits)
+    {
+        const double HalfPart = 1.0 / (1L << 53);
+        Node fromOneToTwo = ((bits >> 12) | Node.Number(Kind.Double, 1).Reinterpret()).Reinterpret();
+        return fromOneToTwo - (1 - HalfPart);
+    }
 
     private static Node Long(ulong bits) => Node.Constant(Kind.Long, bits);
 }
