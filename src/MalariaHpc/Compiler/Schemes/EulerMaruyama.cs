@@ -5,7 +5,8 @@ using MalariaHpc.Language.Expressions;
 namespace MalariaHpc.Compiler.Schemes;
 
 /// <summary>
-/// The Euler–Maruyama scheme for the Itô equation: flow k moves rate·h + Σ σ·(∂rate/∂θ)·ΔW_θ + √rate·ΔW_k.
+/// The Euler–Maruyama scheme for the Itô equation. In a step h, with standard normals Z, flow k moves
+/// rate_k·h + Σ_θ σ·(∂rate_k/∂θ)·√h·Z_θ + √max(rate_k·h, 0)·Z_k, within the limits of <see cref="Positivity"/>.
 /// Strong order ½, weak order 1. Integrals are left sums.
 /// </summary>
 internal sealed class EulerMaruyama : ISmoothScheme
@@ -25,60 +26,96 @@ internal sealed class EulerMaruyama : ISmoothScheme
 
     public StepFormula Formula(Dynamics dynamics, TimeGrid time, IReadOnlyList<Expr> integrands)
     {
-        var (drift, noise) = Increments(dynamics, time);
-        var limited = new Positivity(dynamics, drift, noise);
-        return Step(dynamics, time, limited.Drift, limited.Noise, integrands);
+        Increments plain = IncrementsOf(dynamics, time);
+        Increments limited = new Positivity(dynamics, plain).Limited;
+        return Step(dynamics, time, limited, integrands);
     }
 
+    /// <summary>Nearly every step is far from zero, so the limits are worked out only where a screen says so.</summary>
     public void Advance(StepBuilder step)
     {
+        Dynamics dynamics = step.Dynamics;
         Normals.Draw(step);
-        var (drift, noise) = Increments(step.Dynamics, step.Time);
-        var limited = new Positivity(step.Dynamics, drift, noise);
-        if (step.Dynamics.HasDemographicNoise) step.Add(Statement.Assign(step.Count(PathCounters.ScarceSteps, step.Flag(IsScarce(step.Dynamics)))));
+        if (dynamics.HasDemographicNoise) CountScarceSteps(step);
 
-        // Nearly every step is far from zero, so the limits are worked out only where one cheap test calls for them.
+        Increments plain = IncrementsOf(dynamics, step.Time);
+        var positivity = new Positivity(dynamics, plain);
+        var screens = new PositivityScreens(dynamics, plain, positivity);
+        StepFormula plainStep = Step(dynamics, step.Time, plain, step.Integrands);
+        StepFormula limitedStep = Step(dynamics, step.Time, positivity.Limited, step.Integrands);
+
         Slot overdraft = step.Counter(PathCounters.Overdraft);
-        StepFormula plain = Step(step.Dynamics, step.Time, drift, noise, step.Integrands);
-        step.Add(Statement.If(
-            step.Flag(limited.MayBeNeeded),
-            then:
-            [
-                .. step.Commit(Step(step.Dynamics, step.Time, limited.Drift, limited.Noise, step.Integrands)),
-                step.Count(PathCounters.OverdrawnSteps, step.Flag(limited.IsDriftLimited)),
-                step.Count(PathCounters.LimitedSteps, step.Flag(limited.IsNoiseLimited)),
-                new(overdraft, Node.Max(step.Value(limited.Overdraft), overdraft)),
-            ],
-            otherwise: step.Commit(plain))
-            .WithShortcut(unless: step.Flag(limited.MayEndTiny(step.Precision)), step.Commit(plain, mayBeTiny: false)));
+        Statement advance = Statement.If(
+            step.Flag(screens.MayNeedLimits()),
+            then: [.. step.Commit(limitedStep), .. CountLimits(step, positivity, overdraft)],
+            otherwise: step.Commit(plainStep));
+        Node mayNeedAnyRule = step.Flag(screens.MayNeedAnyRule(step.Precision));
+        step.Add(advance.WithShortcut(unless: mayNeedAnyRule, step.Commit(plainStep, mayBeTiny: false)));
     }
 
-    /// <summary>What each flow moves in one step, by drift and by noise.</summary>
-    private static (Expr[] Drift, Expr[] Noise) Increments(Dynamics dynamics, TimeGrid time)
+    private static Increments IncrementsOf(Dynamics dynamics, TimeGrid time)
     {
         double h = time.Step;
-        Expr[] drift = [.. dynamics.Rates.Select(rate => rate * h)];
-        Expr[] noise = [.. drift.Select((amount, k) => Products.Collect([
-            .. dynamics.ParameterNoise.Select(source => source.Loadings[k] * Math.Sqrt(h) * Normals.OfParameter(source.Parameter)),
-            dynamics.HasDemographicNoise ? Expr.Sqrt(Expr.Max(Products.Collect(amount), 0)) * Normals.OfFlow(k) : 0]))];
-        return (AtStart(drift, time), AtStart(noise, time));
+        List<Expr> drift = [];
+        List<Expr> noise = [];
+        foreach (var (k, rate) in dynamics.Rates.Index())
+        {
+            IEnumerable<Expr> parameterNoise = dynamics.ParameterNoise.Select(source => ParameterNoise(source, k, h));
+            Expr demographicNoise = dynamics.HasDemographicNoise ? DemographicNoise(rate, k, h) : 0;
+            drift.Add(DriftIncrement(rate, h));
+            noise.Add(Products.Collect([.. parameterNoise, demographicNoise]));
+        }
+
+        return new(AtStart(drift, time), AtStart(noise, time));
     }
 
-    private static StepFormula Step(Dynamics dynamics, TimeGrid time, IReadOnlyList<Expr> drift, IReadOnlyList<Expr> noise, IReadOnlyList<Expr> integrands) => new(
-        Next: [.. dynamics.States.Select((_, i) => dynamics.After(i, drift) + Gain(dynamics, i, noise))],
-        Moved: [.. drift.Zip(noise, (a, b) => Products.Collect(a) + b)],
-        Integrals: [.. AtStart(integrands, time).Select(integrand => Products.Collect(Products.Terms(integrand).Select(term => term * time.Step)))]);
+    /// <summary>rate_k·h.</summary>
+    private static Expr DriftIncrement(Expr rate, double h) => rate * h;
 
-    /// <summary>Each flow's noise is computed once and used at both its ends, so it is not rearranged as the drift is.</summary>
-    private static Expr Gain(Dynamics dynamics, int state, IReadOnlyList<Expr> noise)
+    /// <summary>σ·(∂rate_k/∂θ)·√h·Z_θ. All the flows that use θ share its normal.</summary>
+    private static Expr ParameterNoise(ParameterNoise source, int k, double h) =>
+        source.Loadings[k] * Math.Sqrt(h) * Normals.OfParameter(source.Parameter);
+
+    /// <summary>√max(rate_k·h, 0)·Z_k. Each flow has a normal of its own.</summary>
+    private static Expr DemographicNoise(Expr rate, int k, double h)
+    {
+        Expr variance = Expr.Max(Products.Collect(rate * h), 0);
+        return Expr.Sqrt(variance) * Normals.OfFlow(k);
+    }
+
+    /// <summary>Each state gains what the flows into it move, and loses what those out of it move.</summary>
+    private static StepFormula Step(Dynamics dynamics, TimeGrid time, Increments by, IReadOnlyList<Expr> integrands)
+    {
+        Expr[] next = [.. dynamics.States.Select((_, i) => dynamics.After(i, by.Drift) + NetNoise(dynamics, i, by))];
+        Expr[] moved = [.. by.Drift.Zip(by.Noise, (drift, noise) => Products.Collect(drift) + noise)];
+        Expr[] integrals = [.. AtStart(integrands, time).Select(integrand => LeftSum(integrand, time.Step))];
+        return new(next, moved, integrals);
+    }
+
+    /// <summary>A flow's noise is computed once for both its ends, so it is not rearranged as the drift is.</summary>
+    private static Expr NetNoise(Dynamics dynamics, int state, Increments by)
     {
         return Total(dynamics.Entering[state]) - Total(dynamics.Leaving[state]);
 
-        Expr Total(IEnumerable<int> flows) => Expr.Sum(flows.Select(flow => Expr.Apply(ExprKind.Rounded, noise[flow])));
+        Expr Total(IEnumerable<int> flows) => Expr.Sum(flows.Select(k => Expr.Apply(ExprKind.Rounded, by.Noise[k])));
     }
 
-    private static Expr IsScarce(Dynamics dynamics) =>
-        Expr.Any(dynamics.Compartments.Select(i => (dynamics.States[i] > 0) & (dynamics.States[i] < Handful)));
+    private static Expr LeftSum(Expr integrand, double h) =>
+        Products.Collect(Products.Terms(integrand).Select(term => term * h));
 
     private static Expr[] AtStart(IReadOnlyList<Expr> exprs, TimeGrid time) => new Clock(time, Stage.Start).Read(exprs);
+
+    private static void CountScarceSteps(StepBuilder step)
+    {
+        IEnumerable<Expr> contents = step.Dynamics.Compartments.Select(i => step.Dynamics.States[i]);
+        Expr isScarce = Expr.Any(contents.Select(content => (content > 0) & (content < Handful)));
+        step.Add(Statement.Assign(step.Count(PathCounters.ScarceSteps, step.Flag(isScarce))));
+    }
+
+    private static Assignment[] CountLimits(StepBuilder step, Positivity positivity, Slot overdraft) =>
+    [
+        step.Count(PathCounters.OverdrawnSteps, step.Flag(positivity.IsDriftLimited())),
+        step.Count(PathCounters.LimitedSteps, step.Flag(positivity.IsNoiseLimited())),
+        new(overdraft, Node.Max(step.Value(positivity.Overdraft()), overdraft)),
+    ];
 }

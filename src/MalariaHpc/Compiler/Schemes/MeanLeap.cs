@@ -4,7 +4,7 @@ using MalariaHpc.Language.Expressions;
 
 namespace MalariaHpc.Compiler.Schemes;
 
-/// <summary>The step of <see cref="TauLeap"/> with each draw replaced by its mean. It shows what an exit rule does, free of chance.</summary>
+/// <summary>The step of <see cref="TauLeap"/> with the mean of each draw, to show what an exit rule does.</summary>
 internal sealed class MeanLeap(ExitRule exits) : IScheme
 {
     public string Name => "mean of tau-leap";
@@ -21,7 +21,7 @@ internal sealed class MeanLeap(ExitRule exits) : IScheme
     {
         Dynamics dynamics = step.Dynamics;
         Expr[] moved = [.. dynamics.Rates.Select(rate => step.Now(rate) * step.Time.Step)];
-        foreach (var leaving in dynamics.Leaving)
+        foreach (IGrouping<int, int> leaving in dynamics.Leaving)
         {
             Expr content = dynamics.States[leaving.Key];
             Expr hazard = Expr.Sum(leaving.Select(flow => moved[flow])) / content;
@@ -29,12 +29,15 @@ internal sealed class MeanLeap(ExitRule exits) : IScheme
         }
 
         Expr[] next = [.. dynamics.States.Select((_, state) => dynamics.After(state, moved))];
-        Expr[] integrals = [.. step.Integrands.Select(integrand => step.Now(integrand) * step.Time.Step)];
-        step.Add(Statement.Assign(step.Commit(new(next, moved, integrals))));
+        step.Add(Statement.Assign(step.Commit(new(next, moved, step.LeftSums()))));
     }
 
-    /// <summary>The chance of leaving, over the hazard. Below 1e-6 the exponential would lose more to rounding than it changes.</summary>
-    private Expr ShareTaken(Expr hazard) => exits == ExitRule.Linear
-        ? Expr.If(hazard > 1, 1 / hazard, 1)
-        : Expr.If(hazard > 1e-6, (1 - Expr.Exp(-hazard)) / hazard, 1 - (hazard / 2));
+    /// <summary>The chance of leaving, over the hazard.</summary>
+    private Expr ShareTaken(Expr hazard)
+    {
+        if (exits == ExitRule.Linear) return Expr.If(hazard > 1, 1 / hazard, 1);
+
+        // Below 1e-6 the exponential would lose more to rounding than it changes.
+        return Expr.If(hazard > 1e-6, (1 - Expr.Exp(-hazard)) / hazard, 1 - (hazard / 2));
+    }
 }

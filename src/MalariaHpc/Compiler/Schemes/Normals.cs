@@ -29,11 +29,13 @@ internal static class Normals
         var (first, second) = Pair(stream, step.Precision);
         if (step.Start.Simulation.SumsTwoDraws)
         {
-            step.Add(Statement.Assign([new(Bind(step, OfParameter(name)), Joined(first, second)), .. stream.Advance()]));
+            Slot normal = Bind(step, OfParameter(name));
+            step.Add(Statement.Assign([new(normal, Joined(first, second)), .. stream.Advance()]));
             return;
         }
 
-        Slot even = new($"@even normal {name}", step.Precision), odd = new($"@odd normal {name}", step.Precision);
+        var even = new Slot($"@even normal {name}", step.Precision);
+        var odd = new Slot($"@odd normal {name}", step.Precision);
         step.Add(Statement.Every(2, [new(even, first), new(odd, second), .. stream.Advance()]));
         step.Start.Bind(OfParameter(name), Node.Select(Statement.IsStepMultipleOf(2), even, odd));
     }
@@ -41,7 +43,7 @@ internal static class Normals
     private static void DrawForFlows(StepBuilder step)
     {
         RandomStream stream = step.Start.Stream("demographic");
-        Slot[] normals = [.. Enumerable.Range(0, step.Dynamics.Rates.Count).Select(flow => Bind(step, OfFlow(flow)))];
+        Slot[] normals = [.. step.Dynamics.Rates.Select((_, flow) => Bind(step, OfFlow(flow)))];
         DrawAll((_, draw) => draw);
         if (step.Start.Simulation.SumsTwoDraws) DrawAll(Joined);
 
@@ -50,7 +52,8 @@ internal static class Normals
             foreach (Slot[] slots in normals.Chunk(2))
             {
                 var (first, second) = Pair(stream, step.Precision);
-                step.Add(Statement.Assign([.. slots.Zip([first, second], (slot, draw) => new Assignment(slot, combine(slot, draw))), .. stream.Advance()]));
+                var drawn = slots.Zip([first, second], (slot, draw) => new Assignment(slot, combine(slot, draw)));
+                step.Add(Statement.Assign([.. drawn, .. stream.Advance()]));
             }
         }
     }
@@ -61,6 +64,7 @@ internal static class Normals
         return (first.ConvertTo(precision), second.ConvertTo(precision));
     }
 
+    /// <summary>The normal of a whole step, from those of its two halves.</summary>
     private static Node Joined(Node first, Node second) => (first + second) * Math.Sqrt(0.5);
 
     private static Slot Bind(StepBuilder step, Expr symbol)

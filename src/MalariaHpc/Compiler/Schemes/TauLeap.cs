@@ -2,29 +2,21 @@ using MalariaHpc.Compiler.Programs;
 using MalariaHpc.Compiler.Random;
 using MalariaHpc.Compiler.Simulations;
 using MalariaHpc.Language.Expressions;
+using MalariaHpc.Language.Models;
 
 namespace MalariaHpc.Compiler.Schemes;
 
-/// <summary>The chance that an individual leaves its compartment in a step h, where r is the total rate per head.</summary>
-internal enum ExitRule
-{
-    /// <summary>min(1, h·r). The mean of a step is that of the drift, so balances and equilibria hold.</summary>
-    Linear,
-
-    /// <summary>1 − exp(−h·r), as in pomp and odin. Exits then fall short of the births that should balance them.</summary>
-    Exponential,
-}
-
 /// <summary>
-/// Binomial tau-leaping in whole numbers. With the rates at the start of the step, each individual leaves its compartment by
-/// the exit rule and takes a flow in proportion to its rate; births are Poisson(h·rate). Weak order 1. Integrals are left sums.
+/// Binomial tau-leaping in whole numbers, as in "One step" of docs/tau-leap.md. With the rates at the start of the
+/// step, each individual leaves its compartment by the exit rule and takes a flow in proportion to its rate; births
+/// are Poisson(h·rate). Weak order 1. Integrals are left sums.
 /// </summary>
 internal sealed record TauLeap(ExitRule Exits) : IScheme
 {
     /// <summary>A path fails when a compartment holds more, before sums of counts could stop being exact.</summary>
     public const double MostIndividuals = BinomialSampler.MostMean;
 
-    /// <summary>The program's last final: one more than the index of the flow whose rate failed the path, else 0.</summary>
+    /// <summary>The program's last final: 1 + the index of the flow whose rate failed the path, else 0.</summary>
     public const string FailedFlow = "@failed flow";
 
     public string Name => "tau-leap";
@@ -42,81 +34,80 @@ internal sealed record TauLeap(ExitRule Exits) : IScheme
         if (simulation.Noise.Sigmas is [var sigma, ..])
             return $"tau-leap cannot carry the noise on {sigma.Name}, which can turn a rate negative; "
                 + $"remove it, draw {sigma.Name} for each path under [uncertainty], or use euler-maruyama";
-        return simulation.Precision == Kind.Single
-            ? "tau-leap needs precision = \"double\": single precision loses whole numbers above 16,777,216, and the samplers would be no faster"
-            : null;
+        if (simulation.Precision == Kind.Single)
+            return "tau-leap needs precision = \"double\": "
+                + "single precision loses whole numbers above 16,777,216, and the samplers would be no faster";
+        return null;
     }
 
     public void Advance(StepBuilder step)
     {
-        Dynamics dynamics = step.Dynamics;
-        StartWhole(step);
-        Slot[] expected = Expected(step);
-        if (Exits == ExitRule.Linear) CountOverdrafts(step, expected);
-        NoteFailedFlow(step, expected);
+        RoundInitialValues(step);
+        Slot[] expected = StoreExpectedCounts(step);
+        if (Exits == ExitRule.Linear) LeapCounters.CountOverdrafts(step, expected);
+        LeapCounters.NoteFailedFlow(step, expected);
 
-        var leap = new Leap(step, expected);
-        foreach (var (flow, _) in dynamics.Model.Flows.Index().Where(flow => flow.Item.From is null)) leap.Births(flow);
-        foreach (var leaving in dynamics.Leaving) leap.Exits(step.States[leaving.Key], [.. leaving], Exits);
-
-        Expr[] moved = leap.Moved();
-        step.Add(Statement.Assign(step.Commit(new(
-            Next: [.. dynamics.States.Select((x, i) => x + dynamics.Net(i, moved)).Select(next => Expr.If(next <= MostIndividuals, next, double.NaN))],
-            Moved: moved,
-            Integrals: [.. step.Integrands.Select(integrand => step.Now(integrand) * step.Time.Step)]))));
+        Expr[] moved = DrawCounts(step, expected);
+        Expr[] next = [.. step.Dynamics.States.Select((_, i) => NextState(step.Dynamics, i, moved))];
+        step.Add(Statement.Assign(step.Commit(new(next, moved, step.LeftSums()))));
     }
 
-    /// <summary>Replaces each initial value by the nearest whole number, since drawn and fitted ones are seldom whole.</summary>
-    private static void StartWhole(StepBuilder step)
+    /// <summary>To the nearest whole number, since drawn and fitted values are seldom whole.</summary>
+    private static void RoundInitialValues(StepBuilder step)
     {
         foreach (var (state, initial) in step.States.Zip(step.Dynamics.Initial))
         {
-            Node value = step.Start.Exact.Value(initial), whole = Node.Floor(value + 0.5);
-            if (!whole.Equals(value)) step.Start.Variable(state.Name, Node.Select((whole >= 0) & (whole <= MostIndividuals), whole, whole.Like(double.NaN)));
+            Node value = step.Start.Exact.Value(initial);
+            Node whole = Node.Floor(value + 0.5);
+            if (whole.Equals(value)) continue;
+            Node isCountable = (whole >= 0) & (whole <= MostIndividuals);
+            step.Start.Variable(state.Name, whole.OrNaNUnless(isCountable));
         }
     }
 
-    /// <summary>For each flow a slot with h·rate: 0 if its compartment is empty, whatever the formula gives, and else NaN if it is negative or not finite.</summary>
-    private static Slot[] Expected(StepBuilder step)
+    /// <summary>For each flow a slot with its <see cref="ExpectedCount"/>.</summary>
+    private static Slot[] StoreExpectedCounts(StepBuilder step)
     {
-        Slot[] expected = [.. step.Dynamics.Rates.Select((_, flow) => new Slot($"@expected #{flow}", Kind.Double))];
-        step.Add(Statement.Assign(step.Dynamics.Model.Flows.Select((flow, k) =>
-        {
-            Expr rate = Clock.OfPath(step.Time).ReadUnsigned(step.Dynamics.ExpandWithSign(flow.Symbol));
-            Node amount = step.Value(Products.Collect(rate * step.Time.Step));
-            amount = Node.Select((amount >= 0) & (amount < double.PositiveInfinity), amount, amount.Like(double.NaN));
-            return new Assignment(expected[k], flow.From is { } from ? Node.Select((Node)step.States[from] > 0, amount, amount.Like(0)) : amount);
-        })));
+        IReadOnlyList<Flow> flows = step.Dynamics.Model.Flows;
+        Slot[] expected = [.. flows.Select((_, k) => new Slot($"@expected #{k}", Kind.Double))];
+        step.Add(Statement.Assign(flows.Select((flow, k) => new Assignment(expected[k], ExpectedCount(step, flow)))));
         return expected;
     }
 
-    /// <summary>Where the rates ask for more than a compartment holds, everyone leaves, and the mean falls short of the drift.</summary>
-    private static void CountOverdrafts(StepBuilder step, Slot[] expected)
+    /// <summary>h·rate, or NaN if that is negative or not finite. But an empty compartment always gives 0.</summary>
+    private static Node ExpectedCount(StepBuilder step, Flow flow)
     {
-        // A rate of exactly X / h may come out a few units in the last place too high.
-        const double Forgiven = 1 + 1e-14;
-        Node isOverdrawn = Node.Constant(Kind.Flag, 0);
-        Slot overdraft = step.Counter(PathCounters.Overdraft);
-        Node worst = overdraft;
-        foreach (var leaving in step.Dynamics.Leaving)
-        {
-            Node content = step.States[leaving.Key];
-            Node outflow = Leap.Sum([.. leaving.Select(flow => expected[flow])]);
-            isOverdrawn |= outflow > content * Forgiven;
-            worst = Node.Max(outflow / content, worst);
-        }
+        Expr rate = Clock.OfPath(step.Time).ReadUnsigned(step.Dynamics.ExpandWithSign(flow.Symbol));
+        Node amount = step.Value(Products.Collect(rate * step.Time.Step));
+        Node expected = amount.OrNaNUnless((amount >= 0) & (amount < double.PositiveInfinity));
+        if (flow.From is not { } from) return expected;
 
-        Assignment counted = step.Count(PathCounters.OverdrawnSteps, Node.Constant(Kind.Flag, 1));
-        if (!isOverdrawn.IsConstant) step.Add(Statement.If(isOverdrawn, [counted, new(overdraft, worst)]));
+        Node content = step.States[from];
+        return Node.Select(content > 0, expected, expected.Like(0));
     }
 
-    private static void NoteFailedFlow(StepBuilder step, Slot[] expected)
+    /// <summary>What each flow moves.</summary>
+    private Expr[] DrawCounts(StepBuilder step, Slot[] expected)
     {
-        // Only the first failure has a cause: after it, rates are NaN because states are.
-        Slot culprit = step.Counter(FailedFlow);
-        Node rates = Leap.Sum(expected), states = Leap.Sum([.. step.States]);
-        Node first = expected.Index().Reverse()
-            .Aggregate(rates.Like(0), (later, flow) => Node.Select(Node.Equal(flow.Item, flow.Item), later, rates.Like(flow.Index + 1)));
-        step.Add(Statement.If(!Node.Equal(rates, rates) & Node.Equal(states, states), [new(culprit, first)]));
+        var draws = new LeapDraws(step, expected);
+        foreach ((int k, Flow flow) in step.Dynamics.Model.Flows.Index())
+        {
+            if (flow.From is null) draws.PoissonBirths(k);
+        }
+
+        foreach (IGrouping<int, int> leaving in step.Dynamics.Leaving)
+        {
+            int[] flows = [.. leaving];
+            draws.BinomialExits(step.States[leaving.Key], flows, Exits);
+            draws.MultinomialSplit(flows);
+        }
+
+        return draws.Moved();
+    }
+
+    private static Expr NextState(Dynamics dynamics, int state, Expr[] moved)
+    {
+        Expr next = dynamics.States[state] + dynamics.Net(state, moved);
+        return Expr.If(next <= MostIndividuals, next, double.NaN);
     }
 }

@@ -18,13 +18,17 @@ internal static class Comparison
 
     public static Assignment[] Finals(string outcome, Node value)
     {
-        Node baseline = Baseline(outcome), failure = value.Like(double.NaN), difference = value - baseline;
-        Node valid = Node.Equal(value, value) & Node.Equal(baseline, baseline);
+        Node baseline = Baseline(outcome);
+        Node neitherFailed = value.IsNumber() & baseline.IsNumber();
+        Node difference = value - baseline;
+        Node differenceOrMissing = Node.Select(difference.IsFinite(), difference, value.Like(double.PositiveInfinity));
+        Node isLower = (value < baseline).ConvertTo(Kind.Double);
+        Node isEqual = Node.Equal(value, baseline).ConvertTo(Kind.Double);
         return
         [
-            new(Slot.Column(Difference(outcome)), Node.Select(valid, Node.Select(difference.IsFinite(), difference, value.Like(double.PositiveInfinity)), failure)),
-            new(Slot.Column(IsLower(outcome)), Node.Select(valid, (value < baseline).ConvertTo(Kind.Double), failure)),
-            new(Slot.Column(IsEqual(outcome)), Node.Select(valid, Node.Equal(value, baseline).ConvertTo(Kind.Double), failure)),
+            new(Slot.Column(Difference(outcome)), differenceOrMissing.OrNaNUnless(neitherFailed)),
+            new(Slot.Column(IsLower(outcome)), isLower.OrNaNUnless(neitherFailed)),
+            new(Slot.Column(IsEqual(outcome)), isEqual.OrNaNUnless(neitherFailed)),
         ];
     }
 }

@@ -3,18 +3,7 @@ using MalariaHpc.Language.Models;
 
 namespace MalariaHpc.Compiler.Simulations;
 
-/// <summary>The noise that a job asks for: a σ for some parameters, and whether flows have noise of their own.</summary>
-internal sealed record Noise(IReadOnlyList<Term> Sigmas, bool IsDemographic)
-{
-    public static Noise None { get; } = new([], false);
-
-    public bool IsAny => Sigmas.Count > 0 || IsDemographic;
-}
-
-/// <summary>The Wiener process of one parameter θ, and for each flow its loading σ·∂rate/∂θ.</summary>
-internal sealed record ParameterNoise(string Parameter, IReadOnlyList<Expr> Loadings);
-
-/// <summary>A model under a policy. Its expressions hold only states, time, inputs and the controls that follow a schedule.</summary>
+/// <summary>A model under a policy. Its expressions hold only states, time, inputs and scheduled controls.</summary>
 internal sealed class Dynamics
 {
     private readonly Definitions definitions;
@@ -30,8 +19,8 @@ internal sealed class Dynamics
         Rates = [.. model.Flows.Select(flow => Expand(flow.Symbol))];
         ParameterNoise = [.. noise.Sigmas.Select(NoiseOn)];
         HasDemographicNoise = noise.IsDemographic;
-        Leaving = model.Flows.Index().Where(flow => flow.Item.From is not null).ToLookup(flow => flow.Item.From ?? 0, flow => flow.Index);
-        Entering = model.Flows.Index().Where(flow => flow.Item.To is not null).ToLookup(flow => flow.Item.To ?? 0, flow => flow.Index);
+        Leaving = FlowsByState(model, flow => flow.From);
+        Entering = FlowsByState(model, flow => flow.To);
     }
 
     public Model Model { get; }
@@ -47,7 +36,7 @@ internal sealed class Dynamics
 
     public bool HasDemographicNoise { get; }
 
-    /// <summary>Single precision needs this: added on its own, a slow flow would be lost in the rounding of a large state.</summary>
+    /// <summary>For single precision, where a slow flow alone would be lost in the rounding of a large state.</summary>
     public bool SumsChangesFirst { get; init; }
 
     /// <summary>For each state, the flows out of it.</summary>
@@ -57,32 +46,52 @@ internal sealed class Dynamics
     public ILookup<int, int> Entering { get; }
 
     /// <summary>The states that may not go below zero.</summary>
-    public IEnumerable<int> Compartments => Enumerable.Range(0, States.Count).Where(state => !Model.States[state].IsSigned);
+    public IEnumerable<int> Compartments => Enumerable.Range(0, States.Count).Where(i => !Model.States[i].IsSigned);
+
+    /// <summary>The flows out of a state, then those into it.</summary>
+    public IEnumerable<int> Touching(int state) => Leaving[state].Concat(Entering[state]);
 
     /// <summary>A rate or an integrand, with its names written out.</summary>
     public Expr Expand(Expr expr) => cancellations.Marked(definitions.Expand(expr), needsSign: false);
 
-    /// <summary>Like <see cref="Expand"/>, for a value whose sign matters, so that it is zero where plain arithmetic gives zero.</summary>
+    /// <summary>Like <see cref="Expand"/>, where the sign matters: it is zero where plain arithmetic is.</summary>
     public Expr ExpandWithSign(Expr expr) => cancellations.Marked(definitions.Expand(expr), needsSign: true);
 
     /// <summary>What a state gains when each flow moves its amount.</summary>
     public Expr Net(int state, IReadOnlyList<Expr> amounts) => Products.Collect(Signed(state, amounts));
 
     /// <summary>What a state holds when each flow has moved its amount.</summary>
-    public Expr After(int state, IReadOnlyList<Expr> amounts) =>
-        SumsChangesFirst ? States[state] + Net(state, amounts) : Products.CollectOnto(States[state], Signed(state, amounts));
+    public Expr After(int state, IReadOnlyList<Expr> amounts)
+    {
+        if (SumsChangesFirst) return States[state] + Net(state, amounts);
+        return Products.CollectOnto(States[state], Signed(state, amounts));
+    }
 
     /// <summary>The time derivative of each state.</summary>
     public Expr[] Drift() => [.. Enumerable.Range(0, States.Count).Select(state => Net(state, Rates))];
 
-    private IEnumerable<Expr> Signed(int state, IReadOnlyList<Expr> amounts) => Entering[state].Select(flow => amounts[flow]).Concat(Leaving[state].Select(flow => -amounts[flow]));
+    private static ILookup<int, int> FlowsByState(Model model, Func<Flow, int?> end)
+    {
+        var attached = model.Flows.Index().Where(flow => end(flow.Item) is not null);
+        return attached.ToLookup(flow => end(flow.Item).GetValueOrDefault(), flow => flow.Index);
+    }
 
-    /// <summary>Parameters defined from the noisy one feel the noise; a policy, which sees only the plain value, does not.</summary>
+    private IEnumerable<Expr> Signed(int state, IReadOnlyList<Expr> amounts)
+    {
+        IEnumerable<Expr> gains = Entering[state].Select(flow => amounts[flow]);
+        IEnumerable<Expr> losses = Leaving[state].Select(flow => -amounts[flow]);
+        return gains.Concat(losses);
+    }
+
+    /// <summary>Parameters defined from the noisy one feel the noise. A policy sees only the plain value.</summary>
     private ParameterNoise NoiseOn(Term sigma)
     {
+        // ∂rate/∂θ is the slope at 0 in a shift that is added to θ.
         Expr shift = Expr.Input("shift");
-        var shifted = Definitions.Of(Model.With(sigma.Name, Model.Parameters.First(parameter => parameter.Name == sigma.Name).Value + shift));
+        Expr theta = Model.Parameters.First(parameter => parameter.Name == sigma.Name).Value;
+        var shifted = Definitions.Of(Model.With(sigma.Name, theta + shift));
         Expr[] slopes = Derivative.Of([.. Model.Flows.Select(flow => shifted.Expand(flow.Symbol))], shift);
-        return new(sigma.Name, [.. slopes.Select(slope => Expand(sigma.Value * slope.Substitute(shift, 0)))]);
+        Expr[] loadings = [.. slopes.Select(slope => Expand(sigma.Value * slope.Substitute(shift, 0)))];
+        return new(sigma.Name, loadings);
     }
 }

@@ -1,6 +1,3 @@
-using MalariaHpc.Compiler.Schemes;
-using MalariaHpc.Language.Expressions;
-
 namespace MalariaHpc.Compiler.Simulations;
 
 /// <summary>A way to take one step, written once for every back end.</summary>
@@ -23,15 +20,3 @@ internal interface IScheme
 
     void Advance(StepBuilder step);
 }
-
-/// <summary>A scheme whose step is a formula, and so can be differentiated.</summary>
-internal interface ISmoothScheme : IScheme
-{
-    StepFormula Formula(Dynamics dynamics, TimeGrid time, IReadOnlyList<Expr> integrands);
-}
-
-/// <summary>One step over the states, <see cref="TimeGrid.StepIndex"/>, inputs, scheduled controls and <see cref="Normals"/>.</summary>
-/// <param name="Next">Each state after the step, before tiny values become zero.</param>
-/// <param name="Moved">What each flow moved.</param>
-/// <param name="Integrals">Each integrand's integral over the step.</param>
-internal sealed record StepFormula(IReadOnlyList<Expr> Next, IReadOnlyList<Expr> Moved, IReadOnlyList<Expr> Integrals);

@@ -18,8 +18,9 @@ internal sealed class MeasureTracker(StepBuilder step)
     /// <summary>The measure's value at the end of the path.</summary>
     public Node Track(Measure measure)
     {
-        Window? window = measure.Window is { } span ? new(step.Dynamics.Expand(span.From), step.Dynamics.Expand(span.To)) : null;
-        Expr holdsStep = window?.HoldsStep(Time) ?? 1, holdsTime = window?.HoldsTime(Time) ?? 1;
+        Window? window = Expanded(measure.Window);
+        Expr holdsStep = window?.HoldsStep(Time) ?? 1;
+        Expr holdsTime = window?.HoldsTime(Time) ?? 1;
         Node value = measure.Kind switch
         {
             MeasureKind.Final => step.Value(step.Observed(measure.Of)),
@@ -31,20 +32,31 @@ internal sealed class MeasureTracker(StepBuilder step)
         };
 
         // A drawn or fitted window may leave the run, which the job's checks cannot always foresee.
-        return window is null ? value : Node.Select(step.Start.Exact.Flag(window.IsValid(Time)), value, value.Like(double.NaN));
+        return window is null ? value : value.OrNaNUnless(step.Start.Exact.Flag(window.IsValid(Time)));
     }
 
-    private Node Integral(Expr of, Expr holdsStep) => step.IntegralOf(Expr.If(holdsStep, step.Dynamics.Expand(of), 0)).Value;
+    private Window? Expanded(Window? window) =>
+        window is null ? null : new(step.Dynamics.Expand(window.From), step.Dynamics.Expand(window.To));
+
+    private Node Integral(Expr of, Expr holdsStep)
+    {
+        Expr integrand = Expr.If(holdsStep, step.Dynamics.Expand(of), 0);
+        return step.IntegralOf(integrand).Value;
+    }
 
     private Node Count(Expr of, Expr holdsStep)
     {
-        List<WeightedFlow> terms = WeightedFlow.TermsOf(of, Model) ?? throw new UnreachableException("Only flows can be counted.");
+        List<WeightedFlow> terms = WeightedFlow.TermsOf(of, Model)
+            ?? throw new UnreachableException("Only flows can be counted.");
         terms = terms.ConvertAll(term => term with { Weight = step.Dynamics.Expand(term.Weight) });
 
-        // A scheme with several stages follows a weight through the step. It has no noise, so the integral is what moved.
+        // A scheme with several stages follows a weight through the step.
+        // It has no noise, so the integral is what moved.
         bool weightsChange = terms.Exists(term => term.Weight.Variation.HasFlag(Variation.Time));
         if (weightsChange && step.Start.Simulation.Scheme.Stages.Count > 1) return Integral(of, holdsStep);
-        return step.SumOf(terms.ConvertAll(term => term with { Weight = Expr.If(holdsStep, step.Now(term.Weight), 0) })).Value;
+
+        terms = terms.ConvertAll(term => term with { Weight = Expr.If(holdsStep, step.Now(term.Weight), 0) });
+        return step.SumOf(terms).Value;
     }
 
     private Node ValueAt(Measure measure, Expr isTime)
@@ -59,7 +71,7 @@ internal sealed class MeasureTracker(StepBuilder step)
     {
         Node value = step.Value(step.Observed(measure.Of));
         Slot peak = step.Start.Variable(measure.Symbol.Name, value.Like(double.NegativeInfinity));
-        Node higher = Node.Select(Node.Equal(value, value), Node.Max(value, peak), value);
+        Node higher = Node.Select(value.IsNumber(), Node.Max(value, peak), value);
         Watch.Add(new(peak, Node.Select(step.Flag(holdsTime), higher, peak)));
         return peak;
     }

@@ -42,7 +42,8 @@ internal sealed class PathStart
     public Node NoisePath { get => field ?? Path; set; }
 
     /// <summary>The statements so far, then the initial values, which may use what those computed.</summary>
-    public IReadOnlyList<Statement> Statements => [.. statements, Statement.Assign(initialValues.Select(entry => new Assignment(entry.Key, entry.Value)))];
+    public IReadOnlyList<Statement> Statements =>
+        [.. statements, Statement.Assign(initialValues.Select(entry => new Assignment(entry.Key, entry.Value)))];
 
     public void Add(Statement statement) => statements.Add(statement);
 
@@ -73,5 +74,10 @@ internal sealed class PathStart
 
     private Node ValueOf(Expr symbol) => symbols[symbol];
 
-    private Node Keep(Node value) => kept.TryGetValue(value, out Slot? slot) ? slot : kept[value] = Variable($"fixed {kept.Count}", value);
+    /// <summary>The slot of a value that is fixed along a path, and so is computed once.</summary>
+    private Node Keep(Node value)
+    {
+        if (kept.TryGetValue(value, out Slot? known)) return known;
+        return kept[value] = Variable($"fixed {kept.Count}", value);
+    }
 }

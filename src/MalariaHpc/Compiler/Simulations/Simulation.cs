@@ -7,7 +7,7 @@ namespace MalariaHpc.Compiler.Simulations;
 /// <summary>All that decides a step program: what to simulate, how, and what to observe.</summary>
 internal sealed record Simulation
 {
-    /// <summary>With the job's overrides. Swept values stand as inputs; drawn ones still have their plain values.</summary>
+    /// <summary>With the job's overrides. Swept values stand as inputs; drawn ones keep their plain values.</summary>
     public required Model Model { get; init; }
 
     public required Policy Policy { get; init; }
@@ -35,7 +35,7 @@ internal sealed record Simulation
     /// <summary>The leading finals, in this order.</summary>
     public IReadOnlyList<Outcome> Outcomes { get; init; } = [];
 
-    /// <summary>Whether further finals compare each outcome with the first program of the set: see <see cref="Comparison"/>.</summary>
+    /// <summary>Whether it has the finals of a <see cref="Comparison"/> with the first program of its set.</summary>
     public bool ComparesWithBaseline { get; init; }
 
     /// <summary>
@@ -44,23 +44,17 @@ internal sealed record Simulation
     /// </summary>
     public Expr ScheduleStart { get; init; } = 0;
 
-    /// <summary>Whether each step sums two draws, and so follows the Brownian paths of the same simulation at half the step.</summary>
+    /// <summary>Whether each step sums two draws, and so follows the Brownian paths of half the step.</summary>
     public bool SumsTwoDraws { get; init; }
 
     /// <summary>The model as paths see it: whatever a setup draws stands as <c>Expr.Input(name)</c>.</summary>
-    public Model DrawnModel => Setups.SelectMany(setup => setup.Drawn).Aggregate(Model, (model, name) => model.With(name, Expr.Input(name)));
-}
-
-/// <summary>Values that each path works out at its start, such as draws of uncertain inputs.</summary>
-internal interface IPathSetup
-{
-    /// <summary>The parameters and states whose values it replaces. It must define <c>Expr.Input(name)</c> for each.</summary>
-    IReadOnlyList<string> Drawn { get; }
-
-    void Emit(PathStart start);
-
-    /// <summary>Whether the distributions are known before the run, so that the checks of a job can take examples from them.</summary>
-    bool KnowsQuantiles => false;
-
-    double Quantile(string name, double probability) => double.NaN;
+    public Model DrawnModel
+    {
+        get
+        {
+            Model model = Model;
+            foreach (string name in Setups.SelectMany(setup => setup.Drawn)) model = model.With(name, Expr.Input(name));
+            return model;
+        }
+    }
 }

@@ -4,7 +4,7 @@ using MalariaHpc.Language.Expressions;
 
 namespace MalariaHpc.Compiler.Simulations;
 
-/// <summary>What a scheme writes its step with. It owns the states and the sums that outcomes and series need.</summary>
+/// <summary>What a scheme writes its step with. It owns the states, and the sums for outcomes and series.</summary>
 internal sealed class StepBuilder
 {
     private readonly List<Statement> statements = [];
@@ -15,8 +15,11 @@ internal sealed class StepBuilder
     public StepBuilder(PathStart start)
     {
         Start = start;
-        Dynamics = new(start.Model, start.Simulation.Policy, start.Simulation.Noise) { SumsChangesFirst = Precision == Kind.Single };
-        States = [.. Dynamics.States.Zip(Dynamics.Initial, (state, initial) => start.Variable(state.Name, start.Exact.Value(initial).ConvertTo(Precision)))];
+        Dynamics = new(start.Model, start.Simulation.Policy, start.Simulation.Noise)
+        {
+            SumsChangesFirst = Precision == Kind.Single,
+        };
+        States = [.. Dynamics.States.Zip(Dynamics.Initial, StateSlot)];
         foreach (var (symbol, slot) in Dynamics.States.Zip(States)) start.Bind(symbol, slot);
     }
 
@@ -33,10 +36,17 @@ internal sealed class StepBuilder
     /// <summary>What the scheme must integrate over each step.</summary>
     public IReadOnlyList<Expr> Integrands => integrals.Keys;
 
-    public IReadOnlyList<Statement> Statements =>
-        flowSums.Select(tracked => tracked.Sum).Concat(integrals.Values).SelectMany(sum => sum.Carry()).ToList() is { Count: > 0 } carries
-            ? [Statement.Every(RunningSum.StepsPerCarry, carries), .. statements]
-            : statements;
+    /// <summary>The scheme's statements, after the carry of any sums in single precision.</summary>
+    public IReadOnlyList<Statement> Statements
+    {
+        get
+        {
+            IEnumerable<RunningSum> sums = flowSums.Select(tracked => tracked.Sum).Concat(integrals.Values);
+            List<Assignment> carries = [.. sums.SelectMany(sum => sum.Carry())];
+            if (carries.Count == 0) return statements;
+            return [Statement.Every(RunningSum.StepsPerCarry, carries), .. statements];
+        }
+    }
 
     /// <summary>The diagnostics, which become finals under their names.</summary>
     public IReadOnlyList<Slot> Counters => counters;
@@ -51,9 +61,12 @@ internal sealed class StepBuilder
     /// <summary>What an outcome or a series sees of an expression over the model's names.</summary>
     public Expr Observed(Expr expr) => Now(Dynamics.ExpandWithSign(expr));
 
+    /// <summary>For each integrand, its value at the start of the step times the step.</summary>
+    public Expr[] LeftSums() => [.. Integrands.Select(integrand => Now(integrand) * Time.Step)];
+
     public void Add(Statement statement) => statements.Add(statement);
 
-    /// <summary>A slot that starts at zero and is reported at the end. The names are in <see cref="PathCounters"/>.</summary>
+    /// <summary>A slot that starts at zero and is reported at the end: see <see cref="PathCounters"/>.</summary>
     public Slot Counter(string name)
     {
         counters.Add(Start.Variable(name, Node.Number(Precision, 0)));
@@ -67,6 +80,9 @@ internal sealed class StepBuilder
         return new(counter, counter + condition.ConvertTo(Precision));
     }
 
+    /// <summary>Counts the steps at which the assignment is made.</summary>
+    public Assignment Count(string name) => Count(name, Node.Constant(Kind.Flag, 1));
+
     /// <summary>The sum of what flows move, each with its weight at the start of the step.</summary>
     public RunningSum SumOf(params IReadOnlyList<WeightedFlow> flows)
     {
@@ -74,36 +90,35 @@ internal sealed class StepBuilder
         return flowSums[^1].Sum;
     }
 
-    public RunningSum IntegralOf(Expr integrand) =>
-        integrals.TryGetValue(integrand, out RunningSum? sum) ? sum : integrals[integrand] = new($"integral {integrals.Count}", Start);
+    public RunningSum IntegralOf(Expr integrand)
+    {
+        if (integrals.TryGetValue(integrand, out RunningSum? known)) return known;
+        return integrals[integrand] = new($"integral {integrals.Count}", Start);
+    }
 
-    /// <summary>The assignments that complete a step: the states, with tiny values set to zero unless there can be none, and every sum.</summary>
-    public List<Assignment> Commit(StepFormula step, bool mayBeTiny = true) =>
-    [
-        .. States.Select((slot, i) => new Assignment(slot, mayBeTiny ? Positivity.Flush(Value(step.Next[i]), Dynamics.Model.States[i].IsSigned) : Value(step.Next[i]))),
-        .. flowSums.Select(tracked => tracked.Sum.Add(Value(Expr.Sum(tracked.Flows.Select(flow => flow.Weight * step.Moved[flow.Index]))))),
-        .. integrals.Values.Zip(step.Integrals).Select(pair => pair.First.Add(Value(pair.Second))),
-    ];
-}
+    /// <summary>The assignments that complete a step: the states, then every sum.</summary>
+    /// <param name="step">What the scheme gives.</param>
+    /// <param name="mayBeTiny">False where no state can end tiny, which saves the third rule of positivity.</param>
+    public List<Assignment> Commit(StepFormula step, bool mayBeTiny = true)
+    {
+        List<Assignment> assignments = [];
+        foreach (var (i, state) in States.Index())
+        {
+            Node next = Value(step.Next[i]);
+            if (mayBeTiny) next = Positivity.ZeroIfTiny(next, Dynamics.Model.States[i].IsSigned);
+            assignments.Add(new(state, next));
+        }
 
-/// <summary>Names of the finals by which a path tells how it fared. A program has those that its scheme counts.</summary>
-internal static class PathCounters
-{
-    /// <summary>The path's index if it turned non-finite, else missing.</summary>
-    public const string FailedPath = "@failed path";
+        foreach (var (flows, sum) in flowSums)
+        {
+            Expr moved = Expr.Sum(flows.Select(flow => flow.Weight * step.Moved[flow.Index]));
+            assignments.Add(sum.Add(Value(moved)));
+        }
 
-    /// <summary>Steps at which the drift alone would have overdrawn a compartment.</summary>
-    public const string OverdrawnSteps = "@overdrawn steps";
+        foreach (var (sum, integral) in integrals.Values.Zip(step.Integrals)) assignments.Add(sum.Add(Value(integral)));
+        return assignments;
+    }
 
-    /// <summary>The largest ratio of a compartment's outflow in one such step to what it held.</summary>
-    public const string Overdraft = "@overdraft";
-
-    /// <summary>Steps at which noise was limited.</summary>
-    public const string LimitedSteps = "@limited steps";
-
-    /// <summary>Steps under demographic noise at which a compartment held only a handful of individuals.</summary>
-    public const string ScarceSteps = "@scarce steps";
-
-    /// <summary>Steps that ended below zero, which fails the path.</summary>
-    public const string NegativeSteps = "@negative steps";
+    private Slot StateSlot(Expr state, Expr initial) =>
+        Start.Variable(state.Name, Start.Exact.Value(initial).ConvertTo(Precision));
 }

@@ -10,7 +10,8 @@ internal sealed record TimeGrid(double Numerator, double Denominator, int Steps,
 {
     public const double DefaultStep = 0.1;
 
-    private const double RelativeSlack = 1.0 / (1L << 40), AbsoluteSlack = 1.0 / (1L << 30);
+    private const double RelativeSlack = 1.0 / (1L << 40);
+    private const double AbsoluteSlack = 1.0 / (1L << 30);
 
     /// <summary>The number of steps taken so far.</summary>
     public static Expr StepIndex { get; } = Expr.Symbol("@step", Variation.Time);
@@ -24,21 +25,25 @@ internal sealed record TimeGrid(double Numerator, double Denominator, int Steps,
 
     public static TimeGrid Of(double step, int steps, int stepsPerRecord)
     {
-        // The convergents of the continued fraction, until one is the step to within rounding.
-        var (p, q, previousP, previousQ) = (Math.Floor(step), 1.0, 1.0, 0.0);
-        for (double rest = step; q <= 1e12 && p * steps < 1L << 53;)
+        // The convergents p / q of the continued fraction, until one is the step to within rounding.
+        var (p, previousP) = (Math.Floor(step), 1.0);
+        var (q, previousQ) = (1.0, 0.0);
+        double rest = step;
+        while (q <= 1e12 && p * steps < 1L << 53)
         {
             if (Math.Abs((p / q) - step) <= 4e-16 * step) return new(p, q, steps, stepsPerRecord);
             rest = 1 / (rest - Math.Floor(rest));
-            (p, q, previousP, previousQ) = ((Math.Floor(rest) * p) + previousP, (Math.Floor(rest) * q) + previousQ, p, q);
+            double term = Math.Floor(rest);
+            (p, previousP) = ((term * p) + previousP, p);
+            (q, previousQ) = ((term * q) + previousQ, q);
         }
 
         return new(step, 1, steps, stepsPerRecord);
     }
 
     /// <summary>
-    /// How many steps a time may lie from this place on the grid and still be on it. The relative part covers the 13 digits
-    /// of a swept value, and the absolute part a time that is added to a calendar year.
+    /// How many steps a time may lie from this place on the grid and still be on it. The relative part covers the
+    /// 13 digits of a swept value, and the absolute part a time that is added to a calendar year.
     /// </summary>
     public static double Slack(double steps) => (steps * RelativeSlack) + AbsoluteSlack;
 
@@ -55,7 +60,10 @@ internal sealed record TimeGrid(double Numerator, double Denominator, int Steps,
 
     public Expr TimeAt(Expr steps) => steps * Numerator / Denominator;
 
-    /// <summary>The longest round step, at most <paramref name="most"/>, that divides this one, so that end and record times stay multiples.</summary>
+    /// <summary>
+    /// The longest round step, at most <paramref name="most"/>, that divides this one, so that end and record times
+    /// stay multiples. It divides by 2, 5, 10, 20, 50 and so on.
+    /// </summary>
     public double DivisorBelow(double most)
     {
         double parts = 1;

@@ -5,10 +5,7 @@ using MalariaHpc.Language.Text;
 
 namespace MalariaHpc.Compiler.Simulations;
 
-/// <summary>A value that must be finite and lie in a range.</summary>
-internal sealed record Requirement(string Subject, Expr Value, Expr Min, Expr Max, Location At);
-
-/// <summary>Checks the values of a model, at the times and for the inputs that a job will use. Not for two threads.</summary>
+/// <summary>Checks a model's values at the times and inputs that a job will use. Not for two threads.</summary>
 internal sealed class ValueChecks
 {
     private readonly Requirement[] requirements;
@@ -21,23 +18,39 @@ internal sealed class ValueChecks
     public ValueChecks(IEnumerable<Requirement> requirements, IReadOnlyList<Expr> inputs)
     {
         this.requirements = [.. requirements];
-        formula = new([.. this.requirements.SelectMany(requirement => (Expr[])[requirement.Value, requirement.Min, requirement.Max])], [Expr.Time, .. inputs]);
+        Expr[] outputs = [.. this.requirements.SelectMany(each => (Expr[])[each.Value, each.Min, each.Max])];
+        formula = new(outputs, [Expr.Time, .. inputs]);
         arguments = new double[1 + inputs.Count];
-        values = new double[3 * this.requirements.Length];
+        values = new double[outputs.Length];
     }
 
-    /// <summary>Parameters keep to their ranges, compartments start at zero or above, and bounds of controls leave room.</summary>
+    /// <summary>Parameters keep to their ranges, no compartment starts below zero, and controls have room.</summary>
     public static List<Requirement> Of(Model model)
     {
         var definitions = Definitions.Of(model);
-        return
-        [
-            .. model.Parameters.Select(p => new Requirement(p.Name, definitions.Expand(p.Value), definitions.Expand(p.Min), definitions.Expand(p.Max), p.At)),
-            .. model.States.Zip(Definitions.InitialValues(model), (state, initial) =>
-                new Requirement($"the initial {state.Name}", initial, state.IsSigned ? double.NegativeInfinity : 0, double.PositiveInfinity, state.At)),
-            .. model.Controls.Where(control => !control.Max.Is(double.PositiveInfinity)).Select(control =>
-                new Requirement($"the max of {control.Name}", definitions.Expand(control.Max), definitions.Expand(control.Min), double.PositiveInfinity, control.At)),
-        ];
+        List<Requirement> all = [];
+        foreach (var parameter in model.Parameters)
+        {
+            Expr value = definitions.Expand(parameter.Value);
+            Expr min = definitions.Expand(parameter.Min);
+            Expr max = definitions.Expand(parameter.Max);
+            all.Add(new(parameter.Name, value, min, max, parameter.At));
+        }
+
+        foreach (var (state, initial) in model.States.Zip(Definitions.InitialValues(model)))
+        {
+            double min = state.IsSigned ? double.NegativeInfinity : 0;
+            all.Add(new($"the initial {state.Name}", initial, min, double.PositiveInfinity, state.At));
+        }
+
+        foreach (ControlVariable control in model.Controls.Where(control => !control.Max.Is(double.PositiveInfinity)))
+        {
+            Expr max = definitions.Expand(control.Max);
+            Expr min = definitions.Expand(control.Min);
+            all.Add(new($"the max of {control.Name}", Value: max, min, double.PositiveInfinity, control.At));
+        }
+
+        return all;
     }
 
     /// <summary>Checks a model that no job has changed.</summary>
@@ -59,13 +72,18 @@ internal sealed class ValueChecks
         {
             var (value, min, max) = (values[3 * i], values[(3 * i) + 1], values[(3 * i) + 2]);
             if (double.IsFinite(value) && value >= min && value <= max) continue;
-            string rule = !double.IsFinite(value) ? "must be finite"
-                : double.IsPositiveInfinity(max) ? (min == 0 ? "cannot be negative" : $"must be at least {min.Show(12)}")
-                : double.IsNegativeInfinity(min) ? $"must be at most {max.Show(12)}"
-                : $"must lie in its range, {min.Show(12)} to {max.Show(12)}";
             Requirement broken = requirements[i];
             string when = broken.Value.Variation.HasFlag(Variation.Time) ? $" at t = {time.Show()}" : "";
+            string rule = BrokenRule(value, min, max);
             throw broken.At.Error($"{broken.Subject} is {value.Show(12)}{when}{circumstances()}, but {rule}");
         }
+    }
+
+    private static string BrokenRule(double value, double min, double max)
+    {
+        if (!double.IsFinite(value)) return "must be finite";
+        if (double.IsPositiveInfinity(max)) return min == 0 ? "cannot be negative" : $"must be at least {min.Show(12)}";
+        if (double.IsNegativeInfinity(min)) return $"must be at most {max.Show(12)}";
+        return $"must lie in its range, {min.Show(12)} to {max.Show(12)}";
     }
 }

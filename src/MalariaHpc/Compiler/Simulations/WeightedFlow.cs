@@ -23,29 +23,37 @@ internal sealed record WeightedFlow(int Index, Expr Weight)
         if (!IsLinear(sum, flows)) return null;
 
         HashSet<Expr> used = [.. sum.Symbols()];
-        return [.. model.Flows.Index().Where(flow => used.Contains(flow.Item.Symbol))
-            .Select(flow => new WeightedFlow(flow.Index, Derivative.Of(sum, flow.Item.Symbol)))];
+        List<WeightedFlow> terms = [];
+        foreach (var (index, flow) in model.Flows.Index())
+        {
+            if (used.Contains(flow.Symbol)) terms.Add(new(index, Derivative.Of(sum, flow.Symbol)));
+        }
+
+        return terms;
     }
 
     private static Expr WrittenOut(Expr expr, Model model) => new Definitions(model.Terms).Expand(expr);
 
     private static bool IsLinear(Expr sum, HashSet<Expr> flows)
     {
-        HashSet<Expr> linear = [0, .. flows], free = [];
+        HashSet<Expr> linear = [0, .. flows];
+        HashSet<Expr> freeOfFlows = [];
         foreach (Expr e in Expr.InOrder(sum).Where(e => !flows.Contains(e)))
         {
-            if (e.Operands.All(free.Contains)) free.Add(e);
+            if (e.Operands.All(freeOfFlows.Contains)) freeOfFlows.Add(e);
             bool isLinear = e.Kind switch
             {
                 ExprKind.Add or ExprKind.Subtract or ExprKind.Negate => e.Operands.All(linear.Contains),
-                ExprKind.Multiply => (linear.Contains(e[0]) && free.Contains(e[1])) || (free.Contains(e[0]) && linear.Contains(e[1])),
-                ExprKind.Divide => linear.Contains(e[0]) && free.Contains(e[1]),
-                ExprKind.If => free.Contains(e[0]) && linear.Contains(e[1]) && linear.Contains(e[2]),
+                ExprKind.Multiply => IsWeighted(e[0], by: e[1]) || IsWeighted(e[1], by: e[0]),
+                ExprKind.Divide => IsWeighted(e[0], by: e[1]),
+                ExprKind.If => freeOfFlows.Contains(e[0]) && linear.Contains(e[1]) && linear.Contains(e[2]),
                 _ => false,
             };
             if (isLinear) linear.Add(e);
         }
 
         return linear.Contains(sum);
+
+        bool IsWeighted(Expr part, Expr by) => linear.Contains(part) && freeOfFlows.Contains(by);
     }
 }
