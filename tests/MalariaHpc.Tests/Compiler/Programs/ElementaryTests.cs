@@ -35,9 +35,12 @@ public sealed class ElementaryTests
         {
             double x = from + ((to - from) * random.NextDouble());
             if (isSingle) x = (float)x;
-            double expected = Functions[name].Theirs(x), size = Math.Abs(expected);
+            double expected = Functions[name].Theirs(x);
+            double size = Math.Abs(expected);
             double ulp = isSingle ? MathF.BitIncrement((float)size) - (float)size : Math.BitIncrement(size) - size;
-            Assert.True(x == 0 || Math.Abs(function(x) - expected) <= 2 * ulp, $"{name}({x:R}) is {function(x):R}, not {expected:R}.");
+            double actual = function(x);
+            bool isClose = Math.Abs(actual - expected) <= 2 * ulp;
+            Assert.True(x == 0 || isClose, $"{name}({x:R}) is {actual:R}, not {expected:R}.");
         }
     }
 
@@ -63,7 +66,9 @@ public sealed class ElementaryTests
     private static Func<double, double> Compile(string name, bool isSingle)
     {
         var input = Slot.Column("x");
-        var interpreter = new Interpreter([Functions[name].Ours(((Node)input).ConvertTo(isSingle ? Kind.Single : Kind.Double)).ConvertTo(Kind.Double)], [input]);
+        Node argument = ((Node)input).ConvertTo(isSingle ? Kind.Single : Kind.Double);
+        Node value = Functions[name].Ours(argument).ConvertTo(Kind.Double);
+        var interpreter = new Interpreter([value], [input]);
         return x =>
         {
             ulong[] result = [0];

@@ -10,7 +10,10 @@ public sealed class BinomialSamplerTests
 {
     private const int Lanes = 4096;
 
-    private static readonly Slot First = Slot.Column("first"), Second = Slot.Column("second"), Third = Slot.Column("third"), Count = Slot.Column("count");
+    private static readonly Slot First = Slot.Column("first");
+    private static readonly Slot Second = Slot.Column("second");
+    private static readonly Slot Third = Slot.Column("third");
+    private static readonly Slot Count = Slot.Column("count");
     private static readonly CpuCode Poisson = Compile(sampler => sampler.Poisson(First));
     private static readonly CpuCode Exits = Compile(sampler => sampler.ExitsByHazard(First, Second));
     private static readonly CpuCode LinearExits = Compile(sampler => sampler.ExitsByMean(First, Second));
@@ -26,7 +29,8 @@ public sealed class BinomialSamplerTests
     [InlineData(1234.5)]
     [InlineData(1e6)]
     [InlineData(1e9)]
-    public void Poisson_counts_have_the_exact_distribution(double mean) => AssertFits(Draw(Poisson, 256, mean), mean, double.PositiveInfinity, k => mean / (k + 1));
+    public void Poisson_counts_have_the_exact_distribution(double mean) =>
+        AssertFits(Draw(Poisson, 256, mean), mean, double.PositiveInfinity, k => mean / (k + 1));
 
     [Theory]
     [InlineData(1, 0.02)]
@@ -60,8 +64,11 @@ public sealed class BinomialSamplerTests
     [InlineData(1000, 0.999)]
     [InlineData(1e9, 1e-9)]
     [InlineData(3e9, 0.7)]
-    public void Linear_exits_have_the_exact_distribution(double n, double chance) =>
-        AssertFits(Draw(LinearExits, 256, n, n * chance), n * chance, n, k => chance / (1 - chance) * (n - k) / (k + 1));
+    public void Linear_exits_have_the_exact_distribution(double n, double chance)
+    {
+        double odds = chance / (1 - chance);
+        AssertFits(Draw(LinearExits, 256, n, n * chance), n * chance, n, k => odds * (n - k) / (k + 1));
+    }
 
     [Theory]
     [InlineData(1, 1, 3)]
@@ -71,22 +78,30 @@ public sealed class BinomialSamplerTests
     [InlineData(2000, 1, 1e-4)]
     [InlineData(1e9, 1e-12, 1e-3)]
     [InlineData(2e9, 5, 4)]
-    public void Splits_have_the_exact_distribution(double n, double first, double second) =>
-        AssertFits(Draw(Split, 256, n, first, second), n * first / (first + second), n, k => first / second * (n - k) / (k + 1));
+    public void Splits_have_the_exact_distribution(double n, double first, double second)
+    {
+        double mean = n * first / (first + second);
+        AssertFits(Draw(Split, 256, n, first, second), mean, n, k => first / second * (n - k) / (k + 1));
+    }
 
     [Fact]
     public void A_mean_of_one_in_a_million_gives_its_share_of_events()
     {
         const int Rounds = 25_000;
         double expected = 1e-6 * Rounds * Lanes;
-        foreach (var counts in new[] { Draw(Poisson, Rounds, 1e-6), Draw(Exits, Rounds, 1e9, 1e-6), Draw(Split, Rounds, 1e3, 1e-9, 1) })
+        Dictionary<double, long>[] samples =
+            [Draw(Poisson, Rounds, 1e-6), Draw(Exits, Rounds, 1e9, 1e-6), Draw(Split, Rounds, 1e3, 1e-9, 1)];
+        foreach (var counts in samples)
         {
             Assert.Equal([1.0], counts.Keys.Where(count => count != 0));
             WithinSamplingError(expected, counts[1], Math.Sqrt(expected));
         }
     }
 
-    /// <summary>No sample is large enough to see an error of 1e-13, so the uniform is set by hand on both sides of each jump of the distribution function.</summary>
+    /// <summary>
+    /// No sample is large enough to see an error of 1e-13, so the uniform is set by hand on both sides of each jump of
+    /// the distribution function.
+    /// </summary>
     [Theory]
     [InlineData(1e-6)]
     [InlineData(0.5)]
@@ -94,15 +109,27 @@ public sealed class BinomialSamplerTests
     public void Inversion_jumps_where_the_distribution_function_does(double mean)
     {
         CountDraw draw = new BinomialSampler(new("test")).Poisson(First);
-        Statement setBits = Statement.Assign(draw.Statements[0].Targets.First(), (((Node)Second + 1).Reinterpret()) << 12);
-        var memory = new LaneMemory(new([[Statement.Assign(draw.Arguments), setBits, .. draw.Statements.Skip(1), Statement.Assign(Count, draw.Count)]], [])).Prepare(1);
+        Slot bits = draw.Statements[0].Targets.First();
+        Statement[] routine =
+        [
+            Statement.Assign(draw.Arguments),
+            Statement.Assign(bits, ((Node)Second + 1).Reinterpret() << 12),
+            .. draw.Statements.Skip(1),
+            Statement.Assign(Count, draw.Count),
+        ];
+        var memory = new LaneMemory(new([routine], [])).Prepare(1);
         double margin = 2e-15 + (5e-15 * mean);
         double[] terms = [Math.Exp(-mean), .. new double[200]];
         for (int k = 1; k < terms.Length; k++) terms[k] = terms[k - 1] * mean / k;
 
         int[] jumps = [.. Enumerable.Range(0, 150).Where(k => Math.Min(terms[k], terms[k + 1]) > 10 * margin)];
         Assert.True(jumps.Length >= 2);
-        foreach (int k in jumps) Assert.Equal((k, k + 1), (CountAt(terms.Skip(k + 1).Sum() + margin), CountAt(terms.Skip(k + 1).Sum() - margin)));
+        foreach (int k in jumps)
+        {
+            double tail = terms.Skip(k + 1).Sum();
+            Assert.Equal((k, k + 1), (CountAt(tail + margin), CountAt(tail - margin)));
+        }
+
         Assert.InRange(CountAt(0), jumps[^1], jumps[^1] + 10);
 
         int CountAt(double uniform)
@@ -138,8 +165,10 @@ public sealed class BinomialSamplerTests
             if (c == 0) Assert.NotEmpty(Draw(Exits, 1, a, b));
         }
 
-        Assert.All([double.NaN, double.PositiveInfinity, double.NegativeInfinity, -1e-9, 2e15, 1e300], mean => Assert.Equal([double.NaN], Draw(Poisson, 1, mean).Keys));
-        Assert.All([double.NaN, -1], bad => Assert.Equal([double.NaN], Draw(Exits, 1, 10, bad).Keys.Union(Draw(Split, 1, 10, 1, bad).Keys)));
+        double[] badMeans = [double.NaN, double.PositiveInfinity, double.NegativeInfinity, -1e-9, 2e15, 1e300];
+        Assert.All(badMeans, mean => Assert.Equal([double.NaN], Draw(Poisson, 1, mean).Keys));
+        foreach (double bad in (double[])[double.NaN, -1])
+            Assert.Equal([double.NaN], Draw(Exits, 1, 10, bad).Keys.Union(Draw(Split, 1, 10, 1, bad).Keys));
     }
 
     private static CpuCode Compile(Func<BinomialSampler, CountDraw> choose)
@@ -147,7 +176,8 @@ public sealed class BinomialSamplerTests
         var stream = new RandomStream("test");
         CountDraw draw = choose(new(stream));
         Statement start = stream.Start(seed: 1, ((Node)StepProgram.Path).ConvertTo(Kind.Word));
-        return new([[start], [Statement.Assign(draw.Arguments), .. draw.Statements, Statement.Assign(Count, draw.Count)]], [First, Second, Third]);
+        Statement[] round = [Statement.Assign(draw.Arguments), .. draw.Statements, Statement.Assign(Count, draw.Count)];
+        return new([[start], round], [First, Second, Third]);
     }
 
     /// <summary>How often each count came.</summary>
@@ -156,11 +186,13 @@ public sealed class BinomialSamplerTests
         var memory = new LaneMemory(code).Prepare(Lanes);
         for (int lane = 0; lane < Lanes; lane++) memory.Column(StepProgram.Path)[lane] = lane;
         foreach (var (slot, value) in new[] { First, Second, Third }.Zip(arguments)) memory.Column(slot).Fill(value);
-        var (tile, counts, zeros) = (new Tile(), new Dictionary<double, long>(), 0L);
-        for (int round = -1; round < rounds; round++)
+        var tile = new Tile();
+        var counts = new Dictionary<double, long>();
+        long zeros = 0;
+        RunAllLanes(routine: 0);
+        for (int round = 0; round < rounds; round++)
         {
-            for (int lane = 0; lane < Lanes; lane += code.TileLanes) tile.Place(memory, lane).Run(code.Routines[round < 0 ? 0 : 1]);
-            if (round < 0) continue;
+            RunAllLanes(routine: 1);
             foreach (double count in memory.Column(Count))
             {
                 if (count == 0) zeros++;
@@ -170,27 +202,57 @@ public sealed class BinomialSamplerTests
 
         if (zeros > 0) counts[0] = zeros;
         return counts;
+
+        void RunAllLanes(int routine)
+        {
+            for (int lane = 0; lane < Lanes; lane += code.TileLanes)
+                tile.Place(memory, lane).Run(code.Routines[routine]);
+        }
     }
 
-    /// <summary>Pearson's test in classes of at least 1/500 of the draws, or 50 draws in the tails, which a right sampler fails once in 100,000.</summary>
-    private static void AssertFits(Dictionary<double, long> counts, double mean, double most, Func<double, double> ratio)
+    /// <summary>Pearson's test, which a right sampler fails once in 100,000.</summary>
+    private static void AssertFits(
+        Dictionary<double, long> counts, double mean, double most, Func<double, double> ratio)
     {
-        double reach = 30 + (8 * Math.Sqrt(mean)), low = Math.Max(0, Math.Floor(mean - reach)), high = Math.Min(most, Math.Ceiling(mean + reach)), draws = counts.Values.Sum();
-        Assert.All(counts.Keys, count => Assert.True(double.IsInteger(count) && count >= low && count <= high, $"A count of {count}."));
+        double reach = 30 + (8 * Math.Sqrt(mean));
+        double low = Math.Max(0, Math.Floor(mean - reach));
+        double high = Math.Min(most, Math.Ceiling(mean + reach));
+        foreach (double count in counts.Keys)
+            Assert.True(double.IsInteger(count) && count >= low && count <= high, $"A count of {count}.");
+
+        double[] expected = ExpectedFrequencies(low, high, draws: counts.Values.Sum(), ratio);
+        var classes = Classes(counts, low, expected);
+        double statistic = classes.Sum(entry => Math.Pow(entry.Seen - entry.Expected, 2) / entry.Expected);
+        double level = ChiSquared.CDF(classes.Count - 1, statistic);
+        Assert.True(level < 1 - 1e-5, $"Chi-squared is {statistic:F1} over {classes.Count} classes.");
+    }
+
+    /// <summary>For each count from low to high, where the ratio at k is f(k + 1) / f(k).</summary>
+    private static double[] ExpectedFrequencies(double low, double high, double draws, Func<double, double> ratio)
+    {
         double[] logs = new double[(int)(high - low) + 1];
         for (int i = 1; i < logs.Length; i++) logs[i] = logs[i - 1] + Math.Log(ratio(low + i - 1));
-        double top = logs.Max(), scale = draws / logs.Sum(log => Math.Exp(log - top)), before = 0;
+        double top = logs.Max();
+        double scale = draws / logs.Sum(log => Math.Exp(log - top));
+        return [.. logs.Select(log => scale * Math.Exp(log - top))];
+    }
 
+    /// <summary>Pools neighbouring counts into classes of at least 1/500 of the draws, or 50 in the tails.</summary>
+    private static List<(double Expected, double Seen)> Classes(
+        Dictionary<double, long> counts, double low, double[] expected)
+    {
+        double draws = counts.Values.Sum();
+        double before = 0;
         List<(double Expected, double Seen)> classes = [(0, 0)];
-        for (int i = 0; i < logs.Length; i++)
+        for (int i = 0; i < expected.Length; i++)
         {
-            double left = draws - before, expected = scale * Math.Exp(logs[i] - top);
-            if (left >= 50 && classes[^1].Expected >= Math.Clamp(Math.Min(before, left) / 4, 50, draws / 500)) classes.Add((0, 0));
-            classes[^1] = (classes[^1].Expected + expected, classes[^1].Seen + counts.GetValueOrDefault(low + i));
-            before += expected;
+            double left = draws - before;
+            double leastSize = Math.Clamp(Math.Min(before, left) / 4, 50, draws / 500);
+            if (left >= 50 && classes[^1].Expected >= leastSize) classes.Add((0, 0));
+            classes[^1] = (classes[^1].Expected + expected[i], classes[^1].Seen + counts.GetValueOrDefault(low + i));
+            before += expected[i];
         }
 
-        double statistic = classes.Sum(entry => Math.Pow(entry.Seen - entry.Expected, 2) / entry.Expected);
-        Assert.True(ChiSquared.CDF(classes.Count - 1, statistic) < 1 - 1e-5, $"Chi-squared is {statistic:F1} over {classes.Count} classes.");
+        return classes;
     }
 }

@@ -8,7 +8,9 @@ public sealed class GeneratorTests : IDisposable
 {
     /// <summary>Each state ends as the sum of its noise: with unit steps, one normal for each step.</summary>
     private const string Walks = """
-        states = { x = { value = 0, signed = true }, y = { value = 0, signed = true }, z = { value = 0, signed = true } }
+        states.x = { value = 0, signed = true }
+        states.y = { value = 0, signed = true }
+        states.z = { value = 0, signed = true }
         parameters = { a = 0, b = 0 }
         flows = { fx = { to = "x", rate = "a" }, fy = { to = "y", rate = "b" }, fz = { to = "z", rate = 1 } }
         """;
@@ -21,7 +23,10 @@ public sealed class GeneratorTests : IDisposable
     [Theory]
     [InlineData(new uint[] { 0, 0, 0, 0 }, 0UL, new uint[] { 0x6627e8d5, 0xe169c58d, 0xbc57ac4c, 0x9b00dbd8 })]
     [InlineData(new uint[] { ~0u, ~0u, ~0u, ~0u }, ~0UL, new uint[] { 0x408f276d, 0x41c83b0e, 0xa20bc7c6, 0x6d5451fd })]
-    [InlineData(new uint[] { 0x243f6a88, 0x85a308d3, 0x13198a2e, 0x03707344 }, 0x299f31d0a4093822UL, new uint[] { 0xd16cfe09, 0x94fdcceb, 0x5001e420, 0x24126ea1 })]
+    [InlineData(
+        new uint[] { 0x243f6a88, 0x85a308d3, 0x13198a2e, 0x03707344 },
+        0x299f31d0a4093822UL,
+        new uint[] { 0xd16cfe09, 0x94fdcceb, 0x5001e420, 0x24126ea1 })]
     public void Philox_gives_its_known_answers(uint[] counter, ulong key, uint[] expected) =>
         Assert.Equal(expected, Philox.Words([.. counter.Select(Node.Word)], key).Select(word => (uint)word.Bits));
 
@@ -30,7 +35,12 @@ public sealed class GeneratorTests : IDisposable
     public void Xoshiro_gives_its_known_answers()
     {
         Node[] state = [Node.Word(1), Node.Word(2), Node.Word(3), Node.Word(4)];
-        foreach (uint expected in (uint[])[641, 1573767, 3222811527, 3517856514, 836907274, 4247214768, 3867114732, 1355841295, 495546011, 621204420])
+        uint[] answers =
+        [
+            641, 1573767, 3222811527, 3517856514, 836907274,
+            4247214768, 3867114732, 1355841295, 495546011, 621204420,
+        ];
+        foreach (uint expected in answers)
         {
             (Node word, state) = RandomStream.Xoshiro(state);
             Assert.Equal(expected, word.Bits);
@@ -41,15 +51,24 @@ public sealed class GeneratorTests : IDisposable
     public void Normals_follow_the_exact_transform_into_the_far_tail()
     {
         var random = new System.Random(1);
-        uint[] radials = [0, 1, uint.MaxValue, .. Enumerable.Range(0, 3000).Select(i => (uint)random.NextInt64(1L << 32) >> (i % 3 == 0 ? random.Next(32) : 0))];
+        List<uint> radials = [0, 1, uint.MaxValue];
+        for (int i = 0; i < 3000; i++)
+        {
+            // Every third word is made small, which reaches into the tail.
+            uint word = (uint)random.NextInt64(1L << 32);
+            radials.Add(i % 3 == 0 ? word >> random.Next(32) : word);
+        }
+
         foreach (uint radial in radials)
         {
             int angular = (int)random.NextInt64(1L << 32);
             var (first, second) = BoxMuller.Normals(Node.Word(radial), Node.Word((uint)angular));
             double u = MathF.FusedMultiplyAdd((int)(radial >> 1), MathF.ScaleB(1, -31), MathF.ScaleB(1, -32));
-            double radius = Math.Sqrt(-2 * Math.Log(u)) * (radial % 2 == 0 ? 1 : -1), angle = angular * Math.PI / (1L << 32);
-            Assert.Equal(radius * Math.Cos(angle), BitConverter.UInt32BitsToSingle((uint)first.Bits), 5e-7 * Math.Abs(radius));
-            Assert.Equal(radius * Math.Sin(angle), BitConverter.UInt32BitsToSingle((uint)second.Bits), 5e-7 * Math.Abs(radius));
+            double radius = Math.Sqrt(-2 * Math.Log(u)) * (radial % 2 == 0 ? 1 : -1);
+            double angle = angular * Math.PI / (1L << 32);
+            double tolerance = 5e-7 * Math.Abs(radius);
+            Assert.Equal(radius * Math.Cos(angle), BitConverter.UInt32BitsToSingle((uint)first.Bits), tolerance);
+            Assert.Equal(radius * Math.Sin(angle), BitConverter.UInt32BitsToSingle((uint)second.Bits), tolerance);
         }
     }
 
@@ -60,12 +79,14 @@ public sealed class GeneratorTests : IDisposable
         double[][] z = Draws("a = 1, b = 1", Paths);
         double[] all = [.. z.SelectMany(draws => draws)];
         double root = Math.Sqrt(all.Length);
-        foreach (var (power, mean, variance) in ((int, double, double)[])[(1, 0, 1), (2, 1, 2), (3, 0, 15), (4, 3, 96), (6, 15, 10170)])
+        (int, double, double)[] moments = [(1, 0, 1), (2, 1, 2), (3, 0, 15), (4, 3, 96), (6, 15, 10170)];
+        foreach (var (power, mean, variance) in moments)
             WithinSamplingError(mean, all.Average(x => Math.Pow(x, power)), Math.Sqrt(variance) / root);
         foreach (double bound in (double[])[-4, -3, -1, 0.5, 2, 3, 4])
         {
             double share = Normal.CDF(0, 1, bound);
-            WithinSamplingError(share, all.Count(x => x < bound) / (double)all.Length, Math.Sqrt(share * (1 - share)) / root);
+            double seen = all.Count(x => x < bound) / (double)all.Length;
+            WithinSamplingError(share, seen, Math.Sqrt(share * (1 - share)) / root);
         }
 
         // Between sources, between steps, and between neighbouring paths; in value and in size.
@@ -73,7 +94,8 @@ public sealed class GeneratorTests : IDisposable
         foreach (double[] other in others)
         {
             WithinSamplingError(0, z[0].Zip(other, (a, b) => a * b).Average(), 1 / Math.Sqrt(Paths));
-            WithinSamplingError(0, z[0].Zip(other, (a, b) => ((a * a) - 1) * ((b * b) - 1)).Average(), 2 / Math.Sqrt(Paths));
+            double covarianceOfSquares = z[0].Zip(other, (a, b) => ((a * a) - 1) * ((b * b) - 1)).Average();
+            WithinSamplingError(0, covarianceOfSquares, 2 / Math.Sqrt(Paths));
         }
     }
 
@@ -93,7 +115,10 @@ public sealed class GeneratorTests : IDisposable
         var job = sandbox.Read($$"""
             time = { end = 3, step = 1 }
             noise = { {{noise}} }
-            outcomes = { x1 = "total(x * (t == 1))", x2 = "total(x * (t == 2)) - total(x * (t == 1))", x3 = "final(x) - total(x * (t == 2))", y1 = "total(y * (t == 1))" }
+            outcomes.x1 = "total(x * (t == 1))"
+            outcomes.x2 = "total(x * (t == 2)) - total(x * (t == 1))"
+            outcomes.x3 = "final(x) - total(x * (t == 2))"
+            outcomes.y1 = "total(y * (t == 1))"
             """, Walks, overrides);
         return PathValues.Outcomes(job.Experiment.SimulationOf(0), paths);
     }

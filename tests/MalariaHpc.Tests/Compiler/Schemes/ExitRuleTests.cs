@@ -35,8 +35,16 @@ public sealed class ExitRuleTests : IDisposable
     [Fact]
     public void An_equilibrium_holds_at_a_long_step()
     {
-        const string Arrivals = "states.X = 50\nflows.arrival = { to = 'X', rate = 10 }\nflows.death = { from = 'X', rate = '0.2 * X' }";
-        var x = sandbox.Run("time = { end = 100, step = 1 }\nensemble.scheme = 'tau-leap'\noutcomes.X = 'final(X)'", Arrivals).Outcome("X");
+        const string Arrivals = """
+            states.X = 50
+            flows.arrival = { to = 'X', rate = 10 }
+            flows.death = { from = 'X', rate = '0.2 * X' }
+            """;
+        var x = sandbox.Run("""
+            time = { end = 100, step = 1 }
+            ensemble.scheme = 'tau-leap'
+            outcomes.X = 'final(X)'
+            """, Arrivals).Outcome("X");
 
         WithinSamplingError(50, x["mean"], x["se"]);
     }
@@ -61,16 +69,23 @@ public sealed class ExitRuleTests : IDisposable
             """);
 
         // Gillespie's method gives 0.94, with a standard error of its own of 0.01.
-        WithinSamplingError(0.94, results.Outcome("eliminated")["mean"], Math.Sqrt((0.94 * 0.06 / Paths) + (0.01 * 0.01)));
+        double standardError = Math.Sqrt((0.94 * 0.06 / Paths) + (0.01 * 0.01));
+        WithinSamplingError(0.94, results.Outcome("eliminated")["mean"], standardError);
     }
 
     [Fact]
     public void Extinction_has_the_probability_of_the_steps_generating_function()
     {
         const int Paths = 200_000;
-        var results = sandbox.Run(
-            $"time = {{ end = 20, step = 0.25, record = 20 }}\nensemble = {{ scheme = 'tau-leap', paths = {Paths} }}\noutcomes.extinct = 'final(X == 0)'",
-            "states.X = 3\nflows.birth = { to = 'X', rate = '0.3 * X' }\nflows.death = { from = 'X', rate = '0.2 * X' }");
+        var results = sandbox.Run($$"""
+            time = { end = 20, step = 0.25, record = 20 }
+            ensemble = { scheme = 'tau-leap', paths = {{Paths}} }
+            outcomes.extinct = 'final(X == 0)'
+            """, """
+            states.X = 3
+            flows.birth = { to = 'X', rate = '0.3 * X' }
+            flows.death = { from = 'X', rate = '0.2 * X' }
+            """);
 
         // One individual survives a step with the chance 0.95, and has Poisson(0.075) offspring.
         double lineEnds = 0;
@@ -87,16 +102,22 @@ public sealed class ExitRuleTests : IDisposable
         double expected = 10000 * Math.Pow(0.01 + Math.Exp(-0.01), 36500);
         WithinSamplingError(expected, drifting.Outcome("M")["mean"], drifting.Outcome("M")["se"]);
         string warning = Assert.Single(drifting.Record.Warnings);
-        Assert.Contains($"population M drifts: it ends near {Math.Round(expected / 100) * 100}, where its rates give 10000. Set ensemble.exits = \"linear\".", warning);
+        string finding = $"population M drifts: it ends near {Math.Round(expected / 100) * 100}";
+        Assert.Contains($"{finding}, where its rates give 10000. Set ensemble.exits = \"linear\".", warning);
         Assert.Empty(sandbox.Run(TenYears, Balanced, "ensemble.exits=linear").Record.Warnings);
     }
 
     [Fact]
     public void A_closed_population_does_not_drift_under_exponential_exits()
     {
-        const string Closed = "states = { A = 900, B = 100 }\nflows.go = { from = 'A', to = 'B', rate = 'A' }\nflows.back = { from = 'B', to = 'A', rate = 'B' }";
+        const string Closed = """
+            states = { A = 900, B = 100 }
+            flows.go = { from = 'A', to = 'B', rate = 'A' }
+            flows.back = { from = 'B', to = 'A', rate = 'B' }
+            """;
+        const string Job = "time.end = 20\nensemble = { scheme = 'tau-leap', exits = 'exponential', paths = 50 }";
 
-        Assert.Empty(sandbox.Run("time.end = 20\nensemble = { scheme = 'tau-leap', exits = 'exponential', paths = 50 }", Closed).Record.Warnings);
+        Assert.Empty(sandbox.Run(Job, Closed).Record.Warnings);
     }
 
     [Fact]

@@ -23,13 +23,15 @@ public sealed class TauLeapTests : IDisposable
 
     public void Dispose() => sandbox.Dispose();
 
-    /// <summary>The figures come from iterating the step's generating function. Continuous time gives 0.254370.</summary>
+    /// <summary>The figures come from the step's generating function. Continuous time gives 0.254370.</summary>
     [Theory]
     [InlineData(0.1, 400_000, 0.243860)]
     [InlineData(0.01, 50_000, 0.253310)]
     public void Extinction_has_the_exact_probability_of_exponential_exits(double step, int paths, double expected)
     {
-        var results = sandbox.Run(Leaping + "time = { end = 20, record = 20 }\noutcomes.extinct = 'final(X == 0)'", BirthAndDeath, $"time.step={step}", $"ensemble.paths={paths}", "ensemble.exits=exponential");
+        const string Job = Leaping + "time = { end = 20, record = 20 }\noutcomes.extinct = 'final(X == 0)'";
+        string[] overrides = [$"time.step={step}", $"ensemble.paths={paths}", "ensemble.exits=exponential"];
+        var results = sandbox.Run(Job, BirthAndDeath, overrides);
 
         WithinSamplingError(expected, results.Outcome("extinct")["mean"], Math.Sqrt(expected * (1 - expected) / paths));
     }
@@ -47,7 +49,9 @@ public sealed class TauLeapTests : IDisposable
         // The reference has as many paths, hence the √2.
         var infected = results.Series("I_h", 100);
         WithinSamplingError(0.278, infected["mean"], Math.Sqrt(2) * infected["se"]);
-        Assert.All(results.Read("series"), row => Assert.True(row["min"] >= 0 && double.IsInteger(row["min"]) && double.IsInteger(row["max"])));
+        Assert.All(
+            results.Read("series"),
+            row => Assert.True(row["min"] >= 0 && double.IsInteger(row["min"]) && double.IsInteger(row["max"])));
         Assert.Empty(results.Record.Warnings);
     }
 
@@ -60,11 +64,15 @@ public sealed class TauLeapTests : IDisposable
     {
         const int Paths = 40_000;
         double[] rates = [0.5, 0.01, 0, 1, 0.3];
-        string model = $"states.X = {n}\n" + string.Concat(rates.Select((rate, i) => $"states.Y{i} = 0\nflows.f{i} = {{ from = 'X', to = 'Y{i}', rate = '{rate} * X' }}\n"));
+        string model = $"states.X = {n}\n";
+        foreach (var (i, rate) in rates.Index())
+            model += $"states.Y{i} = 0\nflows.f{i} = {{ from = 'X', to = 'Y{i}', rate = '{rate} * X' }}\n";
         var results = sandbox.Run(Leaping + $$"""
             time = { end = 0.5, step = 0.5 }
             ensemble.paths = {{Paths}}
-            outcomes = { everyone = "final(X + Y0 + Y1 + Y2 + Y3 + Y4)", unrecorded = "total(f3) - final(Y3)", pair = "final(Y0 + Y4)" }
+            outcomes.everyone = "final(X + Y0 + Y1 + Y2 + Y3 + Y4)"
+            outcomes.unrecorded = "total(f3) - final(Y3)"
+            outcomes.pair = "final(Y0 + Y4)"
             """, model, $"ensemble.exits={exits}");
 
         foreach (var (i, rate) in rates.Index()) Check(results.Series($"Y{i}", 0.5), rate);
@@ -75,9 +83,12 @@ public sealed class TauLeapTests : IDisposable
         void Check(Row row, double rate)
         {
             double leaving = exits == "linear" ? 0.5 * rates.Sum() : 1 - Math.Exp(-0.5 * rates.Sum());
-            double p = leaving * rate / rates.Sum(), variance = n * p * (1 - p);
+            double p = leaving * rate / rates.Sum();
+            double variance = n * p * (1 - p);
+            double fourthCumulant = variance * (1 - (6 * p * (1 - p)));
+            double errorOfVariance = Math.Sqrt(((2 * variance * variance) + fourthCumulant) / Paths);
             WithinSamplingError(n * p, row["mean"], Math.Sqrt(variance / Paths));
-            WithinSamplingError(variance, row["sd"] * row["sd"], Math.Sqrt(((2 * variance * variance) + (variance * (1 - (6 * p * (1 - p))))) / Paths));
+            WithinSamplingError(variance, row["sd"] * row["sd"], errorOfVariance);
         }
     }
 
@@ -91,16 +102,28 @@ public sealed class TauLeapTests : IDisposable
     }
 
     [Fact]
-    public void Demographic_noise_changes_nothing() =>
-        SameResults(sandbox.Run(Leaping + "time.end = 2", BirthAndDeath), sandbox.Run(Leaping + "time.end = 2\nnoise.demographic = true", BirthAndDeath));
+    public void Demographic_noise_changes_nothing()
+    {
+        const string Job = Leaping + "time.end = 2";
+        SameResults(sandbox.Run(Job, BirthAndDeath), sandbox.Run(Job + "\nnoise.demographic = true", BirthAndDeath));
+    }
 
     [Theory]
     [InlineData(50)]
     [InlineData(1e6)]
     public void Policies_share_their_random_numbers(double start)
     {
-        string model = $"states.X = {start}\ncontrols.u = {{ min = 0, max = 1 }}\nflows.arrival = {{ to = 'X', rate = '{start} * (1 + u)' }}\nflows.death = {{ from = 'X', rate = 'X' }}";
-        var results = sandbox.Run(Leaping + "time.end = 5\nensemble.paths = 2000\npolicies = { a = {}, b = { u = 0.002 } }\noutcomes.x = 'final(X)'", model);
+        var results = sandbox.Run(Leaping + """
+            time.end = 5
+            ensemble.paths = 2000
+            policies = { a = {}, b = { u = 0.002 } }
+            outcomes.x = 'final(X)'
+            """, $$"""
+            states.X = {{start}}
+            controls.u = { min = 0, max = 1 }
+            flows.arrival = { to = 'X', rate = '{{start}} * (1 + u)' }
+            flows.death = { from = 'X', rate = 'X' }
+            """);
 
         // Independent paths would give √2 times the spread.
         Assert.InRange(results.Read("comparisons").Single()["sd"], 1e-9, 0.3 * results.Outcome("x")["sd"]);
@@ -109,7 +132,11 @@ public sealed class TauLeapTests : IDisposable
     [Fact]
     public void An_empty_compartment_has_no_exits_whatever_its_rate()
     {
-        var results = sandbox.Run(Leaping + "time.end = 40\nensemble.paths = 100", "states.X = 2\nflows.a = { from = 'X', rate = 'X / X' }\nflows.b = { from = 'X', rate = '1' }");
+        var results = sandbox.Run(Leaping + "time.end = 40\nensemble.paths = 100", """
+            states.X = 2
+            flows.a = { from = 'X', rate = 'X / X' }
+            flows.b = { from = 'X', rate = '1' }
+            """);
 
         Assert.Equal((100, 0), (results.Series("X", 40)["count"], results.Series("X", 40)["max"]));
     }
@@ -120,7 +147,11 @@ public sealed class TauLeapTests : IDisposable
     [InlineData("to = 'X', rate = 'sqrt(0.95 - t)'")]
     public void A_bad_rate_fails_the_path_and_is_named(string flow)
     {
-        var results = sandbox.Run(Leaping + "time.end = 2\nensemble.paths = 50", $"states.X = 1000\nflows.sound = {{ from = 'X', rate = '0.1 * X' }}\nflows.bad = {{ {flow} }}");
+        var results = sandbox.Run(Leaping + "time.end = 2\nensemble.paths = 50", $$"""
+            states.X = 1000
+            flows.sound = { from = 'X', rate = '0.1 * X' }
+            flows.bad = { {{flow}} }
+            """);
 
         Assert.Equal((0, 50), (results.Series("X", 1)["failed"], results.Series("X", 2)["failed"]));
         Assert.Contains(results.Record.Warnings, warning => warning.Contains("rate of bad"));
@@ -152,12 +183,21 @@ public sealed class TauLeapTests : IDisposable
     }
 
     [Fact]
-    public void A_signed_state_is_refused() => Assert.Contains("X is signed", Assert.Throws<InputException>(() =>
-        sandbox.Read(Leaping + "time.end = 1", BirthAndDeath.Replace("X = 3", "X = { value = 0.5, signed = true }"))).Message);
+    public void A_signed_state_is_refused()
+    {
+        string model = BirthAndDeath.Replace("X = 3", "X = { value = 0.5, signed = true }");
+        var error = Assert.Throws<InputException>(() => sandbox.Read(Leaping + "time.end = 1", model));
+
+        Assert.Contains("X is signed", error.Message);
+    }
 
     [Fact]
-    public void Rounding_in_an_initial_value_is_forgiven() =>
-        Assert.Equal(7, sandbox.Run(Leaping + "time.end = 1\nensemble.paths = 2\ninitial.X = '0.07 * 100'", BirthAndDeath).Series("X", 0)["max"]);
+    public void Rounding_in_an_initial_value_is_forgiven()
+    {
+        const string Job = Leaping + "time.end = 1\nensemble.paths = 2\ninitial.X = '0.07 * 100'";
+
+        Assert.Equal(7, sandbox.Run(Job, BirthAndDeath).Series("X", 0)["max"]);
+    }
 
     [Fact]
     public void Drawn_initial_values_are_rounded_before_time_0_is_recorded()

@@ -34,7 +34,8 @@ public sealed class PlainArithmeticTests : IDisposable
     [InlineData("final(10^(3 * t) == 1000)", 1)]
     public void A_difference_that_is_zero_in_plain_arithmetic_is_zero(string outcome, double expected)
     {
-        foreach (string variant in (string[])["seed=1", "ensemble.precision=single", "sweep.share=[0.1]", "ensemble.scheme=euler-maruyama"])
+        string[] variants = ["seed=1", "ensemble.precision=single", "sweep.share=[0.1]", "ensemble.scheme=euler-maruyama"];
+        foreach (string variant in variants)
         {
             var results = sandbox.Run($"time = {{ end = 1, step = 0.25 }}\noutcomes.x = '{outcome}'", Still, variant);
             Assert.Equal(expected, results.Outcome("x")["mean"]);
@@ -48,7 +49,8 @@ public sealed class PlainArithmeticTests : IDisposable
     [InlineData("tau-leap", "3 * excess")]
     public void A_rate_that_is_zero_in_plain_arithmetic_moves_nothing(string scheme, string rate)
     {
-        var results = sandbox.Run($"time.end = 1\nensemble = {{ scheme = '{scheme}', paths = 4 }}", Still + $"\nflows.f = {{ to = 'X', rate = '{rate}' }}");
+        string model = Still + $"\nflows.f = {{ to = 'X', rate = '{rate}' }}";
+        var results = sandbox.Run($"time.end = 1\nensemble = {{ scheme = '{scheme}', paths = 4 }}", model);
 
         Assert.Equal((4, 0), (results.Series("X", 1)["count"], results.Series("X", 1)["max"]));
     }
@@ -56,7 +58,11 @@ public sealed class PlainArithmeticTests : IDisposable
     [Fact]
     public void A_swept_whole_power_is_exact()
     {
-        var results = sandbox.Run("time.end = 1\nsweep.k = [3, 4]\noutcomes = { reached = 'final(N) >= 10^k', excess = '10^k - 1000' }", Still);
+        var results = sandbox.Run("""
+            time.end = 1
+            sweep.k = [3, 4]
+            outcomes = { reached = 'final(N) >= 10^k', excess = '10^k - 1000' }
+            """, Still);
 
         Assert.Equal((1, 0), (results.Outcome("reached")["mean"], results.Outcome("excess")["mean"]));
         Assert.Equal((0, 9000), (results.Outcome("reached", 1)["mean"], results.Outcome("excess", 1)["mean"]));
@@ -65,12 +71,15 @@ public sealed class PlainArithmeticTests : IDisposable
     [Fact]
     public void A_swept_power_has_the_bits_of_a_constant_one()
     {
-        Expr x = Expr.Symbol("x"), k = Expr.Input("k");
+        Expr x = Expr.Symbol("x");
+        Expr k = Expr.Input("k");
         var swept = new Formula([Expr.Power(x, k)], [x, k]);
-        foreach (double exponent in Enumerable.Range(-66, 133).Select(whole => (double)whole).Concat([0.5, -0.5, 2.5, 1e-3]))
+        double[] exponents = [.. Enumerable.Range(-66, 133), 0.5, -0.5, 2.5, 1e-3];
+        foreach (double exponent in exponents)
         {
             var constant = new Formula([Expr.Power(x, exponent)], [x]);
-            foreach (double value in (double[])[0, 0.3, 1.7, -1.1, 10, 1e5]) Assert.Equal(constant.Evaluate(value)[0], swept.Evaluate(value, exponent)[0]);
+            foreach (double value in (double[])[0, 0.3, 1.7, -1.1, 10, 1e5])
+                Assert.Equal(constant.Evaluate(value)[0], swept.Evaluate(value, exponent)[0]);
         }
     }
 }

@@ -23,16 +23,24 @@ public sealed class WindowTests : IDisposable
     [InlineData("total(imported, 365, 730)")]
     public void A_year_without_cases_has_the_chance_of_Poissons_law(string cases)
     {
-        var results = sandbox.Run($"time = {{ end = 730, step = 1, record = 365 }}\nensemble.scheme = 'tau-leap'\noutcomes.free = '{cases} == 0'", Imports);
+        var results = sandbox.Run($$"""
+            time = { end = 730, step = 1, record = 365 }
+            ensemble.scheme = 'tau-leap'
+            outcomes.free = '{{cases}} == 0'
+            """, Imports);
 
-        WithinSamplingError(Math.Exp(-1), results.Outcome("free")["mean"], Math.Sqrt(Math.Exp(-1) * (1 - Math.Exp(-1)) / 10_000));
+        double chance = Math.Exp(-1);
+        WithinSamplingError(chance, results.Outcome("free")["mean"], Math.Sqrt(chance * (1 - chance) / 10_000));
         Assert.Empty(results.Record.Warnings);
     }
 
     [Fact]
     public void Total_keeps_its_meaning_and_warns_where_chance_is_left_out()
     {
-        const string Job = "time = { end = 730, step = 1, record = 365 }\noutcomes.year2 = 'total(if(t >= 365, imported, 0))'";
+        const string Job = """
+            time = { end = 730, step = 1, record = 365 }
+            outcomes.year2 = 'total(if(t >= 365, imported, 0))'
+            """;
         var results = sandbox.Run(Job, Imports, "ensemble.scheme=tau-leap", "ensemble.paths=100");
 
         Near(1, results.Outcome("year2")["min"], 1e-12);
@@ -63,7 +71,8 @@ public sealed class WindowTests : IDisposable
 
         foreach (var (scenario, from) in new[] { 0, 1.1, 2.3 }.Index())
         {
-            double before = 1000 * Math.Exp(-0.25 * from), after = 1000 * Math.Exp(-0.25 * (from + 2.1));
+            double before = 1000 * Math.Exp(-0.25 * from);
+            double after = 1000 * Math.Exp(-0.25 * (from + 2.1));
             Check("moved", 0.8 * (before - after));
             Check("weighted", (2 * (before - after)) - (0.05 / 1000 * ((before * before) - (after * after)) / 0.5));
             Check("exposure", 4 * (before - after));
@@ -73,7 +82,8 @@ public sealed class WindowTests : IDisposable
             Check("soonest", Math.Max(from, 0.5));
             Assert.Equal(1, results.Outcome("never", scenario)["missing"]);
 
-            void Check(string name, double expected) => Near(expected, results.Outcome(name, scenario)["mean"], 10 * tolerance);
+            void Check(string name, double expected) =>
+                Near(expected, results.Outcome(name, scenario)["mean"], 10 * tolerance);
         }
 
         Assert.DoesNotContain(results.Record.Warnings, warning => warning.Contains("not a multiple"));
@@ -108,7 +118,8 @@ public sealed class WindowTests : IDisposable
     [InlineData("count(f, 0, 5)", false)]
     [InlineData("at(X, 5) + peak(X, 1, 4)", false)]
     [InlineData("count(f, 0, 6) > 1000", true)]
-    public void A_window_that_ends_before_the_policies_part_has_no_doubt_in_its_difference(string outcome, bool isDoubted)
+    public void A_window_that_ends_before_the_policies_part_has_no_doubt_in_its_difference(
+        string outcome, bool isDoubted)
     {
         var results = sandbox.Run($$"""
             time.end = 8
@@ -116,7 +127,12 @@ public sealed class WindowTests : IDisposable
             sweep.start = [5]
             policies = { none = {}, late.u = "if(t >= start, 0.5, 0)" }
             outcomes.x = "{{outcome}}"
-            """, "states.X = 0\nparameters.start = 1\ncontrols.u = { min = 0, max = 1 }\nflows.f = { to = 'X', rate = '3 - u' }");
+            """, """
+            states.X = 0
+            parameters.start = 1
+            controls.u = { min = 0, max = 1 }
+            flows.f = { to = 'X', rate = '3 - u' }
+            """);
 
         Assert.Equal(isDoubted, results.Record.Warnings.Any(warning => warning.Contains("The difference in x")));
     }
@@ -124,10 +140,15 @@ public sealed class WindowTests : IDisposable
     [Fact]
     public void A_drawn_time_is_checked_on_its_draws_and_not_on_the_models_value()
     {
-        const string Job = "time.end = 0.5\nensemble.paths = 64\noutcomes.x = 'at(X, from)'\n";
+        const string Job = """
+            time.end = 0.5
+            ensemble.paths = 64
+            outcomes.x = 'at(X, from)'
+            uncertainty.inputs.from.uniform =
+            """;
 
-        Assert.Equal(64, sandbox.Run(Job + "uncertainty.inputs.from.uniform = [0.1, 0.4]", Decay).Outcome("x")["count"]);
-        var error = Assert.Throws<InputException>(() => sandbox.Read(Job + "uncertainty.inputs.from.uniform = [0.1, 0.6]", Decay));
+        Assert.Equal(64, sandbox.Run($"{Job} [0.1, 0.4]", Decay).Outcome("x")["count"]);
+        var error = Assert.Throws<InputException>(() => sandbox.Read($"{Job} [0.1, 0.6]", Decay));
         Assert.Contains("when a path draws from", error.Message);
     }
 
@@ -138,7 +159,8 @@ public sealed class WindowTests : IDisposable
         var moved = sandbox.Run(Job, Decay);
 
         Near(1000 * Math.Exp(-0.25 * 1.1), moved.Outcome("x")["mean"], 1e-8);
-        Assert.Contains(moved.Record.Warnings, warning => warning.EndsWith("so it moves to 1.1. To fit the grid to it, try time.step = 0.025."));
+        const string Advice = "so it moves to 1.1. To fit the grid to it, try time.step = 0.025.";
+        Assert.Contains(moved.Record.Warnings, warning => warning.EndsWith(Advice));
 
         var exact = sandbox.Run(Job, Decay, "time.step=0.025");
         Near(1000 * Math.Exp(-0.25 * 1.025), exact.Outcome("x")["mean"], 1e-8);
