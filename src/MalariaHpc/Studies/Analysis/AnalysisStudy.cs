@@ -15,8 +15,10 @@ internal sealed class AnalysisStudy : IStudy
         var symbols = new Dictionary<Fingerprint, Expr>();
         return new(job.Scopes.Parameters with { HasTime = false }, (arguments, at) =>
         {
-            List<Term> controls = [.. (Policy.Default(at) with { Rules = HeldControls(job, arguments) }).FixedControls(job.Model)];
-            Fingerprint key = controls.Aggregate(Fingerprint.Of(0), (sofar, control) => sofar.With(control.Value.Fingerprint));
+            Policy policy = Policy.Default(at) with { Rules = HeldControls(job, arguments) };
+            List<Term> controls = [.. policy.FixedControls(job.Model)];
+            Fingerprint key = Fingerprint.Of(0);
+            foreach (Term control in controls) key = key.With(control.Value.Fingerprint);
             if (symbols.TryGetValue(key, out Expr? known)) return known;
 
             Routes.Checked(job.Model, controls, at);
@@ -30,27 +32,40 @@ internal sealed class AnalysisStudy : IStudy
 
     private static List<Term> HeldControls(JobDraft job, IReadOnlyList<Argument> arguments)
     {
+        Model model = job.Model;
         var held = new List<Term>();
         foreach (var (name, value, at) in arguments)
         {
-            if (name is null)
-                throw at.Error(job.Model.Controls is [var first, ..] ? $"r0 takes controls by name, as in r0({first.Name} = {Example(first)})" : "the model has no controls, so write r0()");
+            if (name is null) throw at.Error(UnnamedArgument(model));
             var control = (ControlVariable)job.Find(name, at, "control");
             if (held.Exists(rule => rule.Name == name)) throw at.Error($"r0 is given {name} twice");
             held.Add(new(name, value, at));
-            job.Requirements.Add(new($"the control {name}", AtStart(value), AtStart(control.Min), AtStart(control.Max), at));
+
+            Expr level = AtStart(model, value);
+            Expr min = AtStart(model, control.Min);
+            Expr max = AtStart(model, control.Max);
+            job.Requirements.Add(new($"the control {name}", level, min, max, at));
         }
 
         return held;
-
-        string Example(ControlVariable control)
-        {
-            Expr[] bounds = ConstantFolding.Substitute([AtStart(control.Min), AtStart(control.Max)], _ => null);
-            double least = bounds[0].IsConstant ? bounds[0].Value : double.NegativeInfinity;
-            double most = bounds[1].IsConstant ? bounds[1].Value : double.PositiveInfinity;
-            return Math.Max(least, Math.Min(0.5, most)).ToString(CultureInfo.InvariantCulture);
-        }
-
-        Expr AtStart(Expr expr) => Definitions.Of(job.Model).Expand(expr).Substitute(Expr.Time, 0);
     }
+
+    private static string UnnamedArgument(Model model)
+    {
+        if (model.Controls.Count == 0) return "the model has no controls, so write r0()";
+        ControlVariable first = model.Controls[0];
+        return $"r0 takes controls by name, as in r0({first.Name} = {ExampleValue(model, first)})";
+    }
+
+    /// <summary>The value nearest to a half that is in the control's range.</summary>
+    private static string ExampleValue(Model model, ControlVariable control)
+    {
+        Expr[] range = [AtStart(model, control.Min), AtStart(model, control.Max)];
+        Expr[] bounds = ConstantFolding.Substitute(range, _ => null);
+        double least = bounds[0].IsConstant ? bounds[0].Value : double.NegativeInfinity;
+        double most = bounds[1].IsConstant ? bounds[1].Value : double.PositiveInfinity;
+        return Math.Max(least, Math.Min(0.5, most)).ToString(CultureInfo.InvariantCulture);
+    }
+
+    private static Expr AtStart(Model model, Expr expr) => Definitions.Of(model).Expand(expr).Substitute(Expr.Time, 0);
 }

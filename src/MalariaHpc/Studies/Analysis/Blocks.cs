@@ -2,10 +2,10 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace MalariaHpc.Studies.Analysis;
 
-/// <summary>Takes a square matrix apart, so that entries of very different sizes do not drown each other's eigenvalues.</summary>
+/// <summary>Takes a square matrix apart, so that entries of very different sizes do not hide its eigenvalues.</summary>
 internal static class Blocks
 {
-    /// <summary>The fewest links from one index to each; to itself, the shortest cycle. 0 where there is no way.</summary>
+    /// <summary>The fewest links from one index to each; to itself, the shortest cycle. 0 if there is no way.</summary>
     /// <param name="links">For each index, those that it leads to.</param>
     /// <param name="start">The index to start from.</param>
     public static int[] Distances(int[][] links, int start)
@@ -31,7 +31,7 @@ internal static class Blocks
         return [.. matrix.EnumerateColumns().Select(column => Array.FindAll(rows, row => column[row] != 0))];
     }
 
-    /// <summary>The groups of indices that all lead to each other. A matrix has the eigenvalues of these blocks.</summary>
+    /// <summary>The groups of indices that all lead to each other. A matrix has these blocks' eigenvalues.</summary>
     public static List<int[]> Irreducible(int[][] links)
     {
         int[] all = [.. Enumerable.Range(0, links.Length)];
@@ -41,7 +41,7 @@ internal static class Blocks
         int FirstOfGroup(int i) => all.First(j => j == i || (distances[i][j] > 0 && distances[j][i] > 0));
     }
 
-    /// <summary>An irreducible block, rescaled by Osborne's method until each row is about as large as its column.</summary>
+    /// <summary>An irreducible block, rescaled by Osborne's method until each row is as large as its column.</summary>
     public static Matrix<double> Balanced(Matrix<double> matrix, int[] block)
     {
         const int MostSweeps = 100;

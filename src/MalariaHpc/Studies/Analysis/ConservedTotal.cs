@@ -2,15 +2,18 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace MalariaHpc.Studies.Analysis;
 
-/// <summary>A weighted sum of states that never changes. It stands in for the equation of one state, which has weight 1 here and 0 in every other total.</summary>
+/// <summary>
+/// A weighted sum of states that never changes. It stands in for the equation of one state, which has weight 1 here
+/// and 0 in every other total.
+/// </summary>
 internal sealed record ConservedTotal(int State, double[] Weights)
 {
     /// <summary>What is left of a drift that is a combination of others, as a share of its turnover.</summary>
     private const double Dependent = 1e-12;
 
     /// <summary>
-    /// Finds the linear relations among drifts sampled at scattered states, by Gram–Schmidt. Unlike a look at the flows' ends,
-    /// this also sees births that are written to balance deaths.
+    /// Finds the linear relations among drifts sampled at scattered states, by Gram–Schmidt. Unlike a look at the
+    /// flows' ends, this also sees births that are written to balance deaths.
     /// </summary>
     /// <param name="samples">More of them than there are states.</param>
     /// <param name="order">All states; the last of each total gives up its equation.</param>
@@ -27,8 +30,9 @@ internal sealed record ConservedTotal(int State, double[] Weights)
             // The second pass removes what rounding left of the first.
             foreach (var other in basis.Concat(basis))
             {
-                double share = drift * other.Drift;
-                (drift, weights) = (drift - (share * other.Drift), weights - (share * other.Weights));
+                double projection = drift * other.Drift;
+                drift -= projection * other.Drift;
+                weights -= projection * other.Weights;
             }
 
             double rest = drift.L2Norm();

@@ -3,13 +3,18 @@ using MalariaHpc.Language.Expressions;
 
 namespace MalariaHpc.Studies.Analysis;
 
-/// <summary>Substitution that also works out functions of constants, so that <c>1 - exp(0)</c> is seen to be zero.</summary>
+/// <summary>Substitution that also works out functions of constants, so <c>1 - exp(0)</c> is seen to be 0.</summary>
 internal static class ConstantFolding
 {
     public static Expr[] Substitute(IReadOnlyList<Expr> roots, Func<Expr, Expr?> replacement)
     {
         var done = new Dictionary<Expr, Expr>();
-        foreach (Expr expr in Expr.InOrder(roots)) done[expr] = expr.Kind == ExprKind.Symbol ? replacement(expr) ?? expr : Rebuild(expr, done);
+        foreach (Expr expr in Expr.InOrder(roots))
+        {
+            if (expr.Kind == ExprKind.Symbol) done[expr] = replacement(expr) ?? expr;
+            else done[expr] = Rebuild(expr, done);
+        }
+
         return [.. roots.Select(root => done[root])];
     }
 
@@ -17,6 +22,7 @@ internal static class ConstantFolding
     public static Expr Rebuild(Expr expr, Dictionary<Expr, Expr> replaced)
     {
         Expr result = expr.WithOperands([.. expr.Operands.Select(operand => replaced[operand])]);
-        return result.Operands.Count > 0 && result.Operands.All(operand => operand.IsConstant) ? Formula.ValueOf(result) : result;
+        bool isOfConstants = result.Operands.Count > 0 && result.Operands.All(operand => operand.IsConstant);
+        return isOfConstants ? Formula.ValueOf(result) : result;
     }
 }

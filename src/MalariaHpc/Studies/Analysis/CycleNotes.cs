@@ -7,7 +7,8 @@ namespace MalariaHpc.Studies.Analysis;
 /// <summary>Says how R0, which counts one generation, relates to the cases from a case.</summary>
 internal static class CycleNotes
 {
-    private const int MostNames = 6, Digits = 7;
+    private const int MostNames = 6;
+    private const int Digits = 7;
 
     /// <summary>What <c>analyze</c> prints under R0.</summary>
     public static string Describe(TransmissionCycle cycle, Model model, double r0)
@@ -61,7 +62,7 @@ internal static class CycleNotes
         return states.Length > MostNames ? $"{names} and {states.Length - MostNames} more" : names;
     }
 
-    /// <summary>Whether what enters a state uses up nobody: no source, no ceiling of its own, and no matching loss elsewhere.</summary>
+    /// <summary>Whether what enters a state uses up nobody: no source, no ceiling and no matching loss.</summary>
     private static bool IsLag(Transmission system, int state)
     {
         IReadOnlyList<Flow> flows = system.Model.Flows;

@@ -6,43 +6,29 @@ internal readonly record struct Entry(int Row, int Column, Expr Value);
 
 /// <summary>
 /// Gaussian elimination of a sparse matrix of expressions, written out as straight-line arithmetic. Pivots stay on the
-/// diagonal, in the order that fills in least. That is stable for an M-matrix, and a matrix with no positive entry off its
-/// diagonal is a non-singular M-matrix exactly when all its pivots are positive.
+/// diagonal, in the order that fills in least. That is stable for an M-matrix, and a matrix with no positive entry off
+/// its diagonal is a non-singular M-matrix exactly when all its pivots are positive.
 /// </summary>
 internal sealed class Elimination
 {
     private readonly SortedDictionary<int, SortedDictionary<int, Expr>> rows = [];
     private readonly List<(int Pivot, List<(int Row, Expr Factor)> Multiples)> steps = [];
 
+    /// <summary>For each column that is still to be eliminated, the remaining rows that have an entry in it.</summary>
+    private readonly SortedDictionary<int, SortedSet<int>> remaining = [];
+
     /// <param name="indices">The numbers of the rows, which are those of the columns too.</param>
     /// <param name="entries">Entries in one place are added.</param>
     public Elimination(IEnumerable<int> indices, IEnumerable<Entry> entries)
     {
-        SortedDictionary<int, SortedSet<int>> open = [];
-        foreach (int index in indices) (rows[index], open[index]) = (new() { [index] = 0 }, [index]);
+        foreach (int index in indices)
+        {
+            rows[index] = new() { [index] = 0 };
+            remaining[index] = [index];
+        }
+
         foreach (Entry entry in entries.Where(entry => !entry.Value.Is(0))) Add(entry.Row, entry.Column, entry.Value);
-
-        while (open.Count > 0)
-        {
-            var (pivot, below) = open.MinBy(column => (column.Value.Count - 1) * (rows[column.Key].Count - 1));
-            List<KeyValuePair<int, Expr>> beside = [.. rows[pivot].Where(entry => entry.Key != pivot)];
-            List<(int Row, Expr Factor)> multiples = [.. below.Where(row => row != pivot).Select(row => (row, rows[row][pivot] / Pivot(pivot)))];
-            foreach (var (row, factor) in multiples)
-            {
-                rows[row].Remove(pivot);
-                foreach (var (column, value) in beside) Add(row, column, -(factor * value));
-            }
-
-            foreach (var (column, _) in beside) open[column].Remove(pivot);
-            open.Remove(pivot);
-            steps.Add((pivot, multiples));
-        }
-
-        void Add(int row, int column, Expr value)
-        {
-            rows[row][column] = rows[row].GetValueOrDefault(column, 0) + value;
-            open[column].Add(row);
-        }
+        while (remaining.Count > 0) Eliminate(remaining.Keys.MinBy(MarkowitzCount));
     }
 
     /// <summary>False if any is NaN.</summary>
@@ -50,6 +36,7 @@ internal sealed class Elimination
 
     public Expr Pivot(int index) => rows[index][index];
 
+    /// <summary>Forward and then back substitution.</summary>
     public Dictionary<int, Expr> Solve(Func<int, Expr> rightSide)
     {
         var x = rows.Keys.ToDictionary(index => index, rightSide);
@@ -59,14 +46,40 @@ internal sealed class Elimination
         }
 
         foreach (int pivot in steps.Select(step => step.Pivot).Reverse())
-            x[pivot] = (x[pivot] - Expr.Sum(rows[pivot].Where(entry => entry.Key != pivot).Select(entry => entry.Value * x[entry.Key]))) / Pivot(pivot);
+        {
+            Expr known = Expr.Sum(OffDiagonal(pivot).Select(entry => entry.Value * x[entry.Key]));
+            x[pivot] = (x[pivot] - known) / Pivot(pivot);
+        }
+
         return x;
     }
-}
 
-internal static class Conditions
-{
-    public static Expr All(IEnumerable<Expr> conditions) => !Expr.Any(conditions.Select(condition => !condition));
+    /// <summary>The most entries that this pivot could fill in.</summary>
+    private int MarkowitzCount(int pivot) => (remaining[pivot].Count - 1) * (rows[pivot].Count - 1);
 
-    public static Expr IsFinite(Expr value) => Expr.Abs(value) < double.PositiveInfinity;
+    private void Eliminate(int pivot)
+    {
+        List<KeyValuePair<int, Expr>> pivotRow = [.. OffDiagonal(pivot)];
+        int[] otherRows = [.. remaining[pivot].Where(row => row != pivot)];
+        var multiples = new List<(int Row, Expr Factor)>();
+        foreach (int row in otherRows)
+        {
+            Expr factor = rows[row][pivot] / Pivot(pivot);
+            rows[row].Remove(pivot);
+            foreach (var (column, value) in pivotRow) Add(row, column, -(factor * value));
+            multiples.Add((row, factor));
+        }
+
+        foreach (var (column, _) in pivotRow) remaining[column].Remove(pivot);
+        remaining.Remove(pivot);
+        steps.Add((pivot, multiples));
+    }
+
+    private IEnumerable<KeyValuePair<int, Expr>> OffDiagonal(int row) => rows[row].Where(entry => entry.Key != row);
+
+    private void Add(int row, int column, Expr value)
+    {
+        rows[row][column] = rows[row].GetValueOrDefault(column, 0) + value;
+        remaining[column].Add(row);
+    }
 }

@@ -3,150 +3,147 @@ using MathNet.Numerics.LinearAlgebra;
 namespace MalariaHpc.Studies.Analysis;
 
 /// <summary>
-/// Finds endemic equilibria by pseudo-arclength continuation. Multiply all new infections by a factor: a curve of endemic equilibria
-/// leaves the disease-free state where the factor is 1/R0, and wherever it passes the factor 1, forwards or after folding back, it is
-/// an equilibrium of the model. Scattered starts then look for curves that do not touch the disease-free state, and those are followed too.
+/// Finds endemic equilibria by pseudo-arclength continuation. Multiply all new infections by a factor: a curve of
+/// endemic equilibria leaves the disease-free state where the factor is 1/R0, and wherever it passes the factor 1,
+/// forwards or after folding back, it is an equilibrium of the model. Scattered starts then look for curves that do
+/// not touch the disease-free state, and those are followed too.
 /// </summary>
 internal sealed class EndemicSearch
 {
-    private const int MostBranches = 8, Starts = 16, MostSteps = 3000, MostAttempts = 8;
+    private const int Starts = 16;
+    private const int MostSteps = 3000;
 
-    /// <summary>
-    /// Steps along a curve, in natural logarithms: the longest, the longest across the factor 1, the one that may turn a corner, and the
-    /// shortest.
-    /// </summary>
-    private const double Longest = 0.5, Crossing = 0.02, Corner = 1e-4, Shortest = 1e-8;
+    // Steps along a curve, in natural logarithms.
+    private const double LongestStep = 0.5;
+    private const double LongestAcrossFactorOne = 0.02;
+    private const double LongestAroundCorner = 1e-4;
+    private const double ShortestStep = 1e-8;
 
-    /// <summary>A curve is left when its factor is this far, as a logarithm, beyond both 1 and the factor it began with.</summary>
-    private const double Reach = 9;
+    /// <summary>A curve is left when its factor is this far, as a logarithm, beyond both 1 and its first.</summary>
+    private const double FactorMargin = 9;
 
     private readonly SteadyEquations equations;
     private readonly List<double[]> found = [];
-    private readonly int n;
+
+    /// <summary>The coordinate of a point that holds the logarithm of the factor.</summary>
+    private readonly int logFactor;
 
     public EndemicSearch(SteadyEquations equations, double[]? diseaseFree)
     {
-        (this.equations, n) = (equations, equations.Count);
-        foreach (double[] point in diseaseFree is null ? [] : Bifurcations(diseaseFree)) FollowBothWays(point);
-
-        // Short first steps follow the dynamics to a stable state; long ones are Newton's, and reach unstable states too.
-        IEnumerable<double[]> starts = [[.. equations.Initial], .. equations.Scattered(decades: 3).Take(Starts)];
-        foreach (var (index, start) in starts.Index())
+        this.equations = equations;
+        logFactor = equations.Count;
+        if (diseaseFree is not null)
         {
-            double[,] jacobian = equations.At(start).Jacobian;
-            double step = (index % 2 == 0 ? 0.1 : 1e6) / Enumerable.Range(0, n).Max(i => Math.Abs(jacobian[i, i]));
-            if (equations.EndemicNear(equations.Relax(start, step)) is { } states && AddIfNew(states)) FollowBothWays([.. states, 0]);
+            foreach (double[] point in new BranchPoints(equations, diseaseFree).Find()) FollowBothWays(point);
         }
+
+        SearchFromScatteredStarts();
     }
 
     /// <summary>From the least infection to the most.</summary>
-    public List<Equilibrium> Equilibria => [.. found.OrderBy(states => equations.Infected.Sum(i => states[i])).Select(equations.Classify)];
+    public List<Equilibrium> Equilibria => [.. found.OrderBy(TotalInfected).Select(equations.Classify)];
 
     /// <summary>Whether some curve could not be followed to its end.</summary>
     public bool LostTrack { get; private set; }
 
-    /// <summary>Points with very little infection: one for each eigenvector of V⁻¹F that has no negative entry, such as one for each strain.</summary>
-    private IEnumerable<double[]> Bifurcations(double[] diseaseFree)
+    private static bool AreSame(double[] known, double[] states) =>
+        known.Zip(states).All(pair => Math.Abs(pair.First - pair.Second) <= 1e-6 * Math.Abs(pair.First));
+
+    private double TotalInfected(double[] states) => equations.Infected.Sum(i => states[i]);
+
+    private void SearchFromScatteredStarts()
     {
-        int[] infected = equations.Infected;
-        double[] sizes = equations.Sizes;
-        double[] near = Seeded(CreateVector.Dense(infected.Length, 1.0));
-        Matrix<double> v = -Block(equations.At(near, transmission: 0)), f = Block(equations.At(near)) + v;
-        if (Spectrum.Of(v.Solve(f)) is not { } spectrum) return [];
-        return (from eigen in spectrum.EigenValues.Index()
-                where eigen.Item.Imaginary == 0 && eigen.Item.Real > 1e-9 * spectrum.EigenValues.Max(value => value.Magnitude)
-                orderby eigen.Item.Real descending
-                let vector = spectrum.EigenVectors.Column(eigen.Index)
-                let largest = vector.AbsoluteMaximumIndex()
-                let shares = vector / vector[largest]
-                where shares.Minimum() > -1e-4
-                select BranchStart(() => Seeded(shares), -Math.Log(eigen.Item.Real), infected[largest]))
-            .Take(MostBranches).OfType<double[]>();
-
-        // With each state in units of its size.
-        Matrix<double> Block(Linearisation at) => CreateMatrix.Dense(infected.Length, infected.Length,
-            (i, j) => at.Jacobian[infected[i], infected[j]] * sizes[infected[j]] / sizes[infected[i]]);
-
-        double[] Seeded(Vector<double> shares) =>
-            [.. diseaseFree.Select((value, i) => Array.IndexOf(infected, i) is >= 0 and var place ? equations.Rare * sizes[i] * Math.Max(0, shares[place]) : value)];
-    }
-
-    /// <summary>
-    /// A point on the curve so near the disease-free state that its factor is still that of the threshold. Infection that
-    /// the population cannot sustain is made rarer. With imported cases no point is that near, and the first is taken.
-    /// </summary>
-    private double[]? BranchStart(Func<double[]> seeded, double threshold, int held)
-    {
-        double usual = equations.Rare, lastGap = double.PositiveInfinity;
-        double[]? first = null;
-        for (int attempt = 0; attempt < MostAttempts; attempt++, equations.Rare *= 1e-6)
+        IEnumerable<double[]> starts = [[.. equations.Initial], .. equations.Scattered(decades: 3).Take(Starts)];
+        foreach (var (index, start) in starts.Index())
         {
-            double[] guess = [.. seeded(), threshold];
-            double[]? point = equations.Correct(guess, equations.Axis(held), iterations: 40, tolerance: 1e-6);
-            if (point is null || !equations.IsFeasible(point)) continue;
-            double gap = Math.Abs(point[n] - threshold);
-            if (gap < 0.01) return point;
-            first ??= point;
-            if (gap >= lastGap) break;
-            lastGap = gap;
-        }
+            double[,] jacobian = equations.At(start).Jacobian;
+            double fastestRate = Enumerable.Range(0, equations.Count).Max(i => Math.Abs(jacobian[i, i]));
 
-        equations.Rare = usual;
-        return first;
+            // Short first steps follow the dynamics to a stable state; long ones are Newton's, and reach unstable ones.
+            double step = (index % 2 == 0 ? 0.1 : 1e6) / fastestRate;
+            double[]? states = equations.EndemicNear(equations.Relax(start, step));
+            if (states is not null && AddIfNew(states)) FollowBothWays([.. states, 0]);
+        }
     }
 
     private void FollowBothWays(double[] point)
     {
-        Vector<double>? tangent = equations.Tangent(point, equations.Axis(equations.Infected.MaxBy(i => point[i] / equations.Sizes[i]))) ?? equations.Tangent(point, equations.Axis(n));
-        if (tangent is null || !(Follow(point, tangent) & Follow(point, -tangent))) LostTrack = true;
+        int mostInfected = equations.Infected.MaxBy(i => point[i] / equations.Sizes[i]);
+        Vector<double>? tangent = equations.Tangent(point, equations.Axis(mostInfected))
+            ?? equations.Tangent(point, equations.Axis(logFactor));
+        if (tangent is null)
+        {
+            LostTrack = true;
+            return;
+        }
+
+        if (!Follow(point, tangent)) LostTrack = true;
+        if (!Follow(point, -tangent)) LostTrack = true;
     }
 
-    /// <summary>Whether the curve was followed until it left the region of interest or met an equilibrium that is known.</summary>
+    /// <summary>Whether the curve was followed until it left the region of interest or met a known root.</summary>
     private bool Follow(double[] point, Vector<double> tangent)
     {
-        double lowest = Math.Min(0, point[n]) - Reach, highest = Math.Max(0, point[n]) + Reach, step = Crossing;
-        for (int i = 0; i < MostSteps && step >= Shortest; i++)
+        double lowest = Math.Min(0, point[logFactor]) - FactorMargin;
+        double highest = Math.Max(0, point[logFactor]) + FactorMargin;
+        double step = LongestAcrossFactorOne;
+        for (int i = 0; i < MostSteps && step >= ShortestStep; i++)
         {
-            if (Step(point, tangent, step) is not var (next, turned))
+            if (PredictAndCorrect(point, tangent, step) is not var (next, nextTangent))
             {
                 step /= 2;
                 continue;
             }
 
-            if (point[n] != 0 && Math.Sign(point[n]) != Math.Sign(next[n]))
-            {
-                double share = point[n] / (point[n] - next[n]);
-                if (equations.EndemicNear([.. point.Zip(next, (a, b) => a + (share * (b - a)))]) is { } states && !AddIfNew(states)) return true;
-            }
-
-            (point, tangent, step) = (next, turned, Math.Min(Longest, 1.5 * step));
-            if (IsBeyond(point, 1e40) || point[n] < lowest || point[n] > highest || !equations.IsFeasible(point) || equations.Infection(point) < 1e-3 * equations.Rare) return true;
+            if (EquilibriumBetween(point, next) is { } states && !AddIfNew(states)) return true;
+            point = next;
+            tangent = nextTangent;
+            step = Math.Min(LongestStep, 1.5 * step);
+            if (point[logFactor] < lowest || point[logFactor] > highest || HasLeftEndemicRegion(point)) return true;
         }
 
         // So near the disease-free state, or so far from it, rounding in the rates may be all that is left.
         return equations.Infection(point) <= equations.Rare || IsBeyond(point, 1e9);
     }
 
+    /// <summary>The next point and its tangent, or null if the step is too long to trust.</summary>
+    private (double[] Point, Vector<double> Tangent)? PredictAndCorrect(
+        double[] point, Vector<double> tangent, double step)
+    {
+        double[] predicted = equations.Advance(point, step * tangent);
+        if (equations.Correct(predicted, tangent, iterations: 6, tolerance: 1e-6) is not { } next) return null;
+        if (equations.Tangent(next, tangent) is not { } nextTangent) return null;
+        if (step <= LongestAroundCorner) return (next, nextTangent);
+
+        // A fold close to the factor 1 could hide two crossings in one step.
+        bool folds = tangent[logFactor] * nextTangent[logFactor] < 0;
+        double slope = Math.Max(Math.Abs(tangent[logFactor]), Math.Abs(nextTangent[logFactor]));
+        double distance = Math.Min(Math.Abs(point[logFactor]), Math.Abs(next[logFactor]));
+        if (folds && distance < step * slope) return null;
+
+        bool bends = (nextTangent - tangent).InfinityNorm() > 0.3;
+        bool crosses = point[logFactor] * next[logFactor] < 0;
+        if (bends || (crosses && step > LongestAcrossFactorOne)) return null;
+        return (next, nextTangent);
+    }
+
+    /// <summary>The equilibrium where the curve passes the factor 1 between two points, if it does.</summary>
+    private double[]? EquilibriumBetween(double[] point, double[] next)
+    {
+        if (point[logFactor] == 0 || Math.Sign(point[logFactor]) == Math.Sign(next[logFactor])) return null;
+        double share = point[logFactor] / (point[logFactor] - next[logFactor]);
+        return equations.EndemicNear([.. point.Zip(next, (a, b) => a + (share * (b - a)))]);
+    }
+
+    private bool HasLeftEndemicRegion(double[] point) =>
+        IsBeyond(point, 1e40) || !equations.IsFeasible(point) || equations.Infection(point) < 1e-3 * equations.Rare;
+
     private bool IsBeyond(double[] point, double multiple) =>
         equations.Sizes.Index().Any(size => Math.Abs(point[size.Index]) > multiple * size.Item);
 
-    /// <summary>The next point and its tangent, or null if the step is too long to trust.</summary>
-    private (double[] Point, Vector<double> Tangent)? Step(double[] point, Vector<double> tangent, double step)
-    {
-        if (equations.Correct(equations.Advance(point, step * tangent), tangent, iterations: 6, tolerance: 1e-6) is not { } next) return null;
-        if (equations.Tangent(next, tangent) is not { } turned) return null;
-        if (step <= Corner) return (next, turned);
-
-        // A fold close to the factor 1 could hide two crossings in one step.
-        double slope = Math.Max(Math.Abs(tangent[n]), Math.Abs(turned[n]));
-        bool mayHide = tangent[n] * turned[n] < 0 && Math.Min(Math.Abs(point[n]), Math.Abs(next[n])) < step * slope;
-        bool crosses = point[n] * next[n] < 0, bends = (turned - tangent).InfinityNorm() > 0.3;
-        return mayHide || bends || (crosses && step > Crossing) ? null : (next, turned);
-    }
-
     private bool AddIfNew(double[] states)
     {
-        if (found.Exists(known => known.Zip(states).All(pair => Math.Abs(pair.First - pair.Second) <= 1e-6 * Math.Abs(pair.First)))) return false;
+        if (found.Exists(known => AreSame(known, states))) return false;
         found.Add(states);
         return true;
     }

@@ -3,18 +3,12 @@ using MalariaHpc.Language.Expressions;
 
 namespace MalariaHpc.Studies.Analysis;
 
-/// <summary>The equations at one point, over the live states.</summary>
-/// <param name="Drift">The time derivative of each state.</param>
-/// <param name="Incidence">The part of the drift that new infections make.</param>
-/// <param name="Turnover">The size of the terms of the drift, against which a balance is judged.</param>
-/// <param name="Jacobian">The slopes of the drift.</param>
-/// <param name="Speed">The size of the terms of each diagonal entry, against which an eigenvalue is judged.</param>
-internal sealed record Linearisation(double[] Drift, double[] Incidence, double[] Turnover, double[,] Jacobian, double[] Speed);
-
-/// <summary>A model's equations in numbers, with all new infections multiplied by a common factor. Not for two threads.</summary>
+/// <summary>A model's equations in numbers, with all new infections multiplied by a common factor.</summary>
+/// <remarks>Not for two threads.</remarks>
 internal sealed class FlowField
 {
-    private readonly Formula formula, initial;
+    private readonly Formula ratesAndSlopes;
+    private readonly Formula initial;
     private readonly (int Place, double Sign)[][] ends;
     private readonly bool[] isInfection;
     private readonly (int Flow, int Place)[] slopes;
@@ -22,15 +16,21 @@ internal sealed class FlowField
     public FlowField(Transmission system, IReadOnlyList<Expr> inputs)
     {
         var place = system.Live.Index().ToDictionary(entry => entry.Item, entry => entry.Index);
-        formula = new([.. system.Rates, .. system.Slopes.Select(slope => slope.Value)],
-            [.. system.Live.Select(state => system.Model.States[state].Symbol), .. inputs]);
+        int[] flows = [.. Enumerable.Range(0, system.Rates.Count)];
+        Expr[] states = [.. system.Live.Select(state => system.Model.States[state].Symbol)];
+        ratesAndSlopes = new([.. system.Rates, .. system.Slopes.Select(slope => slope.Value)], [.. states, .. inputs]);
         initial = new([.. system.Live.Select(state => system.Initial[state])], inputs);
-        ends = [.. system.Rates.Select((_, flow) =>
-            system.Ends(flow).Where(end => place.ContainsKey(end.State)).Select(end => (place[end.State], end.Sign)).ToArray())];
-        isInfection = [.. system.Rates.Select((_, flow) => system.IsInfection(flow))];
+        ends = [.. flows.Select(LiveEnds)];
+        isInfection = [.. flows.Select(system.IsInfection)];
         slopes = [.. system.Slopes.Select(slope => (slope.Flow, place[slope.State]))];
         Infected = [.. system.Model.Infected.Select(state => place[state])];
         IsSigned = [.. system.Live.Select(state => system.Model.States[state].IsSigned)];
+
+        (int Place, double Sign)[] LiveEnds(int flow)
+        {
+            var live = system.Ends(flow).Where(end => place.ContainsKey(end.State));
+            return [.. live.Select(end => (place[end.State], end.Sign))];
+        }
     }
 
     /// <summary>The places of the infected states among the live ones.</summary>
@@ -48,7 +48,7 @@ internal sealed class FlowField
 
     public double DriftOf(int place, double[] states, double[] inputs)
     {
-        double[] rates = formula.Evaluate([.. states, .. inputs]);
+        double[] rates = ratesAndSlopes.Evaluate([.. states, .. inputs]);
         double drift = 0;
         for (int flow = 0; flow < ends.Length; flow++)
         {
@@ -61,7 +61,7 @@ internal sealed class FlowField
     public Linearisation At(ReadOnlySpan<double> states, double[] inputs, double transmission = 1)
     {
         int n = states.Length;
-        double[] values = formula.Evaluate([.. states, .. inputs]);
+        double[] values = ratesAndSlopes.Evaluate([.. states, .. inputs]);
         var result = new Linearisation(new double[n], new double[n], new double[n], new double[n, n], new double[n]);
         for (int flow = 0; flow < ends.Length; flow++)
         {

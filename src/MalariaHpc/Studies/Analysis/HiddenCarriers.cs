@@ -3,10 +3,13 @@ using MalariaHpc.Language.Models;
 
 namespace MalariaHpc.Studies.Analysis;
 
-/// <summary>Finds the states that only infection fills and that drive it, yet are not listed as infected: a relapse, a carrier or a lag.</summary>
+/// <summary>
+/// Finds the states that only infection fills and that drive it, yet are not listed as infected: a relapse, a carrier
+/// or a lag.
+/// </summary>
 internal static class HiddenCarriers
 {
-    /// <summary>A flow that they drive, and all the states to list. Each answer is tried, so that the model is then accepted.</summary>
+    /// <summary>A flow that they drive, and all the states to list. With those listed, the model is accepted.</summary>
     public static (int Flow, List<int> States)? Find(Transmission system, IReadOnlyList<Term> controls)
     {
         foreach (var (flow, suspect) in Suspects(system))
@@ -21,9 +24,7 @@ internal static class HiddenCarriers
     private static List<int>? Completed(Model model, IReadOnlyList<Term> controls, int first)
     {
         List<int> added = [first];
-        while (Suspects(With(added)).Select(suspect => (int?)suspect.State).FirstOrDefault() is { } further)
-            added.Add(further);
-
+        while (Suspects(With(added)).ToList() is [var likeliest, ..]) added.Add(likeliest.State);
         return Routes.HasInfections(With(added)) ? added : null;
 
         Transmission With(IEnumerable<int> states) =>
@@ -59,15 +60,16 @@ internal static class HiddenCarriers
         bool Runs(Func<int, bool> isOccupied) => Routes.Running(system, [flow], isOccupied).Count > 0;
     }
 
-    /// <summary>Where a flow takes from. Without a <c>from</c>, that is a state whose loss rests on the same states.</summary>
+    /// <summary>A flow's <c>from</c>, or else a state whose loss rests on the same states as the flow.</summary>
     private static int? SourceOf(Transmission system, int flow)
     {
         IReadOnlyList<Flow> flows = system.Model.Flows;
         HashSet<int> states = [.. system.StatesIn(system.Rates[flow])];
         return flows[flow].From ?? system.ActiveFlows.Where(Matches).Select(loss => flows[loss].From).FirstOrDefault();
 
-        bool Matches(int loss) =>
-            flows[loss].From is { } from && states.Contains(from) && states.IsSubsetOf(system.StatesIn(system.Rates[loss]));
+        bool Matches(int loss) => flows[loss].From is { } from
+            && states.Contains(from)
+            && states.IsSubsetOf(system.StatesIn(system.Rates[loss]));
     }
 
     /// <summary>The states that can be occupied in a population that has never met the infection.</summary>
@@ -75,26 +77,41 @@ internal static class HiddenCarriers
     {
         IReadOnlyList<Flow> flows = system.Model.Flows;
         List<int> active = [.. system.ActiveFlows];
-        HashSet<int> naive = [.. system.Free.Except(active.Select(flow => flows[flow].To).OfType<int>())];
-
-        // A closed population has no births to start from, so take the first compartment in it that catches the infection.
-        ILookup<int, int> neighbours = active.SelectMany(flow => from a in system.Ends(flow) from b in system.Ends(flow) select (a, b))
-            .ToLookup(pair => pair.a.State, pair => pair.b.State);
-        HashSet<int> seen = [];
-        IEnumerable<int> contagions = active.Where(flow => system.IsInfection(flow) && system.StatesIn(system.Rates[flow]).Any(state => system.IsInfected(state)));
-        foreach (int source in contagions.Select(flow => flows[flow].From).OfType<int>().Order().Where(source => !seen.Contains(source)))
-        {
-            naive.Add(source);
-            seen.UnionWith(Graph.InOrder([source], state => [.. neighbours[state]]));
-        }
-
+        HashSet<int> naive = [.. system.Free.Except(Targets(active)), .. FirstSusceptibles(system)];
         for (int known = -1; known < naive.Count;)
         {
             known = naive.Count;
-            List<int> outward = active.FindAll(flow => flows[flow].To is { } to && !system.IsInfected(to) && !naive.Contains(to));
-            naive.UnionWith(Routes.Running(system, outward, naive.Contains).Select(flow => flows[flow].To).OfType<int>());
+            naive.UnionWith(Targets(Routes.Running(system, active.FindAll(LeadsOutward), naive.Contains)));
         }
 
         return naive;
+
+        IEnumerable<int> Targets(List<int> some) => some.Select(flow => flows[flow].To).OfType<int>();
+
+        bool LeadsOutward(int flow) => flows[flow].To is { } to && !system.IsInfected(to) && !naive.Contains(to);
+    }
+
+    /// <summary>
+    /// A closed population has no births to start from, so this gives the first compartment in each population that
+    /// catches the infection.
+    /// </summary>
+    private static IEnumerable<int> FirstSusceptibles(Transmission system)
+    {
+        var links = from flow in system.ActiveFlows
+                    from one in system.Ends(flow)
+                    from other in system.Ends(flow)
+                    select (One: one.State, Other: other.State);
+        ILookup<int, int> neighbours = links.ToLookup(link => link.One, link => link.Other);
+        var sources = system.ActiveFlows.Where(IsContagion).Select(flow => system.Model.Flows[flow].From).OfType<int>();
+        HashSet<int> seen = [];
+        foreach (int source in sources.Order())
+        {
+            if (seen.Contains(source)) continue;
+            yield return source;
+            seen.UnionWith(Graph.InOrder([source], state => [.. neighbours[state]]));
+        }
+
+        bool IsContagion(int flow) =>
+            system.IsInfection(flow) && system.StatesIn(system.Rates[flow]).Any(state => system.IsInfected(state));
     }
 }

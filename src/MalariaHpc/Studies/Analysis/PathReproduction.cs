@@ -6,7 +6,7 @@ using MalariaHpc.Language.Models;
 
 namespace MalariaHpc.Studies.Analysis;
 
-/// <summary>One <c>r0(...)</c> of a job: each path works it out at its start, from its own swept and drawn values.</summary>
+/// <summary>One <c>r0(...)</c> of a job. Each path works it out at its start, from its own inputs.</summary>
 /// <param name="symbol">What stands for it in the outcomes.</param>
 /// <param name="controls">A definition of every control, over parameters.</param>
 internal sealed class PathReproduction(Expr symbol, IReadOnlyList<Term> controls) : IPathSetup
@@ -20,13 +20,14 @@ internal sealed class PathReproduction(Expr symbol, IReadOnlyList<Term> controls
         else start.Define(symbol, value);
     }
 
-    /// <summary>Whether the disease-free state needs the second start of its search, at the plain values of some points.</summary>
+    /// <summary>Whether the search for the disease-free state needs its second start, at some plain points.</summary>
     public bool SettlesLate(Experiment experiment)
     {
         const int PointsChecked = 64;
+        Sweep sweep = experiment.Sweep;
         var state = new DiseaseFreeState(new(experiment.Model, controls), symbol.Name);
-        Func<double[], double[]> search = new Calculation(state.Search).OnHost([state.SettledLate], experiment.Sweep.Inputs);
-        return experiment.Sweep.Spread(PointsChecked).Any(point => search(experiment.Sweep.ValuesAt(point))[0] != 0);
+        Func<double[], double[]> search = new Calculation(state.Search).OnHost([state.SettledLate], sweep.Inputs);
+        return sweep.Spread(PointsChecked).Any(point => search(sweep.ValuesAt(point))[0] != 0);
     }
 
     /// <summary>Warns of what the number rests on, as judged at the plain values of the first point.</summary>
@@ -40,9 +41,9 @@ internal sealed class PathReproduction(Expr symbol, IReadOnlyList<Term> controls
             var model = new PerturbedModel(experiment.Model, controls, experiment.Sweep.Inputs);
             double[] inputs = experiment.Sweep.ValuesAt(0);
             Reproduction reproduction = model.Undisturbed(inputs);
-            List<string> remarks = [.. ReproductionNotes.On(reproduction, model.DependsOnStart(inputs))];
-            if (CycleWarning(reproduction) is { } warning) remarks.Add(warning);
-            foreach (string remark in remarks) results.Notices.Add(new(remark, remark, 0));
+            List<string> notes = [.. ReproductionNotes.On(reproduction, model.DependsOnStart(inputs))];
+            if (CycleWarning(reproduction) is { } warning) notes.Add(warning);
+            foreach (string note in notes) results.Notices.Add(new(Topic: note, Message: note, Scenario: 0));
         }
 
         private string? CycleWarning(Reproduction reproduction)
@@ -51,7 +52,10 @@ internal sealed class PathReproduction(Expr symbol, IReadOnlyList<Term> controls
             return CycleNotes.Warning(cycle, new(experiment.Model, controls), TakesPower);
         }
 
-        private bool TakesPower(int power) =>
-            Expr.InOrder(experiment.Simulation.Outcomes.Select(outcome => outcome.Value)).Contains(Expr.Power(symbol, power));
+        private bool TakesPower(int power)
+        {
+            var outcomes = experiment.Simulation.Outcomes.Select(outcome => outcome.Value);
+            return Expr.InOrder(outcomes).Contains(Expr.Power(symbol, power));
+        }
     }
 }

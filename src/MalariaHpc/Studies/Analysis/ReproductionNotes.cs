@@ -7,9 +7,16 @@ internal static class ReproductionNotes
     {
         if (reproduction.Obstacle is { } obstacle) yield return $"There is no R0: {obstacle}.";
         if (dependsOnStart)
-            yield return "The model has no unique disease-free state, so R0 uses its initial population, with the infected put back among those they came from.";
+        {
+            yield return "The model has no unique disease-free state, so R0 uses its initial population, "
+                + "with the infected put back among those they came from.";
+        }
+
         if (reproduction.Imports.Count > 0)
-            yield return $"Infection comes in even when nobody is infected ({string.Join(", ", reproduction.Imports)}), so it cannot die out. "
+        {
+            string flows = string.Join(", ", reproduction.Imports);
+            yield return $"Infection comes in even when nobody is infected ({flows}), so it cannot die out. "
                 + "R0 and the disease-free state leave those cases out.";
+        }
     }
 }

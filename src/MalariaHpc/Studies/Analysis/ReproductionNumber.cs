@@ -6,19 +6,11 @@ using static MalariaHpc.Studies.Analysis.Conditions;
 
 namespace MalariaHpc.Studies.Analysis;
 
-/// <summary>R0 at one set of inputs, with what it was made from.</summary>
-/// <param name="R0">NaN if there is an obstacle.</param>
-/// <param name="Obstacle">Why there is no R0, if there is none.</param>
-/// <param name="DiseaseFree">The value of each live state, or null if the population does not settle.</param>
-/// <param name="Imports">The flows that bring infection in at that state.</param>
-/// <param name="Infections">F, in the order of the model's <c>infected</c>.</param>
-/// <param name="Transitions">V, likewise.</param>
-internal sealed record Reproduction(double R0, string? Obstacle, double[]? DiseaseFree, IReadOnlyList<string> Imports, double[,] Infections, double[,] Transitions);
-
 /// <summary>
-/// R0, the spectral radius of the next-generation matrix F·V⁻¹, in plain arithmetic that any back end can run. λ exceeds R0
-/// exactly when λV − F is a non-singular M-matrix, so bisection on the signs of its pivots brackets R0 to the last bits. Unlike
-/// the power method, it minds neither a periodic matrix, as hosts and vectors give, nor a reducible or nilpotent one.
+/// R0, the spectral radius of the next-generation matrix F·V⁻¹, in plain arithmetic that any back end can run.
+/// λ exceeds R0 exactly when λV − F is a non-singular M-matrix, so bisection on the signs of its pivots brackets R0 to
+/// the last bits. Unlike the power method, it minds neither a periodic matrix, as hosts and vectors give, nor a
+/// reducible or nilpotent one.
 /// </summary>
 internal sealed class ReproductionNumber
 {
@@ -31,10 +23,28 @@ internal sealed class ReproductionNumber
 
     private const string SplitAdvice = "if a rate holds both a gain and a loss, write each as a flow of its own";
 
+    private const string Unsettled =
+        "without infection the population does not settle, as when births outrun deaths for ever";
+
+    private const string InfiniteSlope =
+        "a rate has no finite slope at the disease-free state, as when it divides by a population that has died out";
+
+    private const string BackwardFlow =
+        $"a flow of the infected runs backwards at the disease-free state; {SplitAdvice}, with a positive rate";
+
+    private const string EndlessInfection =
+        $"some of the infected never recover or die, so they infect without end; give them a way out, or {SplitAdvice}";
+
     private readonly Transmission system;
-    private readonly DiseaseFreeState state;
-    private readonly List<Entry> infections, transitions;
-    private readonly List<(Expr Holds, string Otherwise)> needs;
+    private readonly string label;
+    private readonly DiseaseFreeState diseaseFree;
+
+    /// <summary>The symbol that holds each entry of F and V, which are worked out once, before the bisection.</summary>
+    private readonly OrderedDictionary<Expr, Expr> entrySymbols = [];
+
+    private readonly List<Entry> infections;
+    private readonly List<Entry> transitions;
+    private readonly List<(Expr Holds, string Otherwise)> assumptions;
     private readonly Calculation calculation;
     private readonly Expr value;
 
@@ -42,38 +52,25 @@ internal sealed class ReproductionNumber
     /// <param name="label">Keeps the symbols apart from those of other calculations in the same program.</param>
     public ReproductionNumber(Transmission system, string label = "r0")
     {
-        (this.system, state) = (system, new(system, label));
-        var kept = new OrderedDictionary<Expr, Expr>();
-        (infections, transitions) = (Kept(Linearised(ofInfections: true)), Kept(Linearised(ofInfections: false)));
+        this.system = system;
+        this.label = label;
+        diseaseFree = new(system, label);
+        infections = [.. Linearised(ofInfections: true).Select(Stored)];
+        transitions = [.. Linearised(ofInfections: false).Select(Stored)];
 
-        IReadOnlyList<int> infected = system.Model.Infected;
-        Expr low = Expr.Input($"{label} low"), high = Expr.Input($"{label} high"), round = Expr.Input($"{label} round"), middle = Sqrt(low * high);
-        Expr isAbove = new Elimination(infected,
-            [.. transitions.Select(v => v with { Value = middle * v.Value }), .. infections.Select(f => f with { Value = -f.Value })]).HasPositivePivots;
-        calculation = new(
-            state.Search,
-            new([.. kept.Select(entry => new LoopVariable(entry.Value, entry.Key, entry.Value))], Continues: 0),
-            new([new(low, 1 / Widest, If(isAbove, low, middle)), new(high, Widest, If(isAbove, middle, high)), new(round, 0, round + 1)], round < Rounds));
-
-        var exits = new Elimination(infected, transitions);
-        var diagonal = transitions.Where(v => v.Row == v.Column).ToDictionary(v => v.Row, v => v.Value);
-        needs =
+        Expr low = Expr.Input($"{label} low");
+        Expr high = Expr.Input($"{label} high");
+        calculation = new(diseaseFree.Search, StoreEntries(), Bisection(low, high));
+        assumptions =
         [
-            (state.HasSettled, "without infection the population does not settle, as when births outrun deaths for ever"),
-            (All(infections.Concat(transitions).Select(entry => IsFinite(entry.Value))),
-                "a rate has no finite slope at the disease-free state, as when it divides by a population that has died out"),
-            (All([.. infections.Select(f => f.Value >= 0), .. transitions.Where(v => v.Row != v.Column).Select(v => v.Value <= 0)]),
-                $"a flow of the infected runs backwards at the disease-free state; {SplitAdvice}, with a positive rate"),
-            (All(infected.Select(index => exits.Pivot(index) > LeastPivot * Abs(diagonal.GetValueOrDefault(index, 0)))) & (high < Widest),
-                $"some of the infected never recover or die, so they infect without end; give them a way out, or {SplitAdvice}"),
+            (diseaseFree.HasSettled, Unsettled),
+            (All(infections.Concat(transitions).Select(entry => IsFinite(entry.Value))), InfiniteSlope),
+            (FlowsRunForwards(), BackwardFlow),
+            (InfectionsEnd() & (high < Widest), EndlessInfection),
         ];
-        value = If(All(needs.Select(need => need.Holds)), If(low > 1 / Widest, low, 0), double.NaN);
 
-        // The entries are worked out once, before the bisection.
-        List<Entry> Kept(IEnumerable<Entry> entries) => [.. entries.Select(entry => entry.Value.IsConstant ? entry : entry with
-        {
-            Value = kept.TryGetValue(entry.Value, out Expr? symbol) ? symbol : kept[entry.Value] = Expr.Input($"{label} entry {kept.Count}"),
-        })];
+        Expr radius = If(low > 1 / Widest, low, 0);
+        value = If(All(assumptions.Select(assumption => assumption.Holds)), radius, double.NaN);
     }
 
     /// <summary>R0 on each path, or NaN where there is none.</summary>
@@ -83,42 +80,111 @@ internal sealed class ReproductionNumber
     public Func<double[], Reproduction> OnHost(IReadOnlyList<Expr> inputs)
     {
         List<int> imports = Routes.Imports(system);
-        Func<double[], double[]> run = calculation.OnHost(
-            [
-                value, .. needs.Select(need => need.Holds), .. system.Live.Select(index => system.IsInfected(index) ? 0 : state.ValueOf(index)),
-                .. system.WithoutInfection([.. imports.Select(flow => system.Rates[flow])], state.ValueOf),
-                    .. infections.Concat(transitions).Select(entry => entry.Value),
-            ],
-            inputs);
+        Expr[] outputs =
+        [
+            value,
+            .. assumptions.Select(assumption => assumption.Holds),
+            .. system.Live.Select(state => system.IsInfected(state) ? 0 : diseaseFree.ValueOf(state)),
+            .. system.WithoutInfection([.. imports.Select(flow => system.Rates[flow])], diseaseFree.ValueOf),
+            .. infections.Concat(transitions).Select(entry => entry.Value),
+        ];
+        Func<double[], double[]> run = calculation.OnHost(outputs, inputs);
         var place = system.Model.Infected.Index().ToDictionary(entry => entry.Item, entry => entry.Index);
-        return values =>
+        return values => Unpack(new(run(values)), imports, place);
+    }
+
+    /// <summary>Reads the outputs of <see cref="OnHost"/>, in their order.</summary>
+    private Reproduction Unpack(Queue<double> outputs, List<int> imports, Dictionary<int, int> place)
+    {
+        double r0 = outputs.Dequeue();
+        double[] holds = Take(assumptions.Count);
+        double[] states = Take(system.Live.Count);
+        double[] importRates = Take(imports.Count);
+        double[,] f = TakeMatrix(infections);
+        double[,] v = TakeMatrix(transitions);
+
+        int broken = Array.IndexOf(holds, 0.0);
+        string? obstacle = broken < 0 ? null : assumptions[broken].Otherwise;
+        bool hasSettled = holds[0] != 0;
+        var running = imports.Where((_, i) => importRates[i] > 0).Select(flow => system.Model.Flows[flow].Name);
+        return new(r0, obstacle, hasSettled ? states : null, [.. running], f, v);
+
+        double[] Take(int count) => [.. Enumerable.Range(0, count).Select(_ => outputs.Dequeue())];
+
+        double[,] TakeMatrix(List<Entry> entries)
         {
-            var results = new Queue<double>(run(values));
-            var (r0, holds, free, inflows) = (Take(1)[0], Take(needs.Count), Take(system.Live.Count), Take(imports.Count));
-            string? obstacle = needs.Where((_, i) => holds[i] == 0).Select(need => need.Otherwise).FirstOrDefault();
-            return new(r0, obstacle, holds[0] == 0 ? null : free,
-                [.. imports.Where((_, i) => inflows[i] > 0).Select(flow => system.Model.Flows[flow].Name)], Matrix(infections), Matrix(transitions));
-
-            double[] Take(int count) => [.. Enumerable.Range(0, count).Select(_ => results.Dequeue())];
-
-            double[,] Matrix(List<Entry> entries)
-            {
-                double[,] matrix = new double[place.Count, place.Count];
-                foreach (Entry entry in entries) matrix[place[entry.Row], place[entry.Column]] = results.Dequeue();
-                return matrix;
-            }
-        };
+            double[,] matrix = new double[place.Count, place.Count];
+            foreach (Entry entry in entries) matrix[place[entry.Row], place[entry.Column]] = outputs.Dequeue();
+            return matrix;
+        }
     }
 
     /// <summary>F or V: near the disease-free state the infected follow x′ = (F − V) x.</summary>
     private IEnumerable<Entry> Linearised(bool ofInfections)
     {
-        Slope[] slopes = [.. system.Slopes.Where(slope => system.IsInfected(slope.State) && system.IsInfection(slope.Flow) == ofInfections)];
-        return from slope in slopes.Zip(system.WithoutInfection([.. slopes.Select(slope => slope.Value)], state.ValueOf),
-            (slope, limit) => slope with { Value = limit })
-               from end in system.Ends(slope.Flow)
-               where system.IsInfected(end.State) && !slope.Value.Is(0)
-               group (ofInfections ? end.Sign : -end.Sign) * slope.Value by (Row: end.State, Column: slope.State) into terms
-               select new Entry(terms.Key.Row, terms.Key.Column, Sum(terms));
+        var terms = new List<Entry>();
+        foreach (Slope slope in system.SlopesWithoutInfection(Belongs, diseaseFree.ValueOf))
+        {
+            if (slope.Value.Is(0)) continue;
+            foreach (var (state, sign) in system.Ends(slope.Flow).Where(end => system.IsInfected(end.State)))
+                terms.Add(new(state, slope.State, (ofInfections ? sign : -sign) * slope.Value));
+        }
+
+        var byPlace = terms.GroupBy(term => (term.Row, term.Column), term => term.Value);
+        return byPlace.Select(group => new Entry(group.Key.Row, group.Key.Column, Sum(group)));
+
+        bool Belongs(Slope slope) => system.IsInfected(slope.State) && system.IsInfection(slope.Flow) == ofInfections;
+    }
+
+    private Entry Stored(Entry entry)
+    {
+        if (entry.Value.IsConstant) return entry;
+        entrySymbols.TryAdd(entry.Value, Expr.Input($"{label} entry {entrySymbols.Count}"));
+        return entry with { Value = entrySymbols[entry.Value] };
+    }
+
+    private Loop StoreEntries()
+    {
+        var variables = entrySymbols.Select(entry => new LoopVariable(entry.Value, entry.Key, entry.Value));
+        return new([.. variables], Continues: 0);
+    }
+
+    private Loop Bisection(Expr low, Expr high)
+    {
+        Expr round = Expr.Input($"{label} round");
+        Expr middle = Sqrt(low * high);
+        Expr isAbove = ExceedsR0(middle);
+        LoopVariable[] variables =
+        [
+            new(low, First: 1 / Widest, Next: If(isAbove, low, middle)),
+            new(high, First: Widest, Next: If(isAbove, middle, high)),
+            new(round, First: 0, Next: round + 1),
+        ];
+        return new(variables, Continues: round < Rounds);
+    }
+
+    /// <summary>Whether λV − F is a non-singular M-matrix.</summary>
+    private Expr ExceedsR0(Expr lambda)
+    {
+        var lambdaV = transitions.Select(v => v with { Value = lambda * v.Value });
+        var minusF = infections.Select(f => f with { Value = -f.Value });
+        return new Elimination(system.Model.Infected, [.. lambdaV, .. minusF]).HasPositivePivots;
+    }
+
+    /// <summary>F ≥ 0, and V ≤ 0 off its diagonal.</summary>
+    private Expr FlowsRunForwards()
+    {
+        var ofF = infections.Select(f => f.Value >= 0);
+        var ofV = transitions.Where(v => v.Row != v.Column).Select(v => v.Value <= 0);
+        return All([.. ofF, .. ofV]);
+    }
+
+    /// <summary>V is a non-singular M-matrix, by more than rounding.</summary>
+    private Expr InfectionsEnd()
+    {
+        IReadOnlyList<int> infected = system.Model.Infected;
+        var eliminated = new Elimination(infected, transitions);
+        var diagonal = transitions.Where(v => v.Row == v.Column).ToDictionary(v => v.Row, v => v.Value);
+        return All(infected.Select(i => eliminated.Pivot(i) > LeastPivot * Abs(diagonal.GetValueOrDefault(i, 0))));
     }
 }

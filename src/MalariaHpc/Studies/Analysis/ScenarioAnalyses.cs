@@ -6,14 +6,16 @@ using MalariaHpc.Language.Text;
 
 namespace MalariaHpc.Studies.Analysis;
 
-/// <param name="Scenario">Its number in the job's results, or null if it stands in for policies that cannot be analysed.</param>
+/// <param name="Scenario">Its number in the results, or null if it stands in for policies that are left out.</param>
 /// <param name="Policy">The policy's name.</param>
 /// <param name="Swept">The value of each key of the sweep.</param>
 /// <param name="Findings">What was found.</param>
-internal sealed record AnalysedScenario(int? Scenario, string Policy, IReadOnlyDictionary<string, double> Swept, Findings Findings);
+internal sealed record AnalysedScenario(
+    int? Scenario, string Policy, IReadOnlyDictionary<string, double> Swept, Findings Findings);
 
 /// <summary>The analysis of a model, or of a bounded number of a job's scenarios.</summary>
-internal sealed record ScenarioAnalyses(string Model, IReadOnlyList<AnalysedScenario> Scenarios, IReadOnlyList<string> Notes)
+internal sealed record ScenarioAnalyses(
+    string Model, IReadOnlyList<AnalysedScenario> Scenarios, IReadOnlyList<string> Notes)
 {
     /// <summary>Bounds the work: scenarios, and scenarios times states.</summary>
     private const int MostScenarios = 200, MostStatesInAll = 2000;
@@ -23,8 +25,14 @@ internal sealed record ScenarioAnalyses(string Model, IReadOnlyList<AnalysedScen
     public static ScenarioAnalyses Of(Experiment experiment)
     {
         List<string> drawn = [.. experiment.Simulation.Setups.SelectMany(setup => setup.Drawn)];
-        return Of(experiment.Model, experiment.Policies, experiment.Sweep,
-            drawn.Count == 0 ? [] : [$"Uncertain inputs have their plain values: {string.Join(", ", drawn)}. The outcome r0() follows the draws."]);
+        List<string> notes = [];
+        if (drawn.Count > 0)
+        {
+            string names = string.Join(", ", drawn);
+            notes.Add($"Uncertain inputs have their plain values: {names}. The outcome r0() follows the draws.");
+        }
+
+        return Of(experiment.Model, experiment.Policies, experiment.Sweep, notes);
     }
 
     private static ScenarioAnalyses Of(Model model, IReadOnlyList<Policy> policies, Sweep sweep, List<string> notes)
@@ -33,34 +41,54 @@ internal sealed record ScenarioAnalyses(string Model, IReadOnlyList<AnalysedScen
         if (model.Flows.Any(flow => definitions.Expand(flow.Symbol).Symbols().Contains(Expr.Time)))
             notes.Add("Some rates change over time. R0 and the equilibria are those of the model frozen at time 0.");
 
-        List<(int? Index, Policy Policy)> steady =
-            [.. policies.Index().Where(entry => IsConstant(model, entry.Item)).Select(entry => ((int?)entry.Index, entry.Item))];
-        if (steady.Count < policies.Count)
+        List<(int? Index, Policy Policy)> chosen = ChoosePolicies(model, policies, sweep, notes);
+        int mostScenarios = Math.Min(MostScenarios, MostStatesInAll / model.States.Count);
+        int points = Math.Max(2, mostScenarios / chosen.Count);
+        if (sweep.Points > points) notes.Add(SamplingNote(model, sweep, points));
+
+        List<ModelAnalysis> analyses = chosen.ConvertAll(
+            entry => new ModelAnalysis(model, [.. entry.Policy.FixedControls(model)], sweep.Inputs));
+        var scenarios = new List<AnalysedScenario>();
+        foreach (int point in sweep.Spread(points))
         {
-            string names = string.Join(", ", policies.Except(steady.Select(entry => entry.Policy)).Select(policy => policy.Name));
-            notes.Add($"Policies whose controls are not constant are left out: {names}.{(steady.Count == 0 ? " The model is shown under no policy instead." : "")}");
-            List<Term> swept = [.. policies.SelectMany(policy => policy.Rules).Where(rule => sweep.Inputs.Contains(rule.Value)).Distinct()];
-            if (steady.Count == 0) steady.Add((null, Policy.Default(model.At) with { Rules = swept }));
+            foreach (var ((index, policy), analysis) in chosen.Zip(analyses))
+            {
+                double[] values = sweep.ValuesAt(point);
+                var keys = sweep.Axes.Select(axis => axis.Key);
+                var swept = new OrderedDictionary<string, double>(keys.Zip(values, KeyValuePair.Create));
+                scenarios.Add(new((point * policies.Count) + index, policy.Name, swept, analysis.At(values)));
+            }
         }
 
-        int points = Math.Max(2, Math.Min(MostScenarios, MostStatesInAll / model.States.Count) / steady.Count);
-        if (sweep.Points > points)
+        return new(model.Name, scenarios, notes);
+    }
+
+    /// <summary>Those whose controls are constant. If there is none, one that holds only the swept controls.</summary>
+    private static List<(int? Index, Policy Policy)> ChoosePolicies(
+        Model model, IReadOnlyList<Policy> policies, Sweep sweep, List<string> notes)
+    {
+        var constant = new List<(int? Index, Policy Policy)>();
+        var leftOut = new List<string>();
+        foreach (var (index, policy) in policies.Index())
         {
-            string proviso = model.Controls.Count == 0 ? "" : ", but without the controls of a policy or a sweep";
-            notes.Add($"The sweep has {sweep.Points.Show()} points, of which {points.Show()}, evenly spread, are analysed. "
-                + $"Narrow it with --set to see others. The outcome r0() gives R0 at all of them{proviso}.");
+            if (IsConstant(model, policy)) constant.Add((index, policy));
+            else leftOut.Add(policy.Name);
         }
 
-        List<ModelAnalysis> analyses = [.. steady.Select(entry => new ModelAnalysis(model, [.. entry.Policy.FixedControls(model)], sweep.Inputs))];
-        return new(model.Name,
-            [.. sweep.Spread(points).SelectMany(point => steady.Select((entry, i) => Analyse(point, entry.Index, entry.Policy, analyses[i])))], notes);
+        if (leftOut.Count == 0) return constant;
+        string instead = constant.Count == 0 ? " The model is shown under no policy instead." : "";
+        notes.Add($"Policies whose controls are not constant are left out: {string.Join(", ", leftOut)}.{instead}");
+        if (constant.Count > 0) return constant;
 
-        AnalysedScenario Analyse(int point, int? index, Policy policy, ModelAnalysis analysis)
-        {
-            double[] values = sweep.ValuesAt(point);
-            var swept = new OrderedDictionary<string, double>(sweep.Axes.Zip(values, (axis, value) => KeyValuePair.Create(axis.Key, value)));
-            return new((point * policies.Count) + index, policy.Name, swept, analysis.At(values));
-        }
+        var swept = policies.SelectMany(policy => policy.Rules).Where(rule => sweep.Inputs.Contains(rule.Value));
+        return [(null, Policy.Default(model.At) with { Rules = [.. swept.Distinct()] })];
+    }
+
+    private static string SamplingNote(Model model, Sweep sweep, int points)
+    {
+        string proviso = model.Controls.Count == 0 ? "" : ", but without the controls of a policy or a sweep";
+        return $"The sweep has {sweep.Points.Show()} points, of which {points.Show()}, evenly spread, are analysed. "
+            + $"Narrow it with --set to see others. The outcome r0() gives R0 at all of them{proviso}.";
     }
 
     /// <summary>Only the rules count: a bound that changes over time is frozen with the rest of the model.</summary>

@@ -5,35 +5,34 @@ using MathNet.Numerics.LinearAlgebra.Factorization;
 
 namespace MalariaHpc.Studies.Analysis;
 
-internal enum Stability { Unknown, Stable, Neutral, Unstable }
-
-/// <param name="States">The value of each live state.</param>
-/// <param name="Stability">Against small disturbances that keep the conserved totals.</param>
-/// <param name="Eigenvalues">Of the Jacobian, the largest real part first.</param>
-internal sealed record Equilibrium(double[] States, Stability Stability, IReadOnlyList<Complex> Eigenvalues);
-
+/// <summary>Eigenvalues, and what they say of growth.</summary>
 internal static class Spectrum
 {
     /// <summary>A real part below this share of the fastest rate in its block cannot be told from zero.</summary>
     private const double Negligible = 1e-12;
 
     /// <summary>The spectral radius of F·V⁻¹.</summary>
-    public static double NextGenerationRadius(Reproduction reproduction) =>
-        Of(CreateMatrix.DenseOfArray(reproduction.Transitions).Solve(CreateMatrix.DenseOfArray(reproduction.Infections)))
-            ?.EigenValues.Max(value => value.Magnitude) ?? double.NaN;
+    public static double NextGenerationRadius(Reproduction reproduction)
+    {
+        Matrix<double> f = CreateMatrix.DenseOfArray(reproduction.Infections);
+        Matrix<double> v = CreateMatrix.DenseOfArray(reproduction.Transitions);
+        return Radius(v.Solve(f));
+    }
 
-    /// <summary>Each conserved total would add an eigenvalue of zero that says nothing, so its state is first written in terms of the others.</summary>
+    /// <summary>NaN where <see cref="Of"/> gives null.</summary>
+    public static double Radius(Matrix<double> matrix) =>
+        Of(matrix)?.EigenValues.Max(value => value.Magnitude) ?? double.NaN;
+
     public static Equilibrium Classify(double[] states, Linearisation there, IReadOnlyList<ConservedTotal> totals)
     {
-        double[,] jacobian = there.Jacobian;
         int[] kept = [.. Enumerable.Range(0, states.Length).Except(totals.Select(total => total.State))];
         if (kept.Length == 0) return new(states, Stability.Neutral, []);
-        var reduced = CreateMatrix.Dense(kept.Length, kept.Length,
-            (i, j) => jacobian[kept[i], kept[j]] - totals.Sum(total => jacobian[kept[i], total.State] * total.Weights[kept[j]]));
+        Matrix<double> reduced = Reduced(there.Jacobian, kept, totals);
         if (!reduced.ForAll(double.IsFinite)) return new(states, Stability.Unknown, []);
 
         var values = new List<Complex>();
-        bool grows = false, decays = true;
+        bool grows = false;
+        bool decays = true;
         foreach (int[] block in Blocks.Irreducible(Blocks.Links(reduced)))
         {
             var own = Of(Blocks.Balanced(reduced, block))?.EigenValues;
@@ -45,9 +44,9 @@ internal static class Spectrum
             values.AddRange(own);
         }
 
-        Stability stability = grows ? Stability.Unstable : decays ? Stability.Stable : Stability.Neutral;
-        var ordered = values.OrderByDescending(value => value.Real).ThenByDescending(value => value.Imaginary);
-        return new(states, stability, [.. ordered]);
+        var ordered = values.OrderByDescending(value => value.Real).ThenByDescending(value => value.Imaginary).ToList();
+        if (grows) return new(states, Stability.Unstable, ordered);
+        return new(states, decays ? Stability.Stable : Stability.Neutral, ordered);
     }
 
     /// <summary>Null if the matrix is not finite, or the iteration fails.</summary>
@@ -61,5 +60,17 @@ internal static class Spectrum
         {
             return null;
         }
+    }
+
+    /// <summary>
+    /// The Jacobian of the kept states. Each conserved total would add an eigenvalue of zero that says nothing, so its
+    /// state is written in terms of the others.
+    /// </summary>
+    private static Matrix<double> Reduced(double[,] jacobian, int[] kept, IReadOnlyList<ConservedTotal> totals)
+    {
+        return CreateMatrix.Dense(kept.Length, kept.Length, (i, j) => SlopeOf(kept[i], kept[j]));
+
+        double SlopeOf(int row, int column) =>
+            jacobian[row, column] - totals.Sum(total => jacobian[row, total.State] * total.Weights[column]);
     }
 }

@@ -1,8 +1,8 @@
 namespace MalariaHpc.Studies.Analysis;
 
 /// <summary>
-/// The order of magnitude of each state in an endemic population. An initial value says little about it, so a state that
-/// is empty without infection is sized by what fills it, and its initial value is the last resort.
+/// The order of magnitude of each state in an endemic population. An initial value says little about it, so a state
+/// that is empty without infection is sized by what fills it, and its initial value is the last resort.
 /// </summary>
 internal sealed class StateSizes
 {
@@ -56,10 +56,13 @@ internal sealed class StateSizes
         }
     }
 
-    /// <summary>Infection can take all of its source, and no compartment outgrows those that fill it. 0 if it is too early to say.</summary>
+    /// <summary>
+    /// Infection can take all of its source, and no compartment outgrows those that fill it. 0 if too early to say.
+    /// </summary>
     private double Derived(int state)
     {
-        double exposed = 0, source = 0;
+        double exposed = 0;
+        double source = 0;
         foreach (var (from, isInfection) in flows.SourcesOf(state))
         {
             source = Math.Max(source, sizes[from]);
@@ -71,12 +74,15 @@ internal sealed class StateSizes
         return source > 0 && (balance == 0 || balance > source) ? source : balance;
     }
 
-    /// <summary>Roughly how far from 0 the state rests while the others are held, by bisection of the exponent. 0 if it does not.</summary>
+    /// <summary>
+    /// Roughly how far from 0 the state rests while the others are held, by bisection of the exponent; else 0.
+    /// </summary>
     private double Balance(int state)
     {
         double[] states = [.. sizes];
         double side = flows.IsSigned[state] && DriftAt(0) < 0 ? -1 : 1;
-        double low = -Decades, high = Decades;
+        double low = -Decades;
+        double high = Decades;
         if (!Grows(low) || Grows(high)) return 0;
         while (high - low > 0.25)
         {

@@ -7,8 +7,8 @@ namespace MalariaHpc.Studies.Analysis;
 /// <param name="States">Those of them that new infections enter, as indices of the model's states.</param>
 /// <param name="Generations">How many the cycle has, or null if routes of different lengths mix.</param>
 /// <param name="Returns">
-/// If routes mix, the type reproduction number of each state: the next cases in it from one case in it, by all routes.
-/// It is infinite if the infection persists without that state.
+/// If routes mix, the type reproduction number of each state: the next cases in it from one case in it, by all
+/// routes. It is infinite if the infection persists without that state.
 /// </param>
 internal sealed record TransmissionCycle(int[] States, int? Generations, IReadOnlyList<double> Returns)
 {
@@ -22,7 +22,8 @@ internal sealed record TransmissionCycle(int[] States, int? Generations, IReadOn
     {
         if (!(reproduction.R0 > 0)) return null;
         Matrix<double> next = NextGeneration(reproduction);
-        int[] block = Blocks.Irreducible(Blocks.Links(next)).MaxBy(group => Radius(Blocks.Balanced(next, group)))!;
+        List<int[]> blocks = Blocks.Irreducible(Blocks.Links(next));
+        int[] block = blocks.MaxBy(group => Spectrum.Radius(Blocks.Balanced(next, group)))!;
         Matrix<double> cycle = Blocks.Balanced(next, block);
         int? generations = CommonLength(Blocks.Links(cycle));
         bool listsReturns = generations is null && block.Length <= MostReturns;
@@ -43,9 +44,6 @@ internal sealed record TransmissionCycle(int[] States, int? Generations, IReadOn
         return CreateMatrix.DenseOfArray(reproduction.Infections) * stays;
     }
 
-    private static double Radius(Matrix<double> matrix) =>
-        Spectrum.Of(matrix)?.EigenValues.Max(value => value.Magnitude) ?? double.NaN;
-
     /// <summary>The period of the graph, if the shortest way back to every state has just that length.</summary>
     private static int? CommonLength(int[][] links)
     {
@@ -54,14 +52,15 @@ internal sealed record TransmissionCycle(int[] States, int? Generations, IReadOn
         BigInteger period = 0;
         foreach (var (from, targets) in links.Index())
         {
-            foreach (int to in targets) period = BigInteger.GreatestCommonDivisor(period, levels[from] + 1 - levels[to]);
+            foreach (int to in targets)
+                period = BigInteger.GreatestCommonDivisor(period, levels[from] + 1 - levels[to]);
         }
 
-        bool isCommon = Enumerable.Range(0, links.Length).All(state => Blocks.Distances(links, state)[state] == period);
+        bool isCommon = links.Index().All(state => Blocks.Distances(links, state.Index)[state.Index] == period);
         return isCommon ? (int)period : null;
     }
 
-    /// <summary>Sums the generations that follow one case, where each further case in the same state ends its line.</summary>
+    /// <summary>Sums the generations that follow one case, where a case in the same state ends its line.</summary>
     private static double TypeNumber(Matrix<double> next, int place)
     {
         Matrix<double> onward = next.Clone();
