@@ -5,26 +5,40 @@ using static MalariaHpc.Studies.Control.AdjointProgram;
 
 namespace MalariaHpc.Studies.Control;
 
-/// <summary>One thread's run of an <see cref="AdjointProgram"/>. It keeps the history of one block of paths, and never more.</summary>
+/// <summary>One thread's run of an <see cref="AdjointProgram"/>. It keeps one block of paths' history.</summary>
 internal sealed class AdjointRunner
 {
-    private const int StepsPerLook = 256;
+    private const int StepsPerCancellationCheck = 256;
 
     private readonly AdjointProgram program;
     private readonly CancellationToken cancellation;
+    private readonly int lanes;
+    private readonly int steps;
     private readonly LaneMemory memory;
     private readonly Tile[] tiles;
     private readonly CompiledStatement[][] routines;
-    private readonly int[] controls, taped, slopes, curvatures;
     private readonly double[] tape;
-    private readonly int lanes, steps;
+
+    /// <summary>The places of the program's slots in the memory.</summary>
+    private readonly int[] controls, taped, slopes, curvatures;
 
     public AdjointRunner(AdjointProgram program, double[] inputs, CancellationToken cancellation)
     {
-        (this.program, this.cancellation, lanes, steps, routines) = (program, cancellation, program.Lanes, program.Steps, [.. program.Code.Routines]);
+        this.program = program;
+        this.cancellation = cancellation;
+        lanes = program.Lanes;
+        steps = program.Steps;
+        routines = [.. program.Code.Routines];
         memory = new LaneMemory(program.Code).Prepare(lanes);
-        tiles = [.. Enumerable.Range(0, ((lanes - 1) / program.Code.TileLanes) + 1).Select(tile => new Tile().Place(memory, tile * program.Code.TileLanes))];
-        (controls, taped, slopes, curvatures) = (Places(program.Controls), Places(program.Tape), Places(program.Slopes), Places(program.Curvatures));
+
+        int tileLanes = program.Code.TileLanes;
+        tiles = new Tile[((lanes - 1) / tileLanes) + 1];
+        for (int i = 0; i < tiles.Length; i++) tiles[i] = new Tile().Place(memory, i * tileLanes);
+
+        controls = Places(program.Controls);
+        taped = Places(program.Tape);
+        slopes = Places(program.Slopes);
+        curvatures = Places(program.Curvatures);
         tape = GC.AllocateUninitializedArray<double>(steps * taped.Length * lanes);
         foreach (var (slot, value) in program.Inputs.Zip(inputs)) memory.Column(slot).Fill(value);
 
@@ -41,9 +55,7 @@ internal sealed class AdjointRunner
         for (int n = 0; n < steps; n++)
         {
             Run(Routine.Forward, n, schedule);
-            Span<double> row = Row(n);
-            if (lanes == 1) memory.Adjacent(taped[0], taped.Length).CopyTo(row);
-            else for (int i = 0; i < taped.Length; i++) memory.Column(taped[i])[..lanes].CopyTo(row[(i * lanes)..]);
+            SaveToTape(n);
         }
 
         Run(Routine.Turn, steps, schedule);
@@ -58,12 +70,26 @@ internal sealed class AdjointRunner
         Collect(steps - 1, sum);
         for (int n = steps - 1; n >= 0; n--)
         {
-            Span<double> row = Row(n);
-            if (lanes == 1) row.CopyTo(memory.Adjacent(taped[0], taped.Length));
-            else for (int i = 0; i < taped.Length; i++) row.Slice(i * lanes, lanes).CopyTo(memory.Column(taped[i]));
+            LoadFromTape(n);
             Run(Routine.Backward, n, schedule);
             Collect(n, sum);
         }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void SaveToTape(int step)
+    {
+        Span<double> row = Row(step);
+        if (lanes == 1) memory.Adjacent(taped[0], taped.Length).CopyTo(row);
+        else for (int i = 0; i < taped.Length; i++) memory.Column(taped[i])[..lanes].CopyTo(row[(i * lanes)..]);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void LoadFromTape(int step)
+    {
+        Span<double> row = Row(step);
+        if (lanes == 1) row.CopyTo(memory.Adjacent(taped[0], taped.Length));
+        else for (int i = 0; i < taped.Length; i++) row.Slice(i * lanes, lanes).CopyTo(memory.Column(taped[i]));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -73,7 +99,7 @@ internal sealed class AdjointRunner
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Run(Routine routine, int step, double[] schedule)
     {
-        if (step % StepsPerLook == 0) cancellation.ThrowIfCancellationRequested();
+        if (step % StepsPerCancellationCheck == 0) cancellation.ThrowIfCancellationRequested();
         int first = Math.Min(step, steps - 1) * controls.Length;
         foreach (Tile tile in tiles)
         {

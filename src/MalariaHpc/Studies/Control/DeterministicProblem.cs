@@ -7,7 +7,10 @@ using MalariaHpc.Language.Models;
 
 namespace MalariaHpc.Studies.Control;
 
-/// <summary>The least cost of one policy at the plain values, by RK4 in double precision. It is compiled once and serves every point, on any thread.</summary>
+/// <summary>
+/// The least cost of one policy at the plain values, by RK4 in double precision. It is compiled once and serves every
+/// point, on any thread.
+/// </summary>
 internal sealed class DeterministicProblem
 {
     private readonly TimeGrid time;
@@ -17,47 +20,67 @@ internal sealed class DeterministicProblem
     public DeterministicProblem(Experiment experiment, Policy policy)
     {
         time = experiment.Time;
-        program = new(new() { Model = experiment.Model, Policy = policy, Time = time, Scheme = SchemeList.RungeKutta4, Inputs = experiment.Sweep.Inputs }, lanes: 1);
+        var plain = new Simulation
+        {
+            Model = experiment.Model,
+            Policy = policy,
+            Time = time,
+            Scheme = SchemeList.RungeKutta4,
+            Inputs = experiment.Sweep.Inputs,
+        };
+        program = new(plain, lanes: 1);
+
         var definitions = Definitions.Of(experiment.Model);
-        IEnumerable<Expr> limits = policy.ScheduledControls(experiment.Model).SelectMany(control => (Expr[])[control.Min, control.Max]);
+        var limits = policy.ScheduledControls(plain.Model).SelectMany(control => (Expr[])[control.Min, control.Max]);
         Expr[] atStep = new Clock(time, Stage.Start).Read([.. limits.Select(definitions.Expand)]);
         bounds = new(atStep, [TimeGrid.StepIndex, .. experiment.Sweep.Inputs]);
     }
 
-    /// <summary>The plainest schedules: no effort, half and full. Where a bound is missing, they reach to 1 from the plainest value.</summary>
+    /// <summary>The plainest schedules: no effort, half and full. With no upper bound, full is 1 above none.</summary>
     public static double[][] Guesses(Box box)
     {
         double[] none = [.. Enumerable.Range(0, box.Length).Select(i => box.Clamp(i, 0))];
         double[] full = [.. box.Upper.Select((upper, i) => double.IsFinite(upper) ? upper : none[i] + 1)];
-        return [none, [.. none.Zip(full, (a, b) => (a + b) / 2)], full];
+        double[] half = [.. none.Zip(full, (a, b) => (a + b) / 2)];
+        return [none, half, full];
     }
 
-    /// <summary>The cost at the point with these swept values. Each step has the bounds that hold at its start.</summary>
-    public MeanCost CostAt(double[] inputs, CancellationToken cancellation)
+    /// <summary>The cost at the point with these swept values.</summary>
+    public MeanCost CostAt(double[] inputs, CancellationToken cancellation) =>
+        new(program, inputs, BoundsAt(inputs), paths: 1, new ParallelLoop(Threads: 1, cancellation));
+
+    /// <summary>Each step has the bounds that hold at its start.</summary>
+    public Box BoundsAt(double[] inputs)
     {
         int controls = program.Controls.Count;
         var box = new Box(new double[time.Steps * controls], new double[time.Steps * controls], controls);
         CompiledFormula.Evaluator evaluator = bounds.NewEvaluator();
         inputs.CopyTo(evaluator.Inputs[1..]);
-        for (int n = 0, i = 0; n < time.Steps; n++)
+        for (int n = 0; n < time.Steps; n++)
         {
             evaluator.Inputs[0] = n;
             evaluator.Run();
-            for (int j = 0; j < controls; j++, i++) (box.Lower[i], box.Upper[i]) = (evaluator.Outputs[2 * j], evaluator.Outputs[(2 * j) + 1]);
+            for (int j = 0; j < controls; j++)
+            {
+                box.Lower[(n * controls) + j] = evaluator.Outputs[2 * j];
+                box.Upper[(n * controls) + j] = evaluator.Outputs[(2 * j) + 1];
+            }
         }
 
-        return new(program, inputs, box, paths: 1, new(1, cancellation));
+        return box;
     }
 
     public Optimum Solve(double[] inputs, CancellationToken cancellation)
     {
         MeanCost cost = CostAt(inputs, cancellation);
         double[][] guesses = Guesses(cost.Box);
-        Optimum first = Minimiser.Minimise(cost, guesses.MinBy(guess => cost.Of(guess)) ?? [], Stopping.Deterministic);
+        double[] cheapest = guesses.MinBy(guess => cost.Of(guess)) ?? [];
+        Optimum first = Minimiser.Minimise(cost, cheapest, Stopping.Deterministic);
         if (first.Iterations > 0) return first;
 
         // No effort or full effort may only look optimal, because a little more or less changes nothing.
-        Optimum second = Minimiser.Minimise(cost, guesses[1], Stopping.Deterministic);
-        return second.Cost < first.Cost - (Stopping.Deterministic.Tolerance * Math.Abs(first.Cost)) ? second : first;
+        Optimum fromHalf = Minimiser.Minimise(cost, guesses[1], Stopping.Deterministic);
+        double margin = Stopping.Deterministic.Tolerance * Math.Abs(first.Cost);
+        return fromHalf.Cost < first.Cost - margin ? fromHalf : first;
     }
 }

@@ -3,11 +3,12 @@ namespace MalariaHpc.Studies.Control;
 /// <summary>The cost of a schedule, as the mean over the same paths at every call.</summary>
 internal sealed class MeanCost : IObjective
 {
-    /// <summary>Paths are summed in this many parts, and then the parts in order, so that the size of the team does not matter.</summary>
+    /// <summary>Paths are summed in this many parts, and then the parts in order, whatever the threads.</summary>
     private const int MostParts = 16;
 
-    private readonly int paths, lanes;
-    private readonly ParallelLoop team;
+    private readonly int paths;
+    private readonly int lanes;
+    private readonly ParallelLoop loop;
     private readonly Lazy<AdjointRunner>[] runners;
     private readonly Iterate[] parts;
 
@@ -15,12 +16,15 @@ internal sealed class MeanCost : IObjective
     /// <param name="inputs">The point's swept values.</param>
     /// <param name="box">The bounds on the schedule.</param>
     /// <param name="paths">A power of two, and no fewer than the program's lanes.</param>
-    /// <param name="team">Who may work on it.</param>
-    public MeanCost(AdjointProgram program, double[] inputs, Box box, int paths, ParallelLoop team)
+    /// <param name="loop">The threads that may work on it.</param>
+    public MeanCost(AdjointProgram program, double[] inputs, Box box, int paths, ParallelLoop loop)
     {
-        (Box, this.paths, lanes, this.team) = (box, paths, program.Lanes, team);
+        Box = box;
+        this.paths = paths;
+        this.loop = loop;
+        lanes = program.Lanes;
         parts = [.. Enumerable.Range(0, Math.Min(MostParts, paths / lanes)).Select(_ => new Iterate(box.Length))];
-        runners = [.. parts.Select(_ => new Lazy<AdjointRunner>(() => new(program, inputs, team.Cancellation)))];
+        runners = [.. parts.Select(_ => new Lazy<AdjointRunner>(() => new(program, inputs, loop.Cancellation)))];
     }
 
     public Box Box { get; }
@@ -44,13 +48,14 @@ internal sealed class MeanCost : IObjective
     public double Of(double[] schedule, bool heldOut = false)
     {
         Run(schedule, heldOut ? paths : 0, withGradient: false);
-        double cost = parts.Aggregate(0.0, (sum, part) => sum + (part.Cost / paths));
+        double cost = 0;
+        foreach (Iterate part in parts) cost += part.Cost / paths;
         return double.IsFinite(cost) ? cost : double.PositiveInfinity;
     }
 
-    private void Run(double[] schedule, int firstPath, bool withGradient) => team.Share(parts.Length, (part, member) =>
+    private void Run(double[] schedule, int firstPath, bool withGradient) => loop.For(parts.Length, (part, thread) =>
     {
-        AdjointRunner runner = runners[member].Value;
+        AdjointRunner runner = runners[thread].Value;
         int each = paths / parts.Length;
         parts[part].Clear();
         for (int done = 0; done < each; done += lanes)

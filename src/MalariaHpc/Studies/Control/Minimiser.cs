@@ -1,32 +1,32 @@
 namespace MalariaHpc.Studies.Control;
 
-/// <summary>When to stop.</summary>
-/// <param name="Tolerance">The residual at which a plan counts as converged.</param>
-/// <param name="Aim">The search goes on to this residual for as long as that is quick, which settles controls that weigh little in the cost.</param>
-/// <param name="Patience">It gives up after so many iterations in which the residual has not halved.</param>
-internal sealed record Stopping(double Tolerance, double Aim, int Patience)
-{
-    public static Stopping Deterministic { get; } = new(1e-6, 1e-11, 3000);
-
-    /// <summary>A mean over paths has sampling error, and small kinks where noise is limited.</summary>
-    public static Stopping Expected { get; } = new(1e-4, 1e-5, 100);
-}
-
-/// <summary>The best values found. The cost is NaN if not even the start had one.</summary>
-internal sealed record Optimum(double[] Values, double Cost, int Iterations, double Residual, string Method, bool IsConverged);
-
 /// <summary>
-/// Pontryagin's forward–backward sweep, with a line search in the place of the usual fixed average of old and new controls.
-/// Where the sweep stalls, or the Hamiltonian does not curve upwards in every control, <see cref="QuasiNewton"/> takes over.
+/// Pontryagin's forward–backward sweep, with a line search in the place of the usual fixed average of old and new
+/// controls. Where the sweep stalls, or the Hamiltonian does not curve upwards in every control,
+/// <see cref="QuasiNewton"/> takes over.
 /// </summary>
-internal static class Minimiser
+internal sealed class Minimiser
 {
-    public const string Sweep = "sweep", Newton = "quasi-newton";
-
-    /// <summary>Iterations without a halving of the residual, after which the sweep has stalled, and after which a converged plan is left alone.</summary>
-    private const int SweepPatience = 3, PolishPatience = 20;
-
     private const int MostIterations = 20_000;
+
+    /// <summary>Iterations without a halving of the residual, after which the sweep has stalled.</summary>
+    private const int SweepPatience = 3;
+
+    /// <summary>Likewise, after which a converged plan is left alone.</summary>
+    private const int PolishPatience = 20;
+
+    private readonly LineSearch search;
+    private readonly QuasiNewton quasiNewton;
+    private readonly Optimality optimality;
+    private readonly double[] direction;
+
+    private Minimiser(IObjective objective, Iterate start)
+    {
+        search = new(objective, start);
+        quasiNewton = new(objective.Box);
+        optimality = new(objective.Box, start.Size);
+        direction = new double[start.Values.Length];
+    }
 
     public static Optimum Minimise(IObjective objective, double[] guess, Stopping stopping)
     {
@@ -34,35 +34,52 @@ internal static class Minimiser
         guess.CopyTo(start.Values, 0);
         objective.Evaluate(start);
         bool sweeps = start.Curvature.All(curvature => curvature > 0);
-        if (!start.IsFinite) return new(guess, start.Cost, 0, double.NaN, sweeps ? Sweep : Newton, IsConverged: false);
+        if (!start.IsFinite) return new(guess, start.Cost, 0, double.NaN, MethodName(sweeps), IsConverged: false);
+        return new Minimiser(objective, start).Descend(sweeps, stopping);
+    }
 
-        var (search, newton, optimality) = (new LineSearch(objective, start), new QuasiNewton(objective.Box), new Optimality(objective.Box, start.Size));
-        double[] direction = new double[guess.Length];
-        double residual = optimality.Residual(start), milestone = residual;
-        int iterations = 0, sinceMilestone = 0;
-        while (residual > stopping.Aim && iterations < MostIterations && sinceMilestone < (residual <= stopping.Tolerance ? PolishPatience : stopping.Patience))
+    private static string MethodName(bool sweeps) => sweeps ? "sweep" : "quasi-newton";
+
+    private Optimum Descend(bool sweeps, Stopping stopping)
+    {
+        double residual = optimality.Residual(search.Current);
+        double lastHalved = residual;
+        int sinceHalved = 0;
+        int iterations = 0;
+        for (; residual > stopping.Aim && iterations < MostIterations; iterations++)
         {
-            sweeps = sweeps && sinceMilestone < SweepPatience && SweepOnce();
-            if (!sweeps && !NewtonOnce() && !(newton.Forget() && NewtonOnce())) break;
-            newton.Remember(search.Previous, search.Current);
+            int patience = residual <= stopping.Tolerance ? PolishPatience : stopping.Patience;
+            if (sinceHalved >= patience) break;
+            sweeps = sweeps && sinceHalved < SweepPatience && SweepStep();
+            if (!sweeps && !QuasiNewtonStepOrRestart()) break;
+            quasiNewton.Remember(search.Previous, search.Current);
+
             residual = optimality.Residual(search.Current);
-            (milestone, sinceMilestone) = residual <= milestone / 2 ? (residual, 0) : (milestone, sinceMilestone + 1);
-            iterations++;
+            sinceHalved++;
+            if (residual <= lastHalved / 2)
+            {
+                lastHalved = residual;
+                sinceHalved = 0;
+            }
         }
 
-        return new(search.Current.Values, search.Current.Cost, iterations, residual, sweeps ? Sweep : Newton, residual <= stopping.Tolerance);
+        Iterate best = search.Current;
+        return new(best.Values, best.Cost, iterations, residual, MethodName(sweeps), residual <= stopping.Tolerance);
+    }
 
-        bool SweepOnce()
-        {
-            Iterate at = search.Current;
-            for (int i = 0; i < direction.Length; i++) direction[i] = optimality.Characterised(at, i) - at.Values[i];
-            return Array.TrueForAll(direction, double.IsFinite) && search.Advance(direction, mayLengthen: false);
-        }
+    /// <summary>Moves towards the controls that minimise the Hamiltonian. False if the cost does not fall.</summary>
+    private bool SweepStep()
+    {
+        Iterate at = search.Current;
+        for (int i = 0; i < direction.Length; i++) direction[i] = optimality.Characterised(at, i) - at.Values[i];
+        return Array.TrueForAll(direction, double.IsFinite) && search.Advance(direction, mayLengthen: false);
+    }
 
-        bool NewtonOnce()
-        {
-            newton.Direction(search.Current, optimality.Reach, direction);
-            return search.Advance(direction, mayLengthen: true);
-        }
+    private bool QuasiNewtonStepOrRestart() => QuasiNewtonStep() || (quasiNewton.Forget() && QuasiNewtonStep());
+
+    private bool QuasiNewtonStep()
+    {
+        quasiNewton.Direction(search.Current, optimality.InverseCurvature, direction);
+        return search.Advance(direction, mayLengthen: true);
     }
 }

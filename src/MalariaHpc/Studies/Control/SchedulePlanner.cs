@@ -7,13 +7,16 @@ using MalariaHpc.Studies.Diagnostics;
 
 namespace MalariaHpc.Studies.Control;
 
-/// <summary>Finds the schedule of every optimised policy at every point, and writes the tables <c>controls</c> and <c>optimizations</c>.</summary>
+/// <summary>
+/// Finds the schedule of every optimised policy at every point, and writes the tables <c>controls</c> and
+/// <c>optimizations</c>.
+/// </summary>
 internal sealed class SchedulePlanner : IPlanner
 {
     public const string Converged = "converged", NotConverged = "not-converged";
 
     private readonly Experiment experiment;
-    private readonly Problem[] problems;
+    private readonly List<Problem> problems = [];
     private readonly StepAdvice stepAdvice;
 
     public SchedulePlanner(Experiment experiment)
@@ -21,38 +24,58 @@ internal sealed class SchedulePlanner : IPlanner
         this.experiment = experiment;
         stepAdvice = new(experiment);
         bool hasSpread = ExpectedProblem.HasSpread(experiment.Simulation);
-        problems =
-        [
-            .. experiment.Policies.Index().Where(policy => policy.Item.Optimization != Optimization.None).Select(policy => new Problem(
-                policy.Index,
-                new(() => new(experiment, policy.Item)),
-                policy.Item.Optimization == Optimization.Expected && hasSpread ? new(() => new(experiment, policy.Item)) : null)),
-        ];
+        foreach (var (index, policy) in experiment.Policies.Index())
+        {
+            if (policy.Optimization == Optimization.None) continue;
+            bool trains = policy.Optimization == Optimization.Expected && hasSpread;
+            var deterministic = new Lazy<DeterministicProblem>(() => new(experiment, policy));
+            var expected = trains ? new Lazy<ExpectedProblem>(() => new(experiment, policy)) : null;
+            problems.Add(new(index, deterministic, expected));
+        }
     }
 
-    public static TableSchema Controls { get; } = TableSchema.Of("controls", new("time"), Column.Text("control"), new("value"));
+    public static TableSchema Controls { get; } =
+        TableSchema.Of("controls", new("time"), Column.Text("control"), new("value"));
 
-    public static TableSchema Optimizations { get; } =
-        TableSchema.Of("optimizations", new("cost"), Column.Count("iterations"), new("residual"), Column.Text("method"), Column.Text("status"));
+    public static TableSchema Optimizations { get; } = TableSchema.Of(
+        "optimizations",
+        new("cost"),
+        Column.Count("iterations"),
+        new("residual"),
+        Column.Text("method"),
+        Column.Text("status"));
 
-    public int PointsAtOnce => problems.Any(problem => problem.Expected is not null) ? 1 : 16;
+    public int PointsAtOnce => problems.Exists(problem => problem.Expected is not null) ? 1 : 16;
 
     public double[] Plan(PointRange points, Worker worker, ResultBatch results)
     {
-        var team = new ParallelLoop(worker.Threads, worker.Cancellation);
+        var loop = new ParallelLoop(worker.Threads, worker.Cancellation);
+        var tasks = new List<(int Point, Problem Problem, DeterministicProblem Plain)>();
+        foreach (int point in Enumerable.Range(points.First, points.Count))
+        {
+            // Compiled here, since only the worker's own thread has the stack for a deep expression.
+            foreach (Problem problem in problems) tasks.Add((point, problem, problem.Deterministic.Value));
+        }
 
-        // Compiled here, since only the worker's own thread has the stack for a deep expression.
-        var tasks = Enumerable.Range(points.First, points.Count)
-            .SelectMany(point => problems.Select(problem => (Point: point, Problem: problem, Plain: problem.Deterministic.Value))).ToArray();
-        var nominal = new Optimum[tasks.Length];
-        team.Share(tasks.Length, (task, _) => nominal[task] = tasks[task].Plain.Solve(experiment.Sweep.ValuesAt(tasks[task].Point), team.Cancellation));
+        var nominal = new Optimum[tasks.Count];
+        loop.For(tasks.Count, (task, _) =>
+        {
+            double[] inputs = experiment.Sweep.ValuesAt(tasks[task].Point);
+            nominal[task] = tasks[task].Plain.Solve(inputs, loop.Cancellation);
+        });
 
         double[] schedules = new double[points.Count * experiment.ScheduleLength];
         foreach (var (task, (point, problem, plain)) in tasks.Index())
         {
-            double[] inputs = experiment.Sweep.ValuesAt(point);
-            Optimum optimum = problem.Expected?.Value.Solve(inputs, plain.CostAt(inputs, team.Cancellation).Box, nominal[task], team) ?? nominal[task];
-            optimum.Values.CopyTo(schedules, ((point - points.First) * experiment.ScheduleLength) + experiment.ScheduleOffset(problem.Policy));
+            Optimum optimum = nominal[task];
+            if (problem.Expected is { } expected)
+            {
+                double[] inputs = experiment.Sweep.ValuesAt(point);
+                optimum = expected.Value.Solve(inputs, plain.BoundsAt(inputs), nominal[task], loop);
+            }
+
+            int startOfPoint = (point - points.First) * experiment.ScheduleLength;
+            optimum.Values.CopyTo(schedules, startOfPoint + experiment.ScheduleOffset(problem.Policy));
             Record(point, problem, optimum, results);
         }
 
@@ -67,10 +90,13 @@ internal sealed class SchedulePlanner : IPlanner
         + "(abs, min, max, if: round abs(x) off as sqrt(x^2 + 1e-4)), "
         + "a control that needs a min and a max, and a time.step too long for strong control.";
 
-    private Notice Failure(Optimum optimum, Stopping stopping, int scenario) =>
-        optimum is { Iterations: 0, Residual: double.NaN }
-            ? new("optimiser could not start", NoStart(scenario), scenario, IsFailure: true)
-            : new("optimiser did not converge", NoConvergence(optimum, stopping), scenario, IsFailure: true);
+    private Notice Failure(Optimum optimum, Problem problem, int scenario)
+    {
+        if (optimum is { Iterations: 0, Residual: double.NaN })
+            return new("optimiser could not start", NoStart(scenario), scenario, IsFailure: true);
+        Stopping stopping = problem.Expected is null ? Stopping.Deterministic : Stopping.Expected;
+        return new("optimiser did not converge", NoConvergence(optimum, stopping), scenario, IsFailure: true);
+    }
 
     private string NoStart(int scenario)
     {
@@ -87,18 +113,31 @@ internal sealed class SchedulePlanner : IPlanner
 
     private void Record(int point, Problem problem, Optimum optimum, ResultBatch results)
     {
-        var (scenario, policy) = (experiment.ScenarioOf(point, problem.Policy), experiment.Policies[problem.Policy]);
-        results[Optimizations].Begin(scenario, policy.Name).Add(optimum.Cost).Add(optimum.Iterations).Add(optimum.Residual)
-            .Add(optimum.Method).Add(optimum.IsConverged ? Converged : NotConverged);
-        if (!optimum.IsConverged) results.Notices.Add(Failure(optimum, problem.Expected is null ? Stopping.Deterministic : Stopping.Expected, scenario));
+        int scenario = experiment.ScenarioOf(point, problem.Policy);
+        Policy policy = experiment.Policies[problem.Policy];
+        results[Optimizations].Begin(scenario, policy.Name)
+            .Add(optimum.Cost)
+            .Add(optimum.Iterations)
+            .Add(optimum.Residual)
+            .Add(optimum.Method)
+            .Add(optimum.IsConverged ? Converged : NotConverged);
+        if (!optimum.IsConverged) results.Notices.Add(Failure(optimum, problem, scenario));
+        RecordSchedule(scenario, policy, optimum.Values, results[Controls]);
+    }
 
+    private void RecordSchedule(int scenario, Policy policy, double[] schedule, Rows rows)
+    {
         IReadOnlyList<ControlVariable> controls = policy.ScheduledControls(experiment.Model);
-        Rows rows = results[Controls];
-        rows.Reserve(optimum.Values.Length);
-        for (int i = 0; i < optimum.Values.Length; i++)
-            rows.Begin(scenario, policy.Name).Add(experiment.Time.TimeAt(i / controls.Count)).Add(controls[i % controls.Count].Name).Add(optimum.Values[i]);
+        rows.Reserve(schedule.Length);
+        for (int i = 0; i < schedule.Length; i++)
+        {
+            var (step, control) = Math.DivRem(i, controls.Count);
+            double time = experiment.Time.TimeAt(step);
+            rows.Begin(scenario, policy.Name).Add(time).Add(controls[control].Name).Add(schedule[i]);
+        }
     }
 
     /// <summary>Nothing is compiled until a schedule is wanted.</summary>
-    private sealed record Problem(int Policy, Lazy<DeterministicProblem> Deterministic, Lazy<ExpectedProblem>? Expected);
+    private sealed record Problem(
+        int Policy, Lazy<DeterministicProblem> Deterministic, Lazy<ExpectedProblem>? Expected);
 }

@@ -3,7 +3,10 @@ using System.Runtime.Intrinsics;
 
 namespace MalariaHpc.Studies.Control;
 
-/// <summary>Arithmetic on long vectors. Sums run in four strands on every machine, where a library would follow the vector width.</summary>
+/// <summary>
+/// Arithmetic on long vectors. Sums run in four strands on every machine, where a library would follow the vector
+/// width.
+/// </summary>
 internal static class Vectors
 {
     private const int Width = 4;
@@ -24,7 +27,12 @@ internal static class Vectors
     public static void AddScaled(double[] target, double factor, double[] a)
     {
         int i = 0;
-        for (; i <= a.Length - Width; i += Width) (Vector256.Create(target, i) + (factor * Vector256.Create(a, i))).CopyTo(target, i);
+        for (; i <= a.Length - Width; i += Width)
+        {
+            Vector256<double> sum = Vector256.Create(target, i) + (factor * Vector256.Create(a, i));
+            sum.CopyTo(target, i);
+        }
+
         for (; i < a.Length; i++) target[i] += factor * a[i];
     }
 
