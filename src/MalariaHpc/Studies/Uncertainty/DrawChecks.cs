@@ -6,13 +6,19 @@ using MalariaHpc.Engine.Results;
 using MalariaHpc.Language.Expressions;
 using MalariaHpc.Language.Text;
 using MalariaHpc.Studies.Uncertainty.Designs;
+using MalariaHpc.Studies.Uncertainty.Distributions;
 
 namespace MalariaHpc.Studies.Uncertainty;
 
-/// <summary>Before a run: how much of each distribution its range cuts off, and whether trial draws keep the rest of the model in range.</summary>
+/// <summary>
+/// Before a run: how much of each distribution its range cuts off, and whether trial draws keep the rest of the model
+/// in range.
+/// </summary>
 internal sealed class DrawChecks(Experiment experiment, InputRanges ranges)
 {
-    private const int Trials = 4096, MostPoints = 512, Times = 64;
+    private const int Trials = 4096;
+    private const int MostPoints = 512;
+    private const int Times = 64;
 
     /// <summary>A draw has 32 bits, so it never falls in a smaller tail.</summary>
     private const double LeastCut = 1e-10;
@@ -25,61 +31,120 @@ internal sealed class DrawChecks(Experiment experiment, InputRanges ranges)
     /// <exception cref="InputException">A range leaves nothing to draw, or a draw breaks a requirement.</exception>
     public List<Notice> Run()
     {
-        if (ranges.InOrder.Find(ranged => (ranged.Min.Variation | ranged.Max.Variation).HasFlag(Variation.Time)) is { Input: var moving })
-            throw moving.At.Error($"the range of {moving.Name} changes over time, but a path draws one value for all of it");
-
-        var drawn = new Dictionary<Expr, Node>();
-        var lowering = new Lowering(symbol => drawn.GetValueOrDefault(symbol) ?? Slot.Column(symbol.Name));
-        Node trial = ((Node)StepProgram.Path).ConvertTo(Kind.Word);
-        foreach (RangedInput ranged in ranges.InOrder) drawn[ranged.Input.Symbol] = ranged.Draw(RandomDesign.Coordinate(0, trial, ranged.Input.Name), lowering);
-
+        foreach (RangedInput ranged in ranges.InOrder) CheckConstantInTime(ranged);
+        Lowering lowering = TrialDraws();
         List<Notice> notices = [.. ranges.InOrder.Select(ranged => Truncation(ranged, lowering)).OfType<Notice>()];
         if (ranges.Dependents.Count > 0) CheckDependents(lowering);
         return notices;
     }
 
+    private static void CheckConstantInTime(RangedInput ranged)
+    {
+        if (!(ranged.Min.Variation | ranged.Max.Variation).HasFlag(Variation.Time)) return;
+        UncertainInput input = ranged.Input;
+        throw input.At.Error($"the range of {input.Name} changes over time, but a path draws one value for all of it");
+    }
+
+    private static string RangeInWords(RangedInput ranged)
+    {
+        if (!ranged.Min.IsConstant || !ranged.Max.IsConstant) return "its range";
+        if (ranged.Max.Is(double.PositiveInfinity)) return $"its range, {ranged.Min.Value.Show()} and above";
+        if (ranged.Min.Is(double.NegativeInfinity)) return $"its range, {ranged.Max.Value.Show()} and below";
+        return $"its range, {ranged.Min.Value.Show()} to {ranged.Max.Value.Show()}";
+    }
+
+    private static string Percentage(double share, bool isEstimate)
+    {
+        if (isEstimate) return $"about {(100 * share).Show(2)}%";
+        int digits = share > 0.999 ? 7 : 3;
+        return $"{(100 * share).Show(digits)}%";
+    }
+
+    /// <summary>A lowering in which each uncertain input is an independent draw, by the number of the path.</summary>
+    private Lowering TrialDraws()
+    {
+        var drawn = new Dictionary<Expr, Node>();
+        var lowering = new Lowering(symbol => drawn.GetValueOrDefault(symbol) ?? Slot.Column(symbol.Name));
+        Node trial = ((Node)StepProgram.Path).ConvertTo(Kind.Word);
+        foreach (RangedInput ranged in ranges.InOrder)
+        {
+            Node unit = RandomDesign.Coordinate(seed: 0, trial, ranged.Input.Name);
+            drawn[ranged.Input.Symbol] = ranged.Draw(unit, lowering);
+        }
+
+        return lowering;
+    }
+
     private Notice? Truncation(RangedInput ranged, Lowering lowering)
     {
-        var (below, above) = ranged.CutOff(lowering);
-        bool isSwept = Expr.InOrder(ranged.Min, ranged.Max).Any(swept.Contains), isDrawn = ranges.DrawsIn(ranged.Min, ranged.Max).Any();
-        var (point, share) = Try([below + above], isSwept || isDrawn ? MostPoints : 1, isDrawn ? Trials : 1)
-            .GroupBy(trial => trial.Point, (point, trials) => (Point: point, Share: trials.Average(trial => trial.Values[0]))).MaxBy(cut => cut.Share);
+        bool isSwept = Expr.InOrder(ranged.Min, ranged.Max).Any(swept.Contains);
+        bool isDrawn = ranges.DrawsIn(ranged.Min, ranged.Max).Any();
+        var (point, share) = LargestCut(ranged.CutOff(lowering), isSwept, isDrawn);
 
-        string name = ranged.Input.Name, where = isSwept ? $" where {experiment.Sweep.Describe(point)}" : "";
-        string range = !ranged.Min.IsConstant || !ranged.Max.IsConstant ? "its range"
-            : ranged.Max.Is(double.PositiveInfinity) ? $"its range, {ranged.Min.Value.Show()} and above"
-            : ranged.Min.Is(double.NegativeInfinity) ? $"its range, {ranged.Max.Value.Show()} and below"
-            : $"its range, {ranged.Min.Value.Show()} to {ranged.Max.Value.Show()}";
-        if (!(1 - share >= LeastKept)) throw ranged.Input.At.Error($"the distribution of {name} lies outside {range}{where}");
-        string amount = $"{(isDrawn ? "about " : "")}{(100 * share).Show(isDrawn ? 2 : share > 0.999 ? 7 : 3)}%";
-        return share < LeastCut ? null : new($"truncated {name}", $"The distribution of {name} is truncated to {range}. That cuts off {amount} of it{where}{(isSwept ? ", the most in the sweep" : "")}.");
+        string name = ranged.Input.Name;
+        string range = RangeInWords(ranged);
+        string where = isSwept ? Where(point) : "";
+        if (!(1 - share >= LeastKept))
+            throw ranged.Input.At.Error($"the distribution of {name} lies outside {range}{where}");
+        if (share < LeastCut) return null;
+
+        string most = isSwept ? ", the most in the sweep" : "";
+        return new($"truncated {name}", $"The distribution of {name} is truncated to {range}. "
+            + $"That cuts off {Percentage(share, isEstimate: isDrawn)} of it{where}{most}.");
+    }
+
+    /// <summary>The point of the sweep at which a range cuts off the largest mean share, and that share.</summary>
+    private (int Point, double Share) LargestCut(Tails cut, bool isSwept, bool isDrawn)
+    {
+        int mostPoints = isSwept || isDrawn ? MostPoints : 1;
+        var trials = Try([cut.Below + cut.Above], mostPoints, isDrawn ? Trials : 1);
+        var byPoint = trials.GroupBy(trial => trial.Point, trial => trial.Values[0]);
+        return byPoint.Select(shares => (Point: shares.Key, Share: shares.Average())).MaxBy(mean => mean.Share);
     }
 
     private void CheckDependents(Lowering lowering)
     {
-        Expr[] used = [.. ranges.DrawsIn([.. ranges.Dependents.SelectMany(r => (Expr[])[r.Value, r.Min, r.Max])])];
+        Expr[] parts = [.. ranges.Dependents.SelectMany(each => (Expr[])[each.Value, each.Min, each.Max])];
+        Expr[] used = [.. ranges.DrawsIn(parts)];
         var checks = new ValueChecks(ranges.Dependents, [.. swept, .. used]);
-        foreach (var (index, (point, values)) in Try([.. used.Select(lowering.Value)], MostPoints, Trials).Index())
+        foreach (var (trial, (point, values)) in Try([.. used.Select(lowering.Value)], MostPoints, Trials).Index())
         {
-            IEnumerable<string> circumstances = ranges.InOrder.Where(ranged => used.Contains(ranged.Input.Symbol))
-                .Select(ranged => $"{ranged.Input.Name} = {values[Array.IndexOf(used, ranged.Input.Symbol)].Show()}");
-            double time = experiment.Time.TimeAt((long)(index % Times) * experiment.Time.Steps / (Times - 1));
-            checks.Check(time, [.. experiment.Sweep.ValuesAt(point), .. values], () =>
-                $" when a path draws {string.Join(", ", circumstances)}{(swept.Count > 0 ? $" where {experiment.Sweep.Describe(point)}" : "")}");
+            long step = (long)(trial % Times) * experiment.Time.Steps / (Times - 1);
+            double[] inputs = [.. experiment.Sweep.ValuesAt(point), .. values];
+            checks.Check(experiment.Time.TimeAt(step), inputs, () => Circumstances(used, values, point));
         }
     }
 
-    /// <summary>The values of some nodes in about so many trials, shared among a spread of the sweep's points.</summary>
+    private string Circumstances(Expr[] used, double[] values, int point)
+    {
+        var draws = new List<string>();
+        foreach (RangedInput ranged in ranges.InOrder)
+        {
+            int place = Array.IndexOf(used, ranged.Input.Symbol);
+            if (place >= 0) draws.Add($"{ranged.Input.Name} = {values[place].Show()}");
+        }
+
+        string where = swept.Count > 0 ? Where(point) : "";
+        return $" when a path draws {string.Join(", ", draws)}{where}";
+    }
+
+    private string Where(int point) => $" where {experiment.Sweep.Describe(point)}";
+
+    /// <summary>The values of some nodes in about so many trials, shared among a spread of the points.</summary>
     private IEnumerable<(int Point, double[] Values)> Try(Node[] nodes, int mostPoints, int trials)
     {
-        var interpreter = new Interpreter(nodes, [StepProgram.Path, .. swept.Select(symbol => Slot.Column(symbol.Name))]);
+        Slot[] slots = [StepProgram.Path, .. swept.Select(symbol => Slot.Column(symbol.Name))];
+        var interpreter = new Interpreter(nodes, slots);
         int[] points = [.. experiment.Sweep.Spread(mostPoints)];
         for (int trial = 0; trial < Math.Max(trials, points.Length); trial++)
         {
             int point = points[trial % points.Length];
-            double[] inputs = [trial, .. experiment.Sweep.ValuesAt(point)], values = new double[nodes.Length];
-            interpreter.Run(MemoryMarshal.Cast<double, ulong>(inputs), MemoryMarshal.Cast<double, ulong>(values.AsSpan()));
+            double[] inputs = [trial, .. experiment.Sweep.ValuesAt(point)];
+            double[] values = new double[nodes.Length];
+            interpreter.Run(BitsOf(inputs), BitsOf(values));
             yield return (point, values);
         }
+
+        static Span<ulong> BitsOf(Span<double> numbers) => MemoryMarshal.Cast<double, ulong>(numbers);
     }
 }

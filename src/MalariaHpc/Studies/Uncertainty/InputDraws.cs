@@ -1,19 +1,11 @@
 using MalariaHpc.Compiler.Programs;
 using MalariaHpc.Compiler.Simulations;
 using MalariaHpc.Language.Expressions;
-using MalariaHpc.Language.Text;
 using MalariaHpc.Studies.Uncertainty.Designs;
-using MalariaHpc.Studies.Uncertainty.Distributions;
 
 namespace MalariaHpc.Studies.Uncertainty;
 
-/// <summary>A parameter or an initial state that each path draws.</summary>
-internal sealed record UncertainInput(string Name, IDistribution Distribution, Location At)
-{
-    public Expr Symbol { get; } = Expr.Input(Name);
-}
-
-/// <summary>Gives each path its uncertain inputs: the design's point of the path's index, through the inverse distribution functions.</summary>
+/// <summary>Gives each path its uncertain inputs: its point of the design, through the quantile functions.</summary>
 internal sealed record InputDraws(IReadOnlyList<UncertainInput> Inputs, IDesign Design) : IPathSetup
 {
     public IReadOnlyList<string> Drawn => [.. Inputs.Select(input => input.Name)];
@@ -37,17 +29,30 @@ internal sealed record InputDraws(IReadOnlyList<UncertainInput> Inputs, IDesign 
         foreach (RangedInput ranged in ranges.InOrder)
         {
             var value = new Slot(ranged.Input.Symbol.Name, Kind.Double);
-            start.Add(Statement.Assign(unit, Design.Coordinate(start, start.Path, ranged.Dimension, ranged.Input.Name)));
+            Node coordinate = Design.Coordinate(start, start.Path, ranged.Dimension, ranged.Input.Name);
+            start.Add(Statement.Assign(unit, coordinate));
             start.Add(Statement.Assign(value, ranged.Draw(unit, start.Exact)));
             start.Bind(ranged.Input.Symbol, value);
             values.Add(value);
         }
 
-        // Draws that break a range too rarely to be seen when the job was read fail their path, which is then counted and named.
-        if (ranges.Dependents.Count == 0) return;
-        Node isValid = ranges.Dependents.Select(Holds).Aggregate((a, b) => a & b);
-        start.Add(Statement.Assign(values.Select(value => new Assignment(value, Node.Select(isValid, value, Node.Number(Kind.Double, double.NaN))))));
+        if (ranges.Dependents.Count > 0) FailIfBroken(start, ranges.Dependents, values);
+    }
 
-        Node Holds(Requirement r) => start.Exact.Flag(((r.Min <= r.Value) & (r.Value <= r.Max)).Substitute(Expr.Time, 0));
+    /// <summary>
+    /// Draws that break a range too rarely to be seen when the job was read fail their path, which is then counted and
+    /// named.
+    /// </summary>
+    private static void FailIfBroken(PathStart start, IReadOnlyList<Requirement> requirements, List<Slot> values)
+    {
+        Node isValid = requirements.Select(Holds).Aggregate((a, b) => a & b);
+        Node nan = Node.Number(Kind.Double, double.NaN);
+        start.Add(Statement.Assign(values.Select(value => new Assignment(value, Node.Select(isValid, value, nan)))));
+
+        Node Holds(Requirement requirement)
+        {
+            Expr isInRange = (requirement.Min <= requirement.Value) & (requirement.Value <= requirement.Max);
+            return start.Exact.Flag(isInRange.Substitute(Expr.Time, 0));
+        }
     }
 }

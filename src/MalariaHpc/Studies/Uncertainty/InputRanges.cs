@@ -1,71 +1,90 @@
-using MalariaHpc.Compiler.Programs;
 using MalariaHpc.Compiler.Simulations;
 using MalariaHpc.Language.Expressions;
 using MalariaHpc.Language.Models;
-using MalariaHpc.Studies.Uncertainty.Distributions;
 
 namespace MalariaHpc.Studies.Uncertainty;
-
-/// <summary>An input with its place in the design and its range, which may use swept values and inputs that are drawn before it.</summary>
-internal sealed record RangedInput(UncertainInput Input, int Dimension, Expr Min, Expr Max)
-{
-    /// <summary>The probabilities that lie below and above the range.</summary>
-    public Tails CutOff(Lowering lowering) => new(
-        Min.Is(double.NegativeInfinity) ? lowering.Value(0) : Input.Distribution.TailsAt(lowering.Value(Min)).Below,
-        Max.Is(double.PositiveInfinity) ? lowering.Value(0) : Input.Distribution.TailsAt(lowering.Value(Max)).Above);
-
-    /// <summary>The quantile of the truncated distribution. Nothing piles up at a bound: the clamp only catches rounding.</summary>
-    public Node Draw(Node unit, Lowering lowering)
-    {
-        Tails cut = CutOff(lowering);
-        Node kept = Node.Max(1 - cut.Below - cut.Above, unit.Like(0));
-        Node value = Input.Distribution.Quantile(new(Node.Fma(unit, kept, cut.Below), Node.Fma(1 - unit, kept, cut.Above)));
-        return Node.Min(lowering.Value(Max), Node.Max(lowering.Value(Min), value));
-    }
-}
 
 /// <summary>What the model's ranges mean for some uncertain inputs.</summary>
 internal sealed class InputRanges
 {
+    private readonly Model model;
+    private readonly Definitions definitions;
     private readonly Dictionary<Expr, RangedInput> bySymbol;
 
     /// <param name="simulation">Its model still has the plain values.</param>
     /// <param name="inputs">In the order of the design's dimensions.</param>
     /// <param name="more">Further requirements, over the model's names.</param>
-    public InputRanges(Simulation simulation, IReadOnlyList<UncertainInput> inputs, params IEnumerable<Requirement> more)
+    public InputRanges(
+        Simulation simulation, IReadOnlyList<UncertainInput> inputs, params IEnumerable<Requirement> more)
     {
-        Model model = inputs.Aggregate(simulation.Model, (sofar, input) => sofar.With(input.Name, input.Symbol, input.At));
-        var definitions = Definitions.Of(model);
-        bySymbol = inputs.Select((input, dimension) => model.Find(input.Name) is Parameter parameter
-                ? new RangedInput(input, dimension, definitions.Expand(parameter.Min), definitions.Expand(parameter.Max))
-                : new RangedInput(input, dimension, model.Find(input.Name) is State { IsSigned: true } ? double.NegativeInfinity : 0, double.PositiveInfinity))
-            .ToDictionary(ranged => ranged.Input.Symbol);
+        model = simulation.Model;
+        foreach (UncertainInput input in inputs) model = model.With(input.Name, input.Symbol, input.At);
+        definitions = Definitions.Of(model);
+        bySymbol = inputs.Select(WithRange).ToDictionary(ranged => ranged.Input.Symbol);
+        InOrder = OrderOfDrawing(inputs);
 
-        // Of two inputs that bound each other, the first is drawn freely and the second keeps to it.
-        var done = new HashSet<Expr>();
-        foreach (Expr symbol in Graph.InOrder(inputs.Select(input => input.Symbol), symbol => [.. DrawsIn(bySymbol[symbol].Min, bySymbol[symbol].Max)]))
-        {
-            RangedInput ranged = bySymbol[symbol];
-            InOrder.Add(ranged with
-            {
-                Min = DrawsIn(ranged.Min).All(done.Contains) ? ranged.Min : double.NegativeInfinity,
-                Max = DrawsIn(ranged.Max).All(done.Contains) ? ranged.Max : double.PositiveInfinity,
-            });
-            done.Add(symbol);
-        }
-
-        IEnumerable<Requirement> sigmas = simulation.Noise.Sigmas.Select(sigma => new Requirement($"the noise on {sigma.Name}", sigma.Value, 0, double.PositiveInfinity, sigma.At));
-        Dependents = [.. ValueChecks.Of(model)
-            .Concat(more.Concat(sigmas).Select(r => r with { Value = definitions.Expand(r.Value), Min = definitions.Expand(r.Min), Max = definitions.Expand(r.Max) }))
-            .Where(r => DrawsIn(r.Value, r.Min, r.Max).Any() && !InOrder.Exists(ranged => (ranged.Input.Symbol, ranged.Min, ranged.Max).Equals((r.Value, r.Min, r.Max))))];
+        var ofJob = more.Concat(simulation.Noise.Sigmas.Select(NotNegative)).Select(Expanded);
+        Dependents = [.. ValueChecks.Of(model).Concat(ofJob).Where(MayBeBroken)];
     }
 
     /// <summary>Each input after those that its range uses.</summary>
-    public List<RangedInput> InOrder { get; } = [];
+    public List<RangedInput> InOrder { get; }
 
-    /// <summary>The requirements that a draw could break although it is truncated, such as the range of a parameter defined from it.</summary>
+    /// <summary>
+    /// The requirements that a draw could break although it is truncated, such as the range of a parameter defined
+    /// from it.
+    /// </summary>
     public IReadOnlyList<Requirement> Dependents { get; }
 
     /// <summary>The symbols of the uncertain inputs in some expressions.</summary>
     public IEnumerable<Expr> DrawsIn(params Expr[] exprs) => Expr.InOrder(exprs).Where(bySymbol.ContainsKey);
+
+    private static Requirement NotNegative(Term sigma) =>
+        new($"the noise on {sigma.Name}", sigma.Value, 0, double.PositiveInfinity, sigma.At);
+
+    private RangedInput WithRange(UncertainInput input, int dimension) => model.Find(input.Name) switch
+    {
+        Parameter parameter =>
+            new(input, dimension, definitions.Expand(parameter.Min), definitions.Expand(parameter.Max)),
+        State { IsSigned: true } => new(input, dimension, double.NegativeInfinity, double.PositiveInfinity),
+        _ => new(input, dimension, 0, double.PositiveInfinity),
+    };
+
+    /// <summary>Of two inputs that bound each other, the first is drawn freely and the second keeps to it.</summary>
+    private List<RangedInput> OrderOfDrawing(IReadOnlyList<UncertainInput> inputs)
+    {
+        var ordered = new List<RangedInput>();
+        var drawn = new HashSet<Expr>();
+        foreach (Expr symbol in Graph.InOrder(inputs.Select(input => input.Symbol), DrawsInRange))
+        {
+            RangedInput ranged = bySymbol[symbol];
+            ordered.Add(ranged with
+            {
+                Min = DrawsIn(ranged.Min).All(drawn.Contains) ? ranged.Min : double.NegativeInfinity,
+                Max = DrawsIn(ranged.Max).All(drawn.Contains) ? ranged.Max : double.PositiveInfinity,
+            });
+            drawn.Add(symbol);
+        }
+
+        return ordered;
+
+        Expr[] DrawsInRange(Expr symbol) => [.. DrawsIn(bySymbol[symbol].Min, bySymbol[symbol].Max)];
+    }
+
+    private Requirement Expanded(Requirement requirement) => requirement with
+    {
+        Value = definitions.Expand(requirement.Value),
+        Min = definitions.Expand(requirement.Min),
+        Max = definitions.Expand(requirement.Max),
+    };
+
+    private bool MayBeBroken(Requirement requirement)
+    {
+        var (_, value, min, max, _) = requirement;
+        if (!DrawsIn(value, min, max).Any()) return false;
+        return !InOrder.Exists(IsTruncatedToIt);
+
+        bool IsTruncatedToIt(RangedInput ranged) =>
+            ranged.Input.Symbol.Equals(value) && ranged.Min.Equals(min) && ranged.Max.Equals(max);
+    }
 }

@@ -5,30 +5,50 @@ using MalariaHpc.Compiler.Simulations;
 namespace MalariaHpc.Studies.Uncertainty.Designs;
 
 /// <summary>
-/// Sobol's sequence, scrambled anew for each randomisation. Digits are held with the first in the lowest bit, where sums and products
-/// change each digit by a function of those before it alone. That is Owen's nested scrambling, with a hash for its tree of coins (Laine and Karras, 2011).
+/// Sobol's sequence, scrambled anew for each randomisation. Digits are held with the first in the lowest bit, where
+/// sums and products change each digit by a function of those before it alone. That is Owen's nested scrambling, with
+/// a hash for its tree of coins (Laine and Karras, 2011).
 /// </summary>
 internal sealed class SobolDesign : IDesign
 {
-    /// <summary>Small tables stand in for most of the arithmetic, which would take longer to compile than to run.</summary>
+    /// <summary>Small tables stand in for most of the arithmetic, which takes longer to compile than to run.</summary>
     private const int BitsAtOnce = 7;
 
     public bool IsReplicated => true;
 
     public Node Coordinate(PathStart start, Node index, int dimension, string name)
     {
-        Node digits = DirectionNumbers.Of(dimension).Take(32 - Design.ReplicateBits).Chunk(BitsAtOnce)
-            .Select((directions, i) => Lookup(Sums(directions), (index >> (Design.ReplicateBits + (i * BitsAtOnce))) & ((1 << BitsAtOnce) - 1))).Aggregate((a, b) => a ^ b);
+        Node digits = Digits(index, dimension);
         ulong[][] keys = Keys(start.Simulation.Seed, name);
-        Node[] key = [.. Enumerable.Range(0, 4).Select(i => Lookup(keys.Select(words => (uint)words[i]), index & (Design.Replicates - 1)))];
+        Node replicate = index & (Design.Replicates - 1);
+        var key = new Node[4];
+        for (int i = 0; i < key.Length; i++) key[i] = Lookup(keys.Select(words => (uint)words[i]), replicate);
         return Reversed(Scrambled(digits, key)).ToUnit();
+    }
+
+    /// <summary>The exclusive or of the direction numbers that the bits of the point's number pick.</summary>
+    private static Node Digits(Node index, int dimension)
+    {
+        var groups = DirectionNumbers.Of(dimension).Take(32 - Design.ReplicateBits).Chunk(BitsAtOnce);
+        return groups.Select(PartOf).Aggregate((a, b) => a ^ b);
+
+        Node PartOf(uint[] directions, int group)
+        {
+            Node bits = (index >> (Design.ReplicateBits + (group * BitsAtOnce))) & ((1 << BitsAtOnce) - 1);
+            return Lookup(Sums(directions), bits);
+        }
     }
 
     private static Node Lookup(IEnumerable<uint> words, Node index) =>
         Node.Lookup(new([.. words.Select(word => (double)word)]), index.ConvertTo(Kind.Double)).ConvertTo(Kind.Word);
 
     /// <summary>Entry i combines the directions that the bits of i pick.</summary>
-    private static uint[] Sums(uint[] directions) => directions.Aggregate((uint[])[0], (sums, direction) => [.. sums, .. sums.Select(sum => sum ^ direction)]);
+    private static uint[] Sums(uint[] directions)
+    {
+        uint[] sums = [0];
+        foreach (uint direction in directions) sums = [.. sums, .. sums.Select(sum => sum ^ direction)];
+        return sums;
+    }
 
     /// <summary>Four words for each randomisation.</summary>
     private static ulong[][] Keys(ulong seed, string name)
@@ -40,7 +60,10 @@ internal sealed class SobolDesign : IDesign
         return keys;
     }
 
-    /// <summary>Every line is one-to-one, and the first adds a uniform word, so the result is exactly uniform. The constants need only be even.</summary>
+    /// <summary>
+    /// Every line is one-to-one, and the first adds a uniform word, so the result is exactly uniform. The constants
+    /// need only be even.
+    /// </summary>
     private static Node Scrambled(Node x, Node[] key)
     {
         x = (x * (key[0] | Node.Word(1))) + key[1];
@@ -52,8 +75,8 @@ internal sealed class SobolDesign : IDesign
 
     private static Node Reversed(Node x)
     {
-        foreach (var (places, mask) in ((int, uint)[])[(1, 0x55555555), (2, 0x33333333), (4, 0x0F0F0F0F), (8, 0x00FF00FF)])
-            x = ((x >> places) & mask) | ((x & mask) << places);
+        (int Places, uint Mask)[] swaps = [(1, 0x55555555), (2, 0x33333333), (4, 0x0F0F0F0F), (8, 0x00FF00FF)];
+        foreach (var (places, mask) in swaps) x = ((x >> places) & mask) | ((x & mask) << places);
         return Node.RotateLeft(x, 16);
     }
 }

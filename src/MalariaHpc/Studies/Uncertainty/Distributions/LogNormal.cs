@@ -2,5 +2,8 @@ namespace MalariaHpc.Studies.Uncertainty.Distributions;
 
 internal static class LogNormal
 {
-    public static Family Family { get; } = new("lognormal", ["meanlog", "sdlog"], "sdlog > 0", x => x[1] > 0 ? new Exponentiated(new Normal(x[0], x[1])) : null);
+    public static Family Family { get; } = new("lognormal", ["meanlog", "sdlog"], "sdlog > 0", x => Create(x[0], x[1]));
+
+    private static Exponentiated? Create(double meanLog, double sdLog) =>
+        sdLog > 0 ? new(new Normal(meanLog, sdLog)) : null;
 }
