@@ -50,7 +50,8 @@ public sealed class AnalysisAdviceTests : IDisposable
     {
         string[] flows = ["S > I: 0.4 * S * I", Recovery];
 
-        Assert.Contains(advice, Assert.Throws<InputException>(() => sandbox.Analyse(Model(infected, Start, "", flows))).Message);
+        var error = Assert.Throws<InputException>(() => sandbox.Analyse(Model(infected, Start, "", flows)));
+        Assert.Contains(advice, error.Message);
         Near(4, sandbox.Analyse(Model("I", Start, "", flows)).R0, 1e-10);
     }
 
@@ -59,7 +60,9 @@ public sealed class AnalysisAdviceTests : IDisposable
     [InlineData(0.4)]
     public void A_net_rate_is_split(double b)
     {
-        Assert.Contains("each as a flow of its own", sandbox.Analyse(Model("I", Start, "", $"S > I: {b} * S * I - 0.1 * I")).Notes[0]);
+        Findings net = sandbox.Analyse(Model("I", Start, "", $"S > I: {b} * S * I - 0.1 * I"));
+
+        Assert.Contains("each as a flow of its own", net.Notes[0]);
         Near(b / 0.1, sandbox.Analyse(Model("I", Start, "", $"S > I: {b} * S * I", Recovery)).R0, 1e-10);
     }
 
@@ -68,9 +71,10 @@ public sealed class AnalysisAdviceTests : IDisposable
     [InlineData("min = 0.75, max = 1", 0.75)]
     public void The_example_of_a_held_control_lies_in_its_range(string range, double held)
     {
-        string model = $"controls.u = {{ {range} }}\n" + Model("I", Start, "", "S > I: 0.4 * (1 - u) * S * I", Recovery);
-        string message = Assert.Throws<InputException>(() => sandbox.Read("time.end = 1\noutcomes.r = 'r0(1)'", model)).Message;
-        string example = Regex.Match(message, @"as in (r0\(.*?\))").Groups[1].Value;
+        string control = $"controls.u = {{ {range} }}\n";
+        string model = control + Model("I", Start, "", "S > I: 0.4 * (1 - u) * S * I", Recovery);
+        var error = Assert.Throws<InputException>(() => sandbox.Read("time.end = 1\noutcomes.r = 'r0(1)'", model));
+        string example = Regex.Match(error.Message, @"as in (r0\(.*?\))").Groups[1].Value;
 
         Near(4 * (1 - held), sandbox.Run($"time.end = 1\noutcomes.r = '{example}'", model).Outcome("r")["mean"], 1e-10);
     }

@@ -29,22 +29,33 @@ public sealed class AnalyzeCommandTests : IDisposable
             model = "ghana"
             time.end = 10
             sweep.u2 = [0.05, 0.1]
-            policies = { later.u1 = "if(t > 5, 0.1, 0)", treat = {}, both.u1 = "kappa / 20", best.optimize = "deterministic" }
+            [policies]
+            later.u1 = "if(t > 5, 0.1, 0)"
+            treat = {}
+            both.u1 = "kappa / 20"
+            best.optimize = "deterministic"
             """);
-        var survey = JsonNode.Parse(sandbox.Cli("analyze", "job.toml", "--json").Expect(0).Output);
+        var analyses = JsonNode.Parse(sandbox.Cli("analyze", "job.toml", "--json").Expect(0).Output);
 
-        JsonArray scenarios = survey["scenarios"].AsArray();
+        JsonArray scenarios = analyses["scenarios"].AsArray();
         Assert.Equal([1, 2, 5, 6], scenarios.Select(scenario => (int)scenario["scenario"]));
         Near(46266.6355, (double)scenarios[0]["endemic"][0]["states"]["I_h"], 1e-7);
         Near(0.120940239, (double)scenarios[3]["r0"], 1e-7);
-        Assert.Equal(("both", 0.05, 0.1), ((string)scenarios[3]["policy"], (double)scenarios[3]["controls"]["u1"], (double)scenarios[3]["sweep"]["u2"]));
-        Assert.EndsWith("left out: later, best.", (string)Assert.Single(survey["notes"].AsArray()));
+        Assert.Equal("both", (string)scenarios[3]["policy"]);
+        Assert.Equal(0.05, (double)scenarios[3]["controls"]["u1"]);
+        Assert.Equal(0.1, (double)scenarios[3]["sweep"]["u2"]);
+        Assert.EndsWith("left out: later, best.", (string)Assert.Single(analyses["notes"].AsArray()));
     }
 
     [Fact]
     public void A_job_with_no_constant_policy_keeps_its_swept_controls()
     {
-        var job = sandbox.Read("model = 'ghana'\ntime.end = 1\nsweep.u2 = [0.1]\npolicies.best.optimize = 'deterministic'");
+        var job = sandbox.Read("""
+            model = 'ghana'
+            time.end = 1
+            sweep.u2 = [0.1]
+            policies.best.optimize = 'deterministic'
+            """);
         AnalysedScenario only = Assert.Single(ScenarioAnalyses.Of(job.Experiment).Scenarios);
 
         Assert.Null(only.Scenario);
@@ -54,8 +65,9 @@ public sealed class AnalyzeCommandTests : IDisposable
     [Fact]
     public void A_long_sweep_is_sampled_from_end_to_end()
     {
+        const string Sweep = "sweep.b={ from = 0.5, to = 2, count = 100000 }";
         sandbox.Write("model.toml", Model("I", "I = 0.1", "b = 1", "> I: b * I * (1 - I)", "I >: I"));
-        string output = sandbox.Cli("analyze", "model.toml", "--set", "sweep.b={ from = 0.5, to = 2, count = 100000 }").Expect(0).Output;
+        string output = sandbox.Cli("analyze", "model.toml", "--set", Sweep).Expect(0).Output;
 
         Assert.Matches(@"\n +0 +default +0\.5 +0\.5 +stable +none found +1 +0\.5\r?\n", output);
         Assert.Matches(@"\n +99,999 +default +2 +2 +unstable +stable +1 +2\r?\n", output);
@@ -68,7 +80,10 @@ public sealed class AnalyzeCommandTests : IDisposable
         sandbox.Write("unmarked.toml", Model("", "S = 1, I = 1", "", "S > I: S * I"));
         sandbox.Write("endless.toml", Model("I", "S = 1, I = 1", "", "S > I: S * I"));
 
-        Assert.Contains("unmarked.toml: R0 needs to know which compartments carry infection", sandbox.Cli("analyze", "unmarked.toml").Expect(2).Error);
-        Assert.Null(JsonNode.Parse(sandbox.Cli("analyze", "endless.toml", "--json").Expect(1).Output)["scenarios"][0]["r0"]);
+        Exit unmarked = sandbox.Cli("analyze", "unmarked.toml").Expect(2);
+        Exit endless = sandbox.Cli("analyze", "endless.toml", "--json").Expect(1);
+
+        Assert.Contains("unmarked.toml: R0 needs to know which compartments carry infection", unmarked.Error);
+        Assert.Null(JsonNode.Parse(endless.Output)["scenarios"][0]["r0"]);
     }
 }

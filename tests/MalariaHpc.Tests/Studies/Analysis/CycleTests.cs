@@ -14,8 +14,10 @@ public sealed class CycleTests : IDisposable
     {
         ["direct"] = Model("L I", Start, "", "S > L: 0.4 * S * I", "L > I: L", Recovery),
         ["lag"] = Model("I L", Start, "", "S > I: L * S", Recovery, "> L: 0.4 * I / 12", "L >: L / 12"),
-        ["lag in two stages"] = Model("I L M", Start, "", "S > I: M * S", Recovery, "> L: 0.4 * I", "L > M: L", "M >: M"),
-        ["two lags"] = Model("I L M", Start, "", "S > I: M * S", Recovery, "> L: 0.4 * I", "L >: L", "> M: L", "M >: M"),
+        ["lag in two stages"] =
+            Model("I L M", Start, "", "S > I: M * S", Recovery, "> L: 0.4 * I", "L > M: L", "M >: M"),
+        ["two lags"] =
+            Model("I L M", Start, "", "S > I: M * S", Recovery, "> L: 0.4 * I", "L >: L", "> M: L", "M >: M"),
         ["vectors"] = Model("I M", Start, "", "S > I: M * S", Recovery, "U > M: 0.4 * U * I", "M > U: M"),
         ["shares"] = Model("I M", Start, "", "> I: M * (1 - I)", "I >: 0.1 * I", "> M: 0.4 * I * (1 - M)", "M >: M"),
         ["mixed"] = Model("I M", Start, "", "S > I: M * S + 0.05 * I * S", Recovery, "U > M: 0.4 * U * I", "M > U: M"),
@@ -34,10 +36,10 @@ public sealed class CycleTests : IDisposable
     [InlineData("shares", 2, false)]
     public void A_case_gives_four_however_the_cycle_is_written(string name, int generations, bool warns)
     {
-        ScenarioAnalyses survey = ScenarioAnalyses.Of(sandbox.Read("time.end = 1", Models[name]).Experiment);
-        JsonNode scenario = JsonNode.Parse(AnalysisJson.Of(survey))["scenarios"][0];
+        ScenarioAnalyses analyses = ScenarioAnalyses.Of(sandbox.Read("time.end = 1", Models[name]).Experiment);
+        JsonNode scenario = JsonNode.Parse(AnalysisJson.Of(analyses))["scenarios"][0];
         using var text = new StringWriter();
-        AnalysisText.Write(survey, text);
+        AnalysisText.Write(analyses, text);
 
         Near(Math.Pow(4, 1.0 / generations), (double)scenario["r0"], 1e-12);
         Assert.Equal(generations, (int)scenario["generations"]);
@@ -51,7 +53,7 @@ public sealed class CycleTests : IDisposable
         Assert.DoesNotContain(followed.Record.Warnings, warning => warning.Contains("generation"));
     }
 
-    /// <summary>A person infects 0.5 directly and 4 through vectors. A vector's one person starts a chain of 2.</summary>
+    /// <summary>A person infects 0.5 directly and 4 by vectors. A vector's one person starts a chain of 2.</summary>
     [Fact]
     public void Mixed_routes_give_no_power_but_the_cases_of_each_type()
     {
@@ -61,7 +63,8 @@ public sealed class CycleTests : IDisposable
         Assert.Equal(double.NaN, cycle.CasesPerCase);
         Assert.Contains("4.5 in I, 8 in M", cycle.Description);
         Assert.Contains("no limit in M", sandbox.Analyse(Models["mixed"].Replace("0.05", "0.2")).Cycle.Description);
-        Assert.Contains(sandbox.Run("time.end = 1\noutcomes.r = 'r0()'", Models["mixed"]).Record.Warnings, warning => warning.Contains("mix"));
+        var results = sandbox.Run("time.end = 1\noutcomes.r = 'r0()'", Models["mixed"]);
+        Assert.Contains(results.Record.Warnings, warning => warning.Contains("mix"));
     }
 
     [Fact]

@@ -17,7 +17,8 @@ public sealed class EquilibriumTests : IDisposable
     [InlineData(300)]
     public void A_closed_population_keeps_its_size(double b)
     {
-        Findings findings = sandbox.Analyse(Model("I", "S = 990, I = 10", $"b = {b}", "S > I: b * S * I / (S + I)", "I > S: 0.1 * I"));
+        string[] flows = ["S > I: b * S * I / (S + I)", "I > S: 0.1 * I"];
+        Findings findings = sandbox.Analyse(Model("I", "S = 990, I = 10", $"b = {b}", flows));
 
         Expect(findings, (1000 * (1 - (0.1 / b)), Stable));
         Near(0.1 - b, Assert.Single(findings.Endemic[0].Eigenvalues).Real, 1e-8);
@@ -33,7 +34,8 @@ public sealed class EquilibriumTests : IDisposable
     [Fact]
     public void An_outbreak_that_burns_out_has_none()
     {
-        Findings findings = sandbox.Analyse(Model("I", "S = 990, I = 10, R = 0", "b = 0.3", "S > I: b * S * I / (S + I + R)", "I > R: 0.1 * I"));
+        string[] flows = ["S > I: b * S * I / (S + I + R)", "I > R: 0.1 * I"];
+        Findings findings = sandbox.Analyse(Model("I", "S = 990, I = 10, R = 0", "b = 0.3", flows));
 
         Assert.Empty(findings.Endemic);
         Assert.Contains("initial population", Assert.Single(findings.Notes));
@@ -48,24 +50,33 @@ public sealed class EquilibriumTests : IDisposable
     public void Both_sides_of_a_fold_are_found_however_close(double b)
     {
         double spread = Math.Sqrt(25 - (16 / b));
-        Findings findings = sandbox.Analyse(Model("I", "I = 0", $"b = {b}", "> I: b * (1 + 4 * I) * I * (1 - I)", "I >: I"));
+        string[] flows = ["> I: b * (1 + 4 * I) * I * (1 - I)", "I >: I"];
+        Findings findings = sandbox.Analyse(Model("I", "I = 0", $"b = {b}", flows));
 
         Expect(findings, b < 0.64 ? [] : [((3 - spread) / 8, Unstable), ((3 + spread) / 8, Stable)]);
     }
 
     [Fact]
-    public void Equilibria_are_found_where_R0_is_zero() =>
-        Expect(sandbox.Analyse(Model("I", "S = 1000, I = 0", "", "S > I: 1e-6 * S * I^2", "I > S: 0.09 * I")), (100, Unstable), (900, Stable));
+    public void Equilibria_are_found_where_R0_is_zero()
+    {
+        string[] flows = ["S > I: 1e-6 * S * I^2", "I > S: 0.09 * I"];
+
+        Expect(sandbox.Analyse(Model("I", "S = 1000, I = 0", "", flows)), (100, Unstable), (900, Stable));
+    }
 
     [Fact]
-    public void Treatment_that_runs_out_bends_the_curve_at_a_corner() =>
-        Expect(sandbox.Analyse(Model("I", "S = 1000, I = 0", "", "S > I: 2e-4 * S * I", "I > S: 0.1 * I + 0.16 * min(I, 50)")), (100, Unstable), (400, Stable));
+    public void Treatment_that_runs_out_bends_the_curve_at_a_corner()
+    {
+        string[] flows = ["S > I: 2e-4 * S * I", "I > S: 0.1 * I + 0.16 * min(I, 50)"];
+
+        Expect(sandbox.Analyse(Model("I", "S = 1000, I = 0", "", flows)), (100, Unstable), (400, Stable));
+    }
 
     [Fact]
     public void Each_strain_has_its_own_equilibrium()
     {
-        Findings findings =
-            sandbox.Analyse(Model("I J", "S = 998, I = 1, J = 1", "", "S > I: 4e-4 * S * I", "S > J: 2e-4 * S * J", "I > S: 0.1 * I", "J > S: 0.1 * J"));
+        string[] flows = ["S > I: 4e-4 * S * I", "S > J: 2e-4 * S * J", "I > S: 0.1 * I", "J > S: 0.1 * J"];
+        Findings findings = sandbox.Analyse(Model("I J", "S = 998, I = 1, J = 1", "", flows));
 
         Expect(findings, (0, Unstable), (750, Stable));
         Near(500, findings.Value(findings.Endemic[0], "J"), 1e-9);
@@ -74,21 +85,26 @@ public sealed class EquilibriumTests : IDisposable
     [Fact]
     public void Imported_cases_keep_infection_present_below_the_threshold()
     {
-        Findings findings = sandbox.Analyse(Model("I", "S = 1000, I = 0", "", "S > I: (5e-5 * I + 1e-4) * S", "I > S: 0.1 * I"));
+        string[] flows = ["S > I: (5e-5 * I + 1e-4) * S", "I > S: 0.1 * I"];
+        Findings findings = sandbox.Analyse(Model("I", "S = 1000, I = 0", "", flows));
 
         Expect(findings, ((Math.Sqrt((0.0501 * 0.0501) + 2e-5) - 0.0501) / 1e-4, Stable));
         Assert.Equal(Unknown, findings.DiseaseFree.Stability);
         Assert.DoesNotContain(findings.Notes, note => note.Contains("elimination"));
     }
 
-    /// <summary>Rosenzweig and MacArthur's predator, which cycles when K exceeds 3: no run of the model would end at this equilibrium.</summary>
+    /// <summary>Rosenzweig and MacArthur's predator cycles when K exceeds 3, so no run would end here.</summary>
     [Theory]
     [InlineData(2.5, false)]
     [InlineData(3, null)]
     [InlineData(5, true)]
-    public void Stability_is_lost_to_a_cycle(double k, bool? cycles) => Expect(
-        sandbox.Analyse(Model("I", "S = 1, I = 0.1", $"K = {k}", "> S: S * (1 - S / K)", "S > I: S * I / (1 + S)", "I >: 0.5 * I")),
-        (2 * (1 - (1 / k)), cycles switch { true => Unstable, false => Stable, null => Neutral }));
+    public void Stability_is_lost_to_a_cycle(double k, bool? cycles)
+    {
+        string[] flows = ["> S: S * (1 - S / K)", "S > I: S * I / (1 + S)", "I >: 0.5 * I"];
+        Stability stability = cycles switch { true => Unstable, false => Stable, null => Neutral };
+
+        Expect(sandbox.Analyse(Model("I", "S = 1, I = 0.1", $"K = {k}", flows)), (2 * (1 - (1 / k)), stability));
+    }
 
     [Fact]
     public void R0_has_no_slope_where_two_strains_tie()

@@ -26,10 +26,12 @@ public sealed class OutcomeTests : IDisposable
 
         for (int scenario = 0; scenario < 42; scenario++)
         {
-            double b = scenario / 2 / 20.0, r0 = OfBednets(b);
+            double b = scenario / 2 / 20.0;
+            double r0 = OfBednets(b);
             Near(r0, results.Outcome("plain", scenario)["mean"], 1e-12);
             Near(r0 * Math.Sqrt(1 - (b / 2)), results.Outcome("held", scenario)["mean"], 1e-12);
-            Assert.Equal((0, r0 < 1 ? 1 : 0), (results.Outcome("stopped", scenario)["mean"], results.Outcome("below", scenario)["mean"]));
+            Assert.Equal(0, results.Outcome("stopped", scenario)["mean"]);
+            Assert.Equal(r0 < 1 ? 1 : 0, results.Outcome("below", scenario)["mean"]);
         }
     }
 
@@ -56,7 +58,8 @@ public sealed class OutcomeTests : IDisposable
     [InlineData("sweep.b = [0.1, 0.2]", 2)]
     public void What_is_the_same_for_all_paths_is_worked_out_beforehand(string sweep, int loops)
     {
-        StepProgram program = sandbox.Read($"{Bednets}{sweep}\noutcomes = {{ r = 'r0()', again = '2 * r0(u = 0 * b)' }}").Outline.Programs.Programs[0];
+        var job = sandbox.Read($"{Bednets}{sweep}\noutcomes = {{ r = 'r0()', again = '2 * r0(u = 0 * b)' }}");
+        StepProgram program = job.Outline.Programs.Programs[0];
 
         Assert.Equal(loops, program.Start.Count(statement => statement.Repeats));
     }
@@ -71,23 +74,26 @@ public sealed class OutcomeTests : IDisposable
     [InlineData("r0(u = I_h)", "'I_h' is a state")]
     public void A_wrong_argument_is_refused_where_it_stands(string outcome, string cause)
     {
-        string message = Assert.Throws<InputException>(() => sandbox.Read($"{Bednets}outcomes.r = '{outcome}'")).Message;
+        var error = Assert.Throws<InputException>(() => sandbox.Read($"{Bednets}outcomes.r = '{outcome}'"));
 
-        Assert.Contains("job.toml:3:", message);
-        Assert.Contains(cause, message);
+        Assert.Contains("job.toml:3:", error.Message);
+        Assert.Contains(cause, error.Message);
     }
 
     [Theory]
     [InlineData("", "add infected = [", "S > I: S * I", "I > R: I")]
     [InlineData("S I R", "no new infections", "S > I: S * I", "I > R: I")]
     [InlineData("I", "'f2' goes on infecting through R", "S > I: S * I", "I > R: I", "R > I: 0.1 * R")]
-    [InlineData("I", "'f0' goes on infecting through R", "S > I: S * (I + 0.1 * R) / (S + I + R)", "I > R: I", "R > S: R")]
+    [InlineData("I", "'f0' goes on infecting through R",
+        "S > I: S * (I + 0.1 * R) / (S + I + R)", "I > R: I", "R > S: R")]
     [InlineData("I", "'f1' goes on infecting through R", "> S: 1", "S > I: S * R", "> R: I", "R >: R", "I >: I")]
-    public void A_model_that_would_give_no_R0_or_a_wrong_one_is_refused(string infected, string cause, params string[] flows)
+    public void A_model_that_would_give_no_R0_or_a_wrong_one_is_refused(
+        string infected, string cause, params string[] flows)
     {
+        const string Job = "time.end = 1\noutcomes.r = 'r0()'";
         string model = Model(infected, "S = 1, I = 0.1, R = 0.1", "", flows);
 
-        Assert.Contains(cause, Assert.Throws<InputException>(() => sandbox.Read("time.end = 1\noutcomes.r = 'r0()'", model)).Message);
+        Assert.Contains(cause, Assert.Throws<InputException>(() => sandbox.Read(Job, model)).Message);
         Assert.Contains(cause, Assert.Throws<InputException>(() => sandbox.Analyse(model)).Message);
     }
 

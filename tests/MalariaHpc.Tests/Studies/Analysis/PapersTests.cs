@@ -3,7 +3,7 @@ using MalariaHpc.Storage.Folders;
 
 namespace MalariaHpc.Tests.Studies.Analysis;
 
-/// <summary>The jobs of docs/papers.md, against optima found with SciPy's L-BFGS-B and no code of the product.</summary>
+/// <summary>The jobs of docs/papers.md, against optima from SciPy's L-BFGS-B and no code of the product.</summary>
 public sealed class PapersTests : IDisposable
 {
     private readonly Sandbox sandbox = new();
@@ -23,7 +23,8 @@ public sealed class PapersTests : IDisposable
     {
         ResultFolder results = Run(job);
 
-        foreach (var (scenario, cost) in scenarios.Zip(costs)) Near(cost, results.Outcome("cost", scenario)["mean"], 1e-6);
+        foreach (var (scenario, cost) in scenarios.Zip(costs))
+            Near(cost, results.Outcome("cost", scenario)["mean"], 1e-6);
         Assert.Empty(results.Record.Warnings);
     }
 
@@ -38,5 +39,6 @@ public sealed class PapersTests : IDisposable
         Assert.True(results.Outcome("cost", 7)["max"] < noisy["min"] / 10);
     }
 
-    private ResultFolder Run(string job, params string[] overrides) => sandbox.Run(JobReader.Read(Repository.Job(job), overrides));
+    private ResultFolder Run(string job, params string[] overrides) =>
+        sandbox.Run(JobReader.Read(Repository.Job(job), overrides));
 }

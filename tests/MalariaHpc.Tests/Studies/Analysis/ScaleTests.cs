@@ -6,24 +6,37 @@ namespace MalariaHpc.Tests.Studies.Analysis;
 /// <summary>Equilibria whose states differ by many orders of magnitude, against closed forms.</summary>
 public sealed class ScaleTests : IDisposable
 {
-    private const string Start = "S = 0.5, I = 0.5, M = 0", Infection = "S > I: 0.2 * I * S", Recovery = "I > S: 0.1 * I";
+    private const string Start = "S = 0.5, I = 0.5, M = 0";
+    private const string Infection = "S > I: 0.2 * I * S";
+    private const string Recovery = "I > S: 0.1 * I";
 
-    /// <summary>Each has a scale k, and one stable endemic equilibrium with these values of I and M.</summary>
-    private static readonly Dictionary<string, (string Infected, string States, string[] Flows, Func<double, (double I, double M)> Resting)> Cases = new()
+    private static readonly Dictionary<string, Case> Cases = new()
     {
-        ["marker"] = ("I", Start, [Infection, Recovery, "> M: k * I", "M >: M"], k => (0.5, k / 2)),
-        ["marker that starts at 1"] = ("I", "S = 0.5, I = 0.5, M = 1", [Infection, Recovery, "> M: k * I", "M >: M"], k => (0.5, k / 2)),
-        ["marker with its own pace"] = ("I", Start, [Infection, Recovery, "> M: I", "M >: M / k"], k => (0.5, k / 2)),
-        ["marker without infection"] = ("I", "S = 0.5, I = 0.5, M = 1", [Infection, Recovery, "> M: k * S", "M >: M"], k => (0.5, k / 2)),
-        ["marker that saturates"] = ("I", Start, [Infection, Recovery, "> M: k * I / 2", "M >: M^2 / k"], k => (0.5, k / 2)),
-        ["empty marker"] = ("I", "S = 0.5, I = 0.5, M = 'k'", [Infection, Recovery, "> M: 0 * I", "M >: M"], _ => (0.5, 0)),
-        ["two markers"] = ("I", Start + ", W = 0", [Infection, Recovery, "> M: k * I", "M >: M", "> W: k * I", "W >: 2 * W"], k => (0.5, k / 2)),
-        ["immunity"] = ("I", Start, ["S > I: 0.4 * I * S / (1 + 2 * M / k)", Recovery, "> M: k * I", "M >: M"], k => (0.5, k / 2)),
-        ["lag"] = ("I M", Start, ["S > I: S * M / k", Recovery, "> M: 0.4 * k * I / 12", "M >: M / 12"], k => (0.75, 0.3 * k)),
-        ["vectors"] = ("I M", "S = 1, I = 0, U = 'k', M = 0",
-            ["S > I: 0.3 * S * M / k", Recovery, "> U: k", "U >: U", "U > M: 3 * U * I", "M >: M"], k => (2.0 / 3, 2 * k / 3)),
-        ["shares"] = ("I M", "I = 0, M = 0", ["> I: 0.3 * (1 - I) * M / k", "I >: 0.1 * I", "> M: 3 * (k - M) * I", "M >: M"], k => (2.0 / 3, 2 * k / 3)),
-        ["whole population"] = ("I", "S = 'k', I = 0, M = 0", ["S > I: 0.2 * I * S / k", Recovery, "> M: I / k", "M >: M"], k => (k / 2, 0.5)),
+        ["marker"] = new("I", Start, [Infection, Recovery, "> M: k * I", "M >: M"], k => (0.5, k / 2)),
+        ["marker that starts at 1"] = new("I", "S = 0.5, I = 0.5, M = 1",
+            [Infection, Recovery, "> M: k * I", "M >: M"], k => (0.5, k / 2)),
+        ["marker with its own pace"] = new("I", Start,
+            [Infection, Recovery, "> M: I", "M >: M / k"], k => (0.5, k / 2)),
+        ["marker without infection"] = new("I", "S = 0.5, I = 0.5, M = 1",
+            [Infection, Recovery, "> M: k * S", "M >: M"], k => (0.5, k / 2)),
+        ["marker that saturates"] = new("I", Start,
+            [Infection, Recovery, "> M: k * I / 2", "M >: M^2 / k"], k => (0.5, k / 2)),
+        ["empty marker"] = new("I", "S = 0.5, I = 0.5, M = 'k'",
+            [Infection, Recovery, "> M: 0 * I", "M >: M"], _ => (0.5, 0)),
+        ["two markers"] = new("I", Start + ", W = 0",
+            [Infection, Recovery, "> M: k * I", "M >: M", "> W: k * I", "W >: 2 * W"], k => (0.5, k / 2)),
+        ["immunity"] = new("I", Start,
+            ["S > I: 0.4 * I * S / (1 + 2 * M / k)", Recovery, "> M: k * I", "M >: M"], k => (0.5, k / 2)),
+        ["lag"] = new("I M", Start,
+            ["S > I: S * M / k", Recovery, "> M: 0.4 * k * I / 12", "M >: M / 12"], k => (0.75, 0.3 * k)),
+        ["vectors"] = new("I M", "S = 1, I = 0, U = 'k', M = 0",
+            ["S > I: 0.3 * S * M / k", Recovery, "> U: k", "U >: U", "U > M: 3 * U * I", "M >: M"],
+            k => (2.0 / 3, 2 * k / 3)),
+        ["shares"] = new("I M", "I = 0, M = 0",
+            ["> I: 0.3 * (1 - I) * M / k", "I >: 0.1 * I", "> M: 3 * (k - M) * I", "M >: M"],
+            k => (2.0 / 3, 2 * k / 3)),
+        ["whole population"] = new("I", "S = 'k', I = 0, M = 0",
+            ["S > I: 0.2 * I * S / k", Recovery, "> M: I / k", "M >: M"], k => (k / 2, 0.5)),
     };
 
     private readonly Sandbox sandbox = new();
@@ -41,7 +54,8 @@ public sealed class ScaleTests : IDisposable
         {
             Findings findings = sandbox.Analyse(Model(infected, states, $"k = {k:0e0}", flows));
 
-            Assert.True(findings.Endemic is [{ Stability: Stability.Stable }], $"k = {k}: {string.Join(", ", findings.Endemic)}");
+            string found = $"k = {k}: {string.Join(", ", findings.Endemic)}";
+            Assert.True(findings.Endemic is [{ Stability: Stability.Stable }], found);
             Near(rest(k).I, findings.Value(findings.Endemic[0], "I"), 1e-9);
             Near(rest(k).M, findings.Value(findings.Endemic[0], "M"), 1e-9);
             Assert.Equal(Stability.Unstable, findings.DiseaseFree.Stability);
@@ -66,7 +80,8 @@ public sealed class ScaleTests : IDisposable
     [Fact]
     public void Infection_itself_can_rest_near_zero()
     {
-        Findings findings = sandbox.Analyse(Model("I", "S = 1, I = 0.1", "", "> S: 1e-20", "S >: 1e-20 * S", Infection, "I >: 0.1 * I"));
+        string[] flows = ["> S: 1e-20", "S >: 1e-20 * S", Infection, "I >: 0.1 * I"];
+        Findings findings = sandbox.Analyse(Model("I", "S = 1, I = 0.1", "", flows));
 
         Near(5e-20, findings.Value(Assert.Single(findings.Endemic), "I"), 1e-9);
     }
@@ -80,4 +95,8 @@ public sealed class ScaleTests : IDisposable
         Assert.Equal(0, findings.Value(Assert.Single(findings.Endemic), "M"));
         Assert.DoesNotContain(findings.Notes, note => note.Contains("lost"));
     }
+
+    /// <summary>A model with a scale k, and the values of I and M at its one stable endemic equilibrium.</summary>
+    private sealed record Case(
+        string Infected, string States, string[] Flows, Func<double, (double I, double M)> Resting);
 }

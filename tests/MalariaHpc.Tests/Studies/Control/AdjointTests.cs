@@ -17,6 +17,12 @@ public sealed class AdjointTests : IDisposable
         cost = { running = "100 * I + u^2", terminal = "R^2" }
         """;
 
+    private static readonly string Training = Optimising(2, 0.1, "expected") + """
+        noise.gamma = 2
+        uncertainty.inputs.beta.uniform = [0.1, 0.3]
+
+        """;
+
     private readonly Sandbox sandbox = new();
 
     public void Dispose() => sandbox.Dispose();
@@ -41,7 +47,7 @@ public sealed class AdjointTests : IDisposable
     [Fact]
     public void The_pathwise_gradient_matches_finite_differences_while_noise_is_limited()
     {
-        var job = sandbox.Read(Optimising(2, 0.1, "expected") + "noise.gamma = 2\nuncertainty.inputs.beta.uniform = [0.1, 0.3]\nensemble.paths = 64", NearZero);
+        var job = sandbox.Read(Training + "ensemble.paths = 64", NearZero);
         var plain = sandbox.Run("time.end = 2\nnoise.gamma = 2\nensemble.paths = 64", NearZero);
         Assert.Contains(plain.Record.Warnings, warning => warning.Contains("limited near zero"));
 
@@ -52,13 +58,16 @@ public sealed class AdjointTests : IDisposable
     }
 
     [Fact]
-    public void The_gradient_has_the_same_bits_for_any_team_and_vector_width()
+    public void The_gradient_has_the_same_bits_for_any_threads_and_vector_width()
     {
-        var experiment = sandbox.Read(Optimising(2, 0.1, "expected") + "noise.gamma = 2\nuncertainty.inputs.beta.uniform = [0.1, 0.3]", NearZero).Experiment;
-        Iterate[] results = [.. Instructions.Widths.Select((bits, i) => Evaluated(Expected(experiment, bits, team: 1 + (i % 3)), [.. Enumerable.Repeat(0.3, 20)]))];
+        var experiment = sandbox.Read(Training, NearZero).Experiment;
+        double[] schedule = [.. Enumerable.Repeat(0.3, 20)];
+        var costs = Instructions.Widths.Select((bits, i) => Expected(experiment, bits, threads: 1 + (i % 3)));
+        Iterate[] results = [.. costs.Select(cost => Evaluated(cost, schedule))];
 
         Assert.True(results.Length > 1 && results[0].IsFinite);
-        Assert.All(results, result => Assert.Equal([results[0].Cost, .. results[0].Gradient], (double[])[result.Cost, .. result.Gradient]));
+        Assert.All(results, result => Assert.Equal(results[0].Cost, result.Cost));
+        Assert.All(results, result => Assert.Equal(results[0].Gradient, result.Gradient));
     }
 
     [Fact]
@@ -79,14 +88,19 @@ public sealed class AdjointTests : IDisposable
     public void A_solve_stops_when_it_is_told_to()
     {
         var experiment = sandbox.Read($"model = 'bednets'\n{Optimising(100, 0.1)}").Experiment;
+        var problem = new DeterministicProblem(experiment, experiment.Policies[0]);
 
-        Assert.ThrowsAny<OperationCanceledException>(() => new DeterministicProblem(experiment, experiment.Policies[0]).Solve([], new(canceled: true)));
+        Assert.ThrowsAny<OperationCanceledException>(() => problem.Solve([], new(canceled: true)));
     }
 
-    private static MeanCost Deterministic(Experiment experiment) => new DeterministicProblem(experiment, experiment.Policies[0]).CostAt([], default);
+    private static MeanCost Deterministic(Experiment experiment) =>
+        new DeterministicProblem(experiment, experiment.Policies[0]).CostAt([], default);
 
-    private static MeanCost Expected(Experiment experiment, int? vectorBits = null, int team = 1) =>
-        new ExpectedProblem(experiment, experiment.Policies[0], vectorBits).CostAt([], Deterministic(experiment).Box, new(team, default));
+    private static MeanCost Expected(Experiment experiment, int? vectorBits = null, int threads = 1)
+    {
+        var problem = new ExpectedProblem(experiment, experiment.Policies[0], vectorBits);
+        return problem.CostAt([], Deterministic(experiment).Box, new(threads, default));
+    }
 
     private static Iterate Evaluated(IObjective objective, double[] values)
     {
@@ -99,17 +113,20 @@ public sealed class AdjointTests : IDisposable
     /// <summary>For each control along a random direction, against the sum of the terms' sizes.</summary>
     private static void CheckGradient(IObjective objective, double h = 1e-5)
     {
-        var (box, random) = (objective.Box, new System.Random(1));
+        Box box = objective.Box;
+        var random = new System.Random(1);
         double[] values = [.. box.Upper.Select(upper => upper * (0.1 + (0.8 * random.NextDouble())))];
         double[] gradient = Evaluated(objective, values).Gradient;
         for (int control = 0; control < box.Controls; control++)
         {
-            double[] direction = [.. values.Select((_, i) => i % box.Controls == control ? (2 * random.NextDouble()) - 1 : 0)];
+            double[] direction = new double[values.Length];
+            for (int i = control; i < values.Length; i += box.Controls) direction[i] = (2 * random.NextDouble()) - 1;
             double[] terms = [.. gradient.Zip(direction, (g, d) => g * d)];
             Assert.True(terms.Sum(Math.Abs) > 0, $"The cost is {CostAt(0)}, and its slope {terms.Sum()}.");
             Assert.Equal((CostAt(h) - CostAt(-h)) / (2 * h), terms.Sum(), 1e-6 * terms.Sum(Math.Abs));
 
-            double CostAt(double distance) => Evaluated(objective, [.. values.Zip(direction, (value, d) => value + (distance * d))]).Cost;
+            double CostAt(double distance) =>
+                Evaluated(objective, [.. values.Zip(direction, (value, d) => value + (distance * d))]).Cost;
         }
     }
 
@@ -118,20 +135,27 @@ public sealed class AdjointTests : IDisposable
     {
         int states = random.Next(2, 6);
         var text = new StringBuilder("parameters.k = '0.4 + 0.1 * sin(5 * t)'\n");
-        foreach (string control in (string[])["u", "v", "w"]) text.AppendLine($"controls.{control} = {{ min = 0, max = 1 }}");
+        foreach (char control in "uvw") text.AppendLine($"controls.{control} = {{ min = 0, max = 1 }}");
         for (int i = 0; i < states; i++)
         {
             text.AppendLine($"states.x{i} = {0.5 + random.NextDouble()}");
-            text.AppendLine($"flows.move{i} = {{ from = 'x{i}', to = 'x{(i + random.Next(1, states)) % states}', rate = 'x{i} * {Factor()} * {Factor()}' }}");
+            int to = (i + random.Next(1, states)) % states;
+            string rate = $"x{i} * {Factor()} * {Factor()}";
+            text.AppendLine($"flows.move{i} = {{ from = 'x{i}', to = 'x{to}', rate = '{rate}' }}");
         }
 
         text.AppendLine($"flows.birth = {{ to = 'x0', rate = 'u * {Factor()} + v * {Factor()} + w' }}");
-        return text.AppendLine($"cost = {{ running = 'move0 + {Factor()} * {Factor()}', terminal = 'x1^2 * {Factor()}' }}").ToString();
+        text.AppendLine($"cost = {{ running = 'move0 + {Factor()} * {Factor()}', terminal = 'x1^2 * {Factor()}' }}");
+        return text.ToString();
 
         string Factor()
         {
             var (a, b) = (Name(), Name());
-            string[] forms = [a, $"exp(-{a})", $"sqrt({a} + {b})", $"log(1 + {a})", $"{a} / (1 + {b})", $"{a}^(1 + k)", $"(1 + {a})^(-{b})", $"cos({a} * {b} + t)^2"];
+            string[] forms =
+            [
+                a, $"exp(-{a})", $"sqrt({a} + {b})", $"log(1 + {a})",
+                $"{a} / (1 + {b})", $"{a}^(1 + k)", $"(1 + {a})^(-{b})", $"cos({a} * {b} + t)^2",
+            ];
             return forms[random.Next(forms.Length)];
         }
 

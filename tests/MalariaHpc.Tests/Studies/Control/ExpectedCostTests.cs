@@ -17,7 +17,8 @@ public sealed class ExpectedCostTests : IDisposable
     [Fact]
     public void The_plan_for_an_uncertain_parameter_meets_its_closed_form()
     {
-        var results = sandbox.Run(Optimising(1, 0.01, "expected") + AlsoNominal + "uncertainty.inputs.theta.uniform = [0, 2]", Steering);
+        string job = Optimising(1, 0.01, "expected") + AlsoNominal + "uncertainty.inputs.theta.uniform = [0, 2]";
+        var results = sandbox.Run(job, Steering);
 
         Assert.All(results.Schedule("u"), row => Near(-6.0 / 11, row.Value, 0.01));
         Near(5.0 / 11, results.Outcome("cost")["mean"], 0.01);
@@ -31,7 +32,8 @@ public sealed class ExpectedCostTests : IDisposable
     [InlineData(0.01)]
     public void The_plan_for_a_noisy_parameter_meets_its_closed_form(double step)
     {
-        var results = sandbox.Run(Optimising(1, step, "expected") + "noise.theta = 1\nensemble.paths = 200000", Steering);
+        string job = Optimising(1, step, "expected") + "noise.theta = 1\nensemble.paths = 200000";
+        var results = sandbox.Run(job, Steering);
         double[] u = [.. results.Schedule("u").Select(row => row.Value)];
 
         // E x(1)² = (1 + ∫u)² + ∫u² for any schedule, so a jagged one would show here.
@@ -44,7 +46,10 @@ public sealed class ExpectedCostTests : IDisposable
     public void Training_paths_are_not_the_reported_ones()
     {
         // As many of each, so the same paths would give the same mean to rounding.
-        var results = sandbox.Run(Optimising(1, 0.1, "expected") + "ensemble.paths = 65536\nuncertainty = { design = 'random', inputs.theta.uniform = [0, 2] }", Steering);
+        var results = sandbox.Run(Optimising(1, 0.1, "expected") + """
+            ensemble.paths = 65536
+            uncertainty = { design = 'random', inputs.theta.uniform = [0, 2] }
+            """, Steering);
         var reported = results.Outcome("cost");
 
         Assert.NotEqual(reported["mean"], results.Optimization()["cost"], 1e-9);
@@ -54,7 +59,8 @@ public sealed class ExpectedCostTests : IDisposable
     [Fact]
     public void A_trained_plan_keeps_to_bounds_that_move_and_is_the_same_on_any_number_of_threads()
     {
-        var job = sandbox.Read(Optimising(1, 0.1, "expected") + "noise.theta = 1\nensemble.paths = 100", Scalar("theta * u", "u^2 / 2", "x^2", "min = '-t', max = 1"));
+        string model = Scalar("theta * u", "u^2 / 2", "x^2", "min = '-t', max = 1");
+        var job = sandbox.Read(Optimising(1, 0.1, "expected") + "noise.theta = 1\nensemble.paths = 100", model);
         var results = sandbox.Run(job, new CpuDevice(1));
 
         Assert.All(results.Schedule("u"), row => Assert.InRange(row.Value, -row.Time, 0));
@@ -82,17 +88,27 @@ public sealed class ExpectedCostTests : IDisposable
     [Fact]
     public void Under_tau_leap_the_plan_is_trained_on_the_smooth_equations_and_says_so()
     {
-        string job = $"model = 'bednets'\n{Optimising(5, 0.25, "expected")}uncertainty.inputs.beta_max.uniform = [0.05, 0.2]\nensemble.paths = 32\n";
+        string job = Optimising(5, 0.25, "expected") + """
+            model = 'bednets'
+            uncertainty.inputs.beta_max.uniform = [0.05, 0.2]
+            ensemble.paths = 32
+
+            """;
         var results = sandbox.Run(job + "ensemble.scheme = 'tau-leap'");
 
         Assert.Equal(sandbox.Run(job).Schedule("u"), results.Schedule("u"));
-        Assert.Contains(results.Record.Warnings, warning => warning.Contains("trains without the whole numbers of tau-leap"));
+        const string Caveat = "trains without the whole numbers of tau-leap";
+        Assert.Contains(results.Record.Warnings, warning => warning.Contains(Caveat));
     }
 
     [Fact]
     public void Demographic_noise_alone_gives_the_deterministic_plan_and_says_so()
     {
-        var results = sandbox.Run($"model = 'bednets'\n{Optimising(10, 0.1, "expected")}{AlsoNominal}noise.demographic = true\nensemble.paths = 16");
+        var results = sandbox.Run(Optimising(10, 0.1, "expected") + AlsoNominal + """
+            model = 'bednets'
+            noise.demographic = true
+            ensemble.paths = 16
+            """);
 
         Assert.Equal(results.Schedule("u", 1), results.Schedule("u"));
         Assert.Contains(results.Record.Warnings, warning => warning.Contains("trains without demographic noise"));

@@ -3,7 +3,7 @@ using static MalariaHpc.Tests.Studies.Control.Problems;
 
 namespace MalariaHpc.Tests.Studies.Control;
 
-/// <summary>Least costs from a direct method in SciPy (L-BFGS-B), with no code of the product, and from closed forms.</summary>
+/// <summary>Least costs from closed forms, and from SciPy's L-BFGS-B with no code of the product.</summary>
 public sealed class OptimumTests : IDisposable
 {
     private readonly Sandbox sandbox = new();
@@ -18,14 +18,16 @@ public sealed class OptimumTests : IDisposable
     [InlineData("bednets", "", 21574.075, new[] { 48.6 })]
     [InlineData("bednets", "b = 0.25", 22340.673, new[] { 90.4 })]
     [InlineData("bednets", "A_vectors = 25", 318003.94, new[] { 59.9 })]
-    public void The_least_cost_and_the_last_days_at_the_upper_bound_meet_the_reference(string model, string change, double cost, double[] days)
+    public void The_least_cost_and_the_last_days_at_the_upper_bound_meet_the_reference(
+        string model, string change, double cost, double[] days)
     {
         var job = sandbox.Read($"model = '{model}'\n{Optimising(100, 0.1)}[parameters]\n{change}");
         var results = sandbox.Run(job);
 
         Near(cost, results.Optimization()["cost"], 1e-6);
         Near(results.Optimization()["cost"], results.Outcome("cost")["mean"], 1e-12);
-        foreach (var (control, day) in job.Experiment.Model.Controls.Zip(days)) Assert.Equal(day, results.Schedule(control.Name).Last(row => row.Value == 1).Time, 0.5);
+        foreach (var (control, day) in job.Experiment.Model.Controls.Zip(days))
+            Assert.Equal(day, results.Schedule(control.Name).Last(row => row.Value == 1).Time, 0.5);
         Assert.Equal("converged", results.Optimization().Text("status"));
         Assert.Empty(results.Record.Warnings);
     }
@@ -33,9 +35,11 @@ public sealed class OptimumTests : IDisposable
     [Fact]
     public void Ghana_meets_the_reference_at_each_point_of_a_sweep()
     {
-        var results = sandbox.Run($"model = 'ghana'\n{Optimising(100, 0.1)}sweep = {{ c = [0.1, 0], kappa = [1, 0.25] }}");
+        const string Sweep = "sweep = { c = [0.1, 0], kappa = [1, 0.25] }";
+        var results = sandbox.Run($"model = 'ghana'\n{Optimising(100, 0.1)}{Sweep}");
 
-        foreach (var (scenario, cost) in ((double[])[135558.90, 360751.74, 146840.00]).Index()) Near(cost, results.Outcome("cost", scenario)["mean"], 1e-6);
+        double[] costs = [135558.90, 360751.74, 146840.00];
+        foreach (var (scenario, cost) in costs.Index()) Near(cost, results.Outcome("cost", scenario)["mean"], 1e-6);
         Assert.Equal(0.085, results.Schedule("u1")[0].Value, 0.0005);
         Assert.Equal(0.031, results.Schedule("u2")[0].Value, 0.0005);
         Near(21686, results.Series("I_v", 100)["mean"], 1e-4);
@@ -44,8 +48,12 @@ public sealed class OptimumTests : IDisposable
     }
 
     [Fact]
-    public void A_stable_linear_quadratic_problem_meets_its_closed_form() =>
-        Near(0.192909, sandbox.Run(Optimising(1, 0.001), Scalar("-x + u", "(x^2 + u^2) / 2")).Outcome("cost")["mean"], 1e-5);
+    public void A_stable_linear_quadratic_problem_meets_its_closed_form()
+    {
+        var results = sandbox.Run(Optimising(1, 0.001), Scalar("-x + u", "(x^2 + u^2) / 2"));
+
+        Near(0.192909, results.Outcome("cost")["mean"], 1e-5);
+    }
 
     [Fact]
     public void The_problem_that_defeats_an_averaging_sweep_meets_its_closed_form()
@@ -102,7 +110,8 @@ public sealed class OptimumTests : IDisposable
     [InlineData(1e9)]
     public void The_units_of_cost_and_control_do_not_matter(double unit)
     {
-        var results = sandbox.Run(Optimising(1, 0.001), Scalar($"-x + u / {unit}", $"{unit} * (x^2 + (u / {unit})^2) / 2"));
+        string model = Scalar($"-x + u / {unit}", $"{unit} * (x^2 + (u / {unit})^2) / 2");
+        var results = sandbox.Run(Optimising(1, 0.001), model);
 
         Near(0.192909 * unit, results.Outcome("cost")["mean"], 1e-5);
         Assert.Equal("converged", results.Optimization().Text("status"));
@@ -120,10 +129,15 @@ public sealed class OptimumTests : IDisposable
     [Fact]
     public void Bounds_follow_time_and_the_sweep()
     {
-        var results = sandbox.Run(Optimising(1, 0.1) + "sweep.theta = [1, 4]", Scalar("0 * u", "(u - 2)^2", bounds: "min = 0, max = 'theta * t'"));
+        string model = Scalar("0 * u", "(u - 2)^2", bounds: "min = 0, max = 'theta * t'");
+        var results = sandbox.Run(Optimising(1, 0.1) + "sweep.theta = [1, 4]", model);
 
         foreach (var (scenario, theta) in ((double[])[1, 4]).Index())
-            Assert.All(results.Schedule("u", scenario), row => Assert.Equal(Math.Min(2, theta * row.Time), row.Value, 1e-12));
+        {
+            var schedule = results.Schedule("u", scenario);
+            Assert.All(schedule, row => Assert.Equal(Math.Min(2, theta * row.Time), row.Value, 1e-12));
+        }
+
         Assert.Equal(Enumerable.Range(0, 10).Select(n => n / 10.0), results.Schedule("u").Select(row => row.Time));
     }
 
@@ -131,9 +145,11 @@ public sealed class OptimumTests : IDisposable
     public void Bednets_with_a_linear_cost_beats_every_single_switch_tried()
     {
         string model = BuiltInModels.Read("bednets").Text.Replace("cost_u / 2 * u^2", "cost_u * u");
-        var results = sandbox.Run(Optimising(100, 0.1) + string.Concat(Enumerable.Range(1, 9).Select(i => $"policies.until{i}.u = 't < {10 * i}'\n")), model);
+        var switches = Enumerable.Range(1, 9).Select(i => $"policies.until{i}.u = 't < {10 * i}'\n");
+        var results = sandbox.Run(Optimising(100, 0.1) + string.Concat(switches), model);
 
-        Assert.All(Enumerable.Range(1, 9), i => Assert.True(results.Outcome("cost")["mean"] < results.Outcome("cost", i)["mean"]));
+        double least = results.Outcome("cost")["mean"];
+        Assert.All(Enumerable.Range(1, 9), i => Assert.True(least < results.Outcome("cost", i)["mean"]));
         Assert.InRange(results.Schedule("u").Count(row => row.Value is not (0 or 1)), 0, 2);
     }
 }

@@ -6,6 +6,7 @@ namespace MalariaHpc.Tests.Studies.Control;
 public sealed class PlannerTests : IDisposable
 {
     private const string Decay = "states.x = 1\nflows.out = { from = 'x', rate = 'x' }\n";
+    private const string Solvable = "controls.u = { min = 0, max = 1 }\ncost.running = 'x'";
 
     private readonly Sandbox sandbox = new();
 
@@ -23,7 +24,8 @@ public sealed class PlannerTests : IDisposable
             policies.all = { optimize = "deterministic" }
             """);
 
-        Assert.Equal(["nets w1", "all w1", "all w2", "all w3"], results.Read("controls").Select(row => $"{row.Policy} {row.Text("control")}").Distinct());
+        var scheduled = results.Read("controls").Select(row => $"{row.Policy} {row.Text("control")}");
+        Assert.Equal(["nets w1", "all w1", "all w2", "all w3"], scheduled.Distinct());
         Assert.Equal(0.25, results.Series("w2", 10, 1)["mean"]);
         Assert.Equal(results.Schedule("w2", 2)[290], (29, results.Series("w2", 29, 2)["mean"]));
         double[] costs = [.. Enumerable.Range(0, 3).Select(scenario => results.Outcome("cost", scenario)["mean"])];
@@ -47,7 +49,11 @@ public sealed class PlannerTests : IDisposable
     public void A_deterministic_plan_ignores_noise_draws_and_precision()
     {
         string job = $"model = 'bednets'\n{Optimising(20, 0.1)}";
-        var noisy = sandbox.Run(job + "noise.beta_max = 0.01\nuncertainty.inputs.gamma_h.uniform = [0.1, 0.2]\nensemble = { paths = 64, precision = 'single' }");
+        var noisy = sandbox.Run(job + """
+            noise.beta_max = 0.01
+            uncertainty.inputs.gamma_h.uniform = [0.1, 0.2]
+            ensemble = { paths = 64, precision = 'single' }
+            """);
 
         Assert.Equal(sandbox.Run(job).Schedule("u"), noisy.Schedule("u"));
     }
@@ -55,7 +61,8 @@ public sealed class PlannerTests : IDisposable
     [Theory]
     [InlineData("x", "")]
     [InlineData("abs(x - 0.5) + abs(u - 0.1) / 5", "min = -1, max = 1")]
-    public void A_cost_without_a_least_value_or_with_a_kink_there_fails_the_run_and_keeps_the_best_plan(string running, string bounds)
+    public void A_cost_without_a_least_value_or_with_a_kink_there_fails_the_run_and_keeps_the_best_plan(
+        string running, string bounds)
     {
         sandbox.Write("model.toml", Scalar("u", running, bounds: bounds));
         sandbox.Write("job.toml", $"model = 'model.toml'\n{Optimising(1, 0.05)}policies.none = {{}}");
@@ -64,9 +71,12 @@ public sealed class PlannerTests : IDisposable
 
         Assert.Contains("The optimiser did not converge", exit.Error);
         Assert.Contains("NOT CONVERGED", exit.Output);
-        Assert.Equal(["not-converged"], Query($"select status from '{sandbox.PathOf("out", "optimizations.parquet")}'").Single());
-        Assert.Equal([20L], Query($"select count(value) from '{sandbox.PathOf("out", "controls.parquet")}'").Single());
-        Assert.Equal([true], Query($"select mean > 0 from '{sandbox.PathOf("out", "comparisons.parquet")}'").Single());
+        Assert.Equal(["not-converged"], Select("status", "optimizations"));
+        Assert.Equal([20L], Select("count(value)", "controls"));
+        Assert.Equal([true], Select("mean > 0", "comparisons"));
+
+        object[] Select(string column, string table) =>
+            Query($"select {column} from '{sandbox.PathOf("out", $"{table}.parquet")}'").Single();
     }
 
     [Fact]
@@ -88,16 +98,19 @@ public sealed class PlannerTests : IDisposable
     [InlineData("u^2 + 10 * (x > 0.5)", true)]
     [InlineData("x + if(u > 0, 1, 0)", true)]
     [InlineData("u^2 + if(x > 0, x, 0) * (t < 0.5)", false)]
-    public void A_jump_that_the_gradient_cannot_see_is_pointed_out(string running, bool isWarned) =>
-        Assert.Equal(isWarned,
-            sandbox.Run(Optimising(1, 0.1), Scalar("-u * x", running, bounds: "min = 0, max = 1")).Record.Warnings.Any(warning => warning.Contains("jump")));
+    public void A_jump_that_the_gradient_cannot_see_is_pointed_out(string running, bool isWarned)
+    {
+        var results = sandbox.Run(Optimising(1, 0.1), Scalar("-u * x", running, bounds: "min = 0, max = 1"));
+
+        Assert.Equal(isWarned, results.Record.Warnings.Any(warning => warning.Contains("jump")));
+    }
 
     [Theory]
     [InlineData("controls.u = { min = 0, max = 1 }", "", 0.1, "the model has no [cost]")]
     [InlineData("cost.running = 'x'", "", 0.1, "the model has no [controls]")]
-    [InlineData("controls.u = { min = 0, max = 1 }\ncost.running = 'x'", "policies.best.u = 1", 0.1, "sets every control")]
-    [InlineData("controls.u = { min = 0, max = 1 }\ncost.running = 'x'", "sweep.u = [0, 1]", 0.1, "sets every control")]
-    [InlineData("controls.u = { min = 0, max = 1 }\ncost.running = 'x'", "", 1e-7, "take longer steps")]
+    [InlineData(Solvable, "policies.best.u = 1", 0.1, "sets every control")]
+    [InlineData(Solvable, "sweep.u = [0, 1]", 0.1, "sets every control")]
+    [InlineData(Solvable, "", 1e-7, "take longer steps")]
     public void What_cannot_be_optimised_is_refused_with_the_cause(string model, string more, double step, string cause)
     {
         sandbox.Write("model.toml", Decay + model);

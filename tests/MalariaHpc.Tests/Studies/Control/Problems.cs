@@ -18,8 +18,12 @@ internal static class Problems
     public static string Optimising(double end, double step, string how = "deterministic") =>
         $"time = {{ end = {end}, step = {step} }}\npolicies.best.optimize = '{how}'\n";
 
-    public static Row Optimization(this ResultFolder folder, int scenario = 0) => folder.Read("optimizations").Single(row => row.Scenario == scenario);
+    public static Row Optimization(this ResultFolder folder, int scenario = 0) =>
+        folder.Read("optimizations").Single(row => row.Scenario == scenario);
 
-    public static (double Time, double Value)[] Schedule(this ResultFolder folder, string control, int scenario = 0) =>
-        [.. folder.Read("controls").Where(row => row.Scenario == scenario && row.Text("control") == control).Select(row => (row["time"], row["value"]))];
+    public static (double Time, double Value)[] Schedule(this ResultFolder folder, string control, int scenario = 0)
+    {
+        var rows = folder.Read("controls").Where(row => row.Scenario == scenario && row.Text("control") == control);
+        return [.. rows.Select(row => (row["time"], row["value"]))];
+    }
 }

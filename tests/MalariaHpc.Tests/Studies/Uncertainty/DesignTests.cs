@@ -26,8 +26,12 @@ public sealed class DesignTests : IDisposable
 
         for (int replicate = 0; replicate < 32; replicate++)
         {
+            int[] members = [.. Enumerable.Range(0, 256).Select(j => (32 * j) + replicate)];
             for (int across = 1; across <= 256; across *= 2)
-                Assert.Equal(256, Enumerable.Range(0, 256).Select(j => (32 * j) + replicate).Select(i => ((int)(points[0][i] * across), (int)(points[1][i] * 256 / across))).Distinct().Count());
+            {
+                var boxes = members.Select(i => ((int)(points[0][i] * across), (int)(points[1][i] * 256 / across)));
+                Assert.Equal(256, boxes.Distinct().Count());
+            }
         }
     }
 
@@ -35,25 +39,42 @@ public sealed class DesignTests : IDisposable
     public void Every_pair_of_the_first_twenty_Sobol_dimensions_fills_a_grid_evenly()
     {
         // 4,096 independent points would leave the 256 cells with 16 ± 4 each.
-        uint[][] digits = [.. Enumerable.Range(0, 20).Select(DirectionNumbers.Of).Select(directions =>
-            Enumerable.Range(0, 4096).Select(j => directions.Where((_, bit) => bit < 12 && ((j >> bit) & 1) == 1).Aggregate(0u, (a, b) => a ^ b) & 15).ToArray())];
+        uint[][] digits = [.. Enumerable.Range(0, 20).Select(FirstFourDigits)];
 
         for (int i = 0; i < digits.Length; i++)
         {
-            for (int j = 0; j < i; j++) Assert.All(digits[i].Zip(digits[j]).CountBy(cell => cell), cell => Assert.Equal(16, cell.Value));
+            for (int j = 0; j < i; j++)
+                Assert.All(digits[i].Zip(digits[j]).CountBy(cell => cell), cell => Assert.Equal(16, cell.Value));
+        }
+
+        static uint[] FirstFourDigits(int dimension)
+        {
+            IReadOnlyList<uint> directions = DirectionNumbers.Of(dimension);
+            uint[] points = new uint[4096];
+            for (int j = 0; j < points.Length; j++)
+            {
+                for (int bit = 0; bit < 12; bit++)
+                {
+                    if (((j >> bit) & 1) == 1) points[j] ^= directions[bit] & 15;
+                }
+            }
+
+            return points;
         }
     }
 
     [Fact]
     public void Scrambling_gives_the_variance_of_Owens()
     {
-        // Nested scrambling leaves each of n points uniform in its stratum, independently, so their mean is nearly normal with variance 1 / 12n³.
+        // Nested scrambling leaves each of n points uniform in its stratum, independently, so their mean is nearly
+        // normal with variance 1 / 12n³.
         const int N = 64, Seeds = 12;
         Experiment experiment = sandbox.ReadStill(Square).Experiment;
         double[] errors = [.. from seed in Enumerable.Range(1, Seeds)
                               from values in experiment.WithSeed(seed).OutcomesByPath(0, 32 * N)
                               from replicate in Enumerable.Range(0, 32)
-                              select (values.Where((_, i) => i % 32 == replicate).Average() - 0.5) * Math.Sqrt(12.0 * N * N * N)];
+                              let mean = values.Where((_, i) => i % 32 == replicate).Average()
+                              select (mean - 0.5) * Math.Sqrt(12.0 * N * N * N)];
 
         WithinSamplingError(0, errors.Average(), Math.Sqrt(1.0 / errors.Length));
         WithinSamplingError(1, errors.Average(e => e * e), Math.Sqrt(2.0 / errors.Length));
@@ -68,10 +89,18 @@ public sealed class DesignTests : IDisposable
     [InlineData(3200, 64_000)]
     public void Each_randomisation_of_a_hypercube_has_one_point_in_every_stratum(int paths, long first)
     {
-        double[][] points = sandbox.ReadStill(Square, "uncertainty.design=latin-hypercube", $"ensemble.paths={paths}").Experiment.OutcomesByPath(first, paths);
+        var job = sandbox.ReadStill(Square, "uncertainty.design=latin-hypercube", $"ensemble.paths={paths}");
+        double[][] points = job.Experiment.OutcomesByPath(first, paths);
 
-        foreach (double[] values in points.SelectMany(axis => axis.Index().GroupBy(point => point.Index % 32, (_, members) => members.Select(point => point.Item).ToArray())))
-            Assert.Equal(Enumerable.Range(0, values.Length), values.Select(value => (int)(value * values.Length)).Order());
+        foreach (double[] axis in points)
+        {
+            foreach (var replicate in axis.Index().GroupBy(point => point.Index % 32, point => point.Item))
+            {
+                int strata = replicate.Count();
+                Assert.Equal(Enumerable.Range(0, strata), replicate.Select(value => (int)(value * strata)).Order());
+            }
+        }
+
         WithinSamplingError(0, Correlation.Pearson(points[0], points[1]), 1 / Math.Sqrt(paths - 1));
     }
 
@@ -92,19 +121,26 @@ public sealed class DesignTests : IDisposable
         using var worker = new Worker(new CpuDevice(1));
         foreach (var programs in Enumerable.Range(1, Seeds).Select(seed => experiment.WithSeed(seed).Programs()))
         {
-            summaries.AddRange(Enumerable.Range(0, Ranges)
-                .Select(range => worker.Runner(programs).Summarise(experiment.Batch(new(0, 1), range * Paths, Paths, []), experiment.Rules, worker.Aside)[0])
-                .Select(table => exact.Select((_, outcome) => table[0, programs.Programs[0].FirstFinalCell + outcome]).ToArray()));
+            int firstCell = programs.Programs[0].FirstFinalCell;
+            for (int range = 0; range < Ranges; range++)
+            {
+                var batch = experiment.Batch(new(0, 1), range * Paths, Paths, []);
+                var table = worker.Runner(programs).Summarise(batch, experiment.Rules, worker.Aside)[0];
+                summaries.Add([table[0, firstCell], table[0, firstCell + 1]]);
+            }
         }
 
         foreach (var (outcome, mean) in exact.Index())
         {
-            double coverage = summaries.Average(trial => Math.Abs(trial[outcome].Mean - mean) <= 2.0395 * trial[outcome].Se ? 1 : 0);
+            var trials = summaries.Select(trial => trial[outcome]);
+            double coverage = trials.Average(trial => Math.Abs(trial.Mean - mean) <= 2.0395 * trial.Se ? 1 : 0);
             WithinSamplingError(0.95, coverage, Math.Sqrt(0.95 * 0.05 / Trials));
         }
 
-        // A hypercube removes all but the interaction, var(exp a) var(b), whose root is 0.167 of the whole. Sobol points remove that too.
-        Assert.InRange(summaries.Average(trial => trial[0].Se / (trial[0].Sd / Math.Sqrt(Paths))), leastRatio, mostRatio);
+        // A hypercube removes all but the interaction, var(exp a) var(b), whose root is 0.167 of the whole. Sobol
+        // points remove that too.
+        double ratio = summaries.Average(trial => trial[0].Se / (trial[0].Sd / Math.Sqrt(Paths)));
+        Assert.InRange(ratio, leastRatio, mostRatio);
     }
 
     [Theory]
@@ -113,7 +149,9 @@ public sealed class DesignTests : IDisposable
     public void Draws_are_the_same_bits_at_any_vector_width(string design, int paths)
     {
         var job = sandbox.ReadStill("""
-            uncertainty.inputs = { a = { beta = [0.5, 3] }, b = { triangular = [0, 1, 3] }, share = { lognormal = [0, 1] } }
+            uncertainty.inputs.a = { beta = [0.5, 3] }
+            uncertainty.inputs.b = { triangular = [0, 1, 3] }
+            uncertainty.inputs.share = { lognormal = [0, 1] }
             outcomes = { a = "a", b = "b", share = "share" }
             """, $"uncertainty.design={design}", $"ensemble.paths={paths}");
 

@@ -4,18 +4,22 @@ using static MathNet.Numerics.SpecialFunctions;
 
 namespace MalariaHpc.Tests.Studies.Uncertainty;
 
-/// <summary>Quantiles and tails against MathNet's special functions and closed forms, relatively, in both tails.</summary>
+/// <summary>Quantiles and tails against MathNet and closed forms, relatively, in both tails.</summary>
 public sealed class DistributionTests
 {
     private const double Tolerance = 1e-8;
 
-    private static readonly double[] Probabilities = [.. Enumerable.Range(1, 50).Select(i => i / 100.0), .. Enumerable.Range(9, 64).Select(i => Math.Pow(10, -i / 4.0))];
+    private static readonly double[] Probabilities =
+    [
+        .. Enumerable.Range(1, 50).Select(i => i / 100.0),
+        .. Enumerable.Range(9, 64).Select(i => Math.Pow(10, -i / 4.0)),
+    ];
 
     [Fact]
-    public void Normal() => Check("normal", [3, 2], x => (Erfc((3 - x) / Math.Sqrt(8)) / 2, Erfc((x - 3) / Math.Sqrt(8)) / 2));
+    public void Normal() => Check("normal", [3, 2], x => NormalTails(x, mean: 3, variance: 4));
 
     [Fact]
-    public void Lognormal() => Check("lognormal", [-2, 0.5], x => (Erfc((-2 - Math.Log(x)) / Math.Sqrt(0.5)) / 2, Erfc((Math.Log(x) + 2) / Math.Sqrt(0.5)) / 2));
+    public void Lognormal() => Check("lognormal", [-2, 0.5], x => NormalTails(Math.Log(x), mean: -2, variance: 0.25));
 
     [Fact]
     public void Uniform() => Check("uniform", [-1, 3], x => ((x + 1) / 4, (3 - x) / 4));
@@ -27,9 +31,14 @@ public sealed class DistributionTests
     [InlineData(0)]
     [InlineData(1)]
     [InlineData(4)]
-    public void Triangular(double mode) => Check("triangular", [0, mode, 4], x => x < mode || mode == 4
-        ? (x * x / (4 * mode), ((4 * mode) - (x * x)) / (4 * mode))
-        : (((x * (8 - x)) - (4 * mode)) / (4 * (4 - mode)), (4 - x) * (4 - x) / (4 * (4 - mode))), smallest: mode == 1 ? 0 : 1e-7);
+    public void Triangular(double mode)
+    {
+        Check("triangular", [0, mode, 4], Exact, smallest: mode == 1 ? 0 : 1e-7);
+
+        (double, double) Exact(double x) => x < mode || mode == 4
+            ? (x * x / (4 * mode), ((4 * mode) - (x * x)) / (4 * mode))
+            : (((x * (8 - x)) - (4 * mode)) / (4 * (4 - mode)), (4 - x) * (4 - x) / (4 * (4 - mode)));
+    }
 
     [Theory]
     [InlineData(0.001)]
@@ -51,7 +60,11 @@ public sealed class DistributionTests
     [InlineData(0.001, 0.001)]
     [InlineData(0.001, 1000)]
     [InlineData(300, 900)]
-    public void Beta(double a, double b) => Check("beta", [a, b], x => (BetaRegularized(a, b, x), x < 1e-6 ? 1 - BetaRegularized(a, b, x) : BetaRegularized(b, a, 1 - x)));
+    public void Beta(double a, double b) => Check("beta", [a, b], x =>
+    {
+        double below = BetaRegularized(a, b, x);
+        return (below, x < 1e-6 ? 1 - below : BetaRegularized(b, a, 1 - x));
+    });
 
     [Fact]
     public void The_largest_shapes_are_nearly_normal()
@@ -81,6 +94,12 @@ public sealed class DistributionTests
         }
     }
 
+    private static (double, double) NormalTails(double x, double mean, double variance)
+    {
+        double scale = Math.Sqrt(2 * variance);
+        return (Erfc((mean - x) / scale) / 2, Erfc((x - mean) / scale) / 2);
+    }
+
     /// <summary>The first terms of the series, where MathNet rounds x to zero.</summary>
     private static (double, double) SmallGamma(double shape, double x)
     {
@@ -88,28 +107,45 @@ public sealed class DistributionTests
         return (below, 1 - below);
     }
 
-    /// <summary>Near a bound, neighbouring doubles differ by more than the tolerance; so the true tail is bracketed by moving x a few places.</summary>
-    private static void Check(string name, double[] arguments, Func<double, (double Below, double Above)> exact, double smallest = 0)
+    /// <summary>
+    /// Near a bound, neighbouring doubles differ by more than the tolerance; so the true tail is bracketed by moving x
+    /// a few places.
+    /// </summary>
+    private static void Check(
+        string name, double[] arguments, Func<double, (double Below, double Above)> exact, double smallest = 0)
     {
         IDistribution distribution = Create(name, arguments);
         int checks = 0;
-        foreach (var (p, isLower) in Probabilities.Where(p => p >= smallest).SelectMany(p => ((double, bool)[])[(p, true), (p, false)]))
+        foreach (double p in Probabilities.Where(p => p >= smallest))
         {
-            double x = isLower ? Quantile(distribution, p, 1 - p) : Quantile(distribution, 1 - p, p), slack = 4e-15 * Math.Abs(x);
-            if (Math.Abs(x) < 1e-300 || (name == "beta" && x + slack >= 1)) continue;
-            double[] bracket = [.. ((double[])[x - slack, x + slack]).Select(exact).Select(tails => isLower ? tails.Below : tails.Above).Order()];
-            Tails own = distribution.TailsAt(Number(x));
-            Assert.InRange(p, bracket[0] - (Tolerance * p), bracket[1] + (Tolerance * p));
-            Assert.InRange(ValueOf(isLower ? own.Below : own.Above), bracket[0] - (Tolerance * p), bracket[1] + (Tolerance * p));
-            checks++;
+            CheckTail(p, isLower: true);
+            CheckTail(p, isLower: false);
         }
 
         Assert.True(checks >= 20, $"Only {checks} quantiles could be checked.");
+
+        void CheckTail(double p, bool isLower)
+        {
+            double x = isLower ? Quantile(distribution, p, 1 - p) : Quantile(distribution, 1 - p, p);
+            double slack = 4e-15 * Math.Abs(x);
+            if (Math.Abs(x) < 1e-300 || (name == "beta" && x + slack >= 1)) return;
+
+            double[] neighbours = [x - slack, x + slack];
+            double[] bracket = [.. neighbours.Select(near => isLower ? exact(near).Below : exact(near).Above).Order()];
+            double least = bracket[0] - (Tolerance * p);
+            double most = bracket[1] + (Tolerance * p);
+            Tails own = distribution.TailsAt(Number(x));
+            Assert.InRange(p, least, most);
+            Assert.InRange(ValueOf(isLower ? own.Below : own.Above), least, most);
+            checks++;
+        }
     }
 
-    private static IDistribution Create(string name, double[] arguments) => Family.All.Single(family => family.Name == name).Create(arguments);
+    private static IDistribution Create(string name, double[] arguments) =>
+        Family.All.Single(family => family.Name == name).Create(arguments);
 
-    private static double Quantile(IDistribution distribution, double below, double above) => ValueOf(distribution.Quantile(new(Number(below), Number(above))));
+    private static double Quantile(IDistribution distribution, double below, double above) =>
+        ValueOf(distribution.Quantile(new(Number(below), Number(above))));
 
     private static Node Number(double value) => Node.Number(Kind.Double, value);
 

@@ -30,23 +30,37 @@ public sealed class InputDrawsTests : IDisposable
             """));
 
         double kept = Normal.CDF(0, 1, 0.5) - Normal.CDF(0, 1, -2);
-        var (share, count, signed) = (results.Outcome("share"), results.Series("N", 0), results.Series("X", 0));
-        WithinSamplingError(0.8 + (0.4 * (Normal.PDF(0, 1, -2) - Normal.PDF(0, 1, 0.5)) / kept), share["mean"], share["se"]);
+        double truncatedMean = 0.8 + (0.4 * (Normal.PDF(0, 1, -2) - Normal.PDF(0, 1, 0.5)) / kept);
+        var share = results.Outcome("share");
+        var count = results.Series("N", 0);
+        var signed = results.Series("X", 0);
+        WithinSamplingError(truncatedMean, share["mean"], share["se"]);
         WithinSamplingError(Math.Sqrt(2 / Math.PI), count["mean"], count["se"]);
         WithinSamplingError(0, signed["mean"], signed["se"]);
         Assert.True(share["min"] > 0 && share["max"] < 1 && count["min"] > 0);
         Assert.Equal(10_000, share["count"]);
-        Assert.Collection(results.Record.Warnings, warning => Assert.Matches("N is truncated.* 50%", warning), warning => Assert.Matches(@"share is truncated.* 33\.1%", warning));
+        Assert.Collection(
+            results.Record.Warnings,
+            warning => Assert.Matches("N is truncated.* 50%", warning),
+            warning => Assert.Matches(@"share is truncated.* 33\.1%", warning));
     }
 
     [Fact]
-    public void A_distribution_that_keeps_to_its_range_draws_no_warning() =>
-        Assert.Empty(sandbox.ReadStill("uncertainty.inputs = { share = { beta = [0.01, 0.01] }, N = { gamma = [0.01, 1] } }").Notices);
+    public void A_distribution_that_keeps_to_its_range_draws_no_warning()
+    {
+        var job = sandbox.ReadStill("uncertainty.inputs = { share = { beta = [0.01, 0.01] }, N = { gamma = [0.01, 1] } }");
+
+        Assert.Empty(job.Notices);
+    }
 
     [Fact]
     public void A_bound_follows_the_sweep()
     {
-        var results = sandbox.Run(StillModel.OneStep + "sweep.high = [1, 0.6]\nuncertainty.inputs.p = { uniform = [0, 1] }\noutcomes = { q = 'q' }", Bounded);
+        var results = sandbox.Run(StillModel.OneStep + """
+            sweep.high = [1, 0.6]
+            uncertainty.inputs.p = { uniform = [0, 1] }
+            outcomes = { q = 'q' }
+            """, Bounded);
 
         WithinSamplingError(0.5, results.Outcome("q", 0)["mean"], results.Outcome("q", 0)["se"]);
         WithinSamplingError(0.7, results.Outcome("q", 1)["mean"], results.Outcome("q", 1)["se"]);
@@ -57,7 +71,9 @@ public sealed class InputDrawsTests : IDisposable
     public void A_bound_follows_another_draw_in_any_order()
     {
         var results = sandbox.Run(StillModel.OneStep + """
-            uncertainty.inputs = { p = { uniform = [0, 1] }, high = { uniform = [0.5, 1] }, low = { uniform = [0, 0.8] } }
+            uncertainty.inputs.p = { uniform = [0, 1] }
+            uncertainty.inputs.high = { uniform = [0.5, 1] }
+            uncertainty.inputs.low = { uniform = [0, 0.8] }
             outcomes = { ratio = "p / high", gap = "high - low" }
             """, Bounded);
 
@@ -69,7 +85,10 @@ public sealed class InputDrawsTests : IDisposable
     [Fact]
     public void Initial_values_follow_a_draw()
     {
-        var results = sandbox.Run(StillModel.OneStep + "uncertainty.inputs.I = { uniform = [0, 40] }\noutcomes.all = 'final(S + I)'", Bounded);
+        var results = sandbox.Run(StillModel.OneStep + """
+            uncertainty.inputs.I = { uniform = [0, 40] }
+            outcomes.all = 'final(S + I)'
+            """, Bounded);
 
         WithinSamplingError(80, results.Series("S", 0)["mean"], results.Series("S", 0)["se"]);
         Assert.InRange(results.Outcome("all")["sd"], 0, 1e-12);
@@ -79,7 +98,10 @@ public sealed class InputDrawsTests : IDisposable
     public void A_draw_that_rarely_breaks_another_range_fails_its_path()
     {
         const int Paths = 2_000_000;
-        var results = sandbox.Run(StillModel.OneStep + $"ensemble.paths = {Paths}\nuncertainty.inputs.I = {{ uniform = [0, 100.001] }}", Bounded);
+        var results = sandbox.Run(StillModel.OneStep + $$"""
+            ensemble.paths = {{Paths}}
+            uncertainty.inputs.I = { uniform = [0, 100.001] }
+            """, Bounded);
 
         WithinSamplingError(Paths * 1e-5, results.Series("S", 0)["failed"], Math.Sqrt(Paths * 1e-5));
         Assert.True(results.Series("S", 0)["min"] >= 0);

@@ -4,7 +4,10 @@ using MalariaHpc.Jobs;
 
 namespace MalariaHpc.Tests.Studies.Uncertainty;
 
-/// <summary>A model of one step in which X only gathers the noise on <c>drift</c>, so that outcomes are known functions of the inputs.</summary>
+/// <summary>
+/// A model of one step in which X only gathers the noise on <c>drift</c>, so that outcomes are known functions of the
+/// inputs.
+/// </summary>
 internal static class StillModel
 {
     public const string Text = """
@@ -25,12 +28,15 @@ internal static class StillModel
 
     public const string OneStep = "time = { end = 1, step = 1 }\n";
 
-    public static Job ReadStill(this Sandbox sandbox, string job, params string[] overrides) => sandbox.Read(OneStep + job, Text, overrides);
+    public static Job ReadStill(this Sandbox sandbox, string job, params string[] overrides) =>
+        sandbox.Read(OneStep + job, Text, overrides);
 
-    public static Experiment WithSeed(this Experiment experiment, int seed) => experiment with { Simulation = experiment.Simulation with { Seed = (ulong)seed } };
+    public static Experiment WithSeed(this Experiment experiment, int seed) =>
+        experiment with { Simulation = experiment.Simulation with { Seed = (ulong)seed } };
 
     /// <summary>Each outcome under a policy, path by path.</summary>
-    public static double[][] OutcomesByPath(this Experiment experiment, long first, int paths, int point = 0, int policy = 0)
+    public static double[][] OutcomesByPath(
+        this Experiment experiment, long first, int paths, int point = 0, int policy = 0)
     {
         var programs = experiment.Programs();
         double[][] outcomes = new double[experiment.Simulation.Outcomes.Count][];
