@@ -57,7 +57,7 @@ internal sealed class GpuDevice : IDevice
         return blocks * Tally.BlockPaths;
     }
 
-    public IPathRunner Open(ProgramSet programs, int team = 1) => new GpuRunner(this, programs);
+    public IPathRunner Open(ProgramSet programs, int runnerThreads = 1) => new GpuRunner(this, programs);
 
     /// <summary>Lends a stream and its buffers for a while. Runners own no memory, so any number may be open.</summary>
     public void Use(Action<Workspace> work)

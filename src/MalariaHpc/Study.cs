@@ -56,7 +56,7 @@ public sealed class Study
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(threads, nameof(options));
         return DeepStack.Run(() =>
         {
-            JobRunner.CheckMemory(job, threads);
+            MemoryCheck.Require(job, threads);
             using var device = new CpuDevice(threads);
             var settings = new RunSettings { OnProgress = progress => options.Progress?.Report(progress) };
             var claimed = JobFolder.Claim(folder, job, options.Overwrite);

@@ -50,7 +50,7 @@ internal static class Accelerators
             try
             {
                 device = new(target);
-                check ??= Suite.QuickCheck.Create();
+                check ??= ConformanceSuite.QuickCheck.Create();
                 if (check.DifferenceOn(device) is { } difference)
                     throw new DeviceException($"{target.Name} does not give the processor's bits: {difference}");
                 fit.Add(device);

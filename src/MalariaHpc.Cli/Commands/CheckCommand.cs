@@ -60,7 +60,7 @@ internal static class CheckCommand
         string policies = experiment.Policies.Count.Counted("policy", "policies");
         string quantiles = experiment.IsExact
             ? "exact quantiles"
-            : $"quantiles within {CellTally.RankTolerance} in rank, or a tenth of the tail";
+            : $"quantiles within {RankBound.Central} in rank, or a tenth of the tail";
         string steps = $"{experiment.Time.Steps.Show()} of {experiment.Time.Step.Show()}";
         long seriesRows = (long)experiment.Scenarios * job.Outline.Programs.Programs[0].FirstFinalCell;
         long megabytes = BaseMegabytes + (job.Outline.MemoryBytes(threads) >> 20);

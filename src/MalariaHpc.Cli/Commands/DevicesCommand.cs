@@ -82,7 +82,7 @@ internal static class DevicesCommand
         List<(string Name, Func<IDevice> Open)> devices = [(processorName, () => new CpuDevice(1))];
         foreach (Target target in targets.Where(target => target.Refusal is null))
             devices.Add((target.Name, () => new GpuDevice(target)));
-        return Test(devices, [.. Suite.Trials.Select(trial => (trial.Name, trial.Create()))], Console.Out);
+        return Test(devices, [.. ConformanceSuite.Trials.Select(trial => (trial.Name, trial.Create()))], Console.Out);
     }
 
     private static int CountPassed(

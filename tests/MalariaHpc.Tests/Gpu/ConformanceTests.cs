@@ -15,7 +15,7 @@ namespace MalariaHpc.Tests.Gpu;
 public sealed class ConformanceTests(TestDevices devices)
 {
     public static MatrixTheoryData<string, string> DevicesAndTrials =>
-        new(["simd", "emulator", "pocl", "ptx"], Suite.Trials.Select(trial => trial.Name));
+        new(["simd", "emulator", "pocl", "ptx"], ConformanceSuite.Trials.Select(trial => trial.Name));
 
     [Theory]
     [MemberData(nameof(DevicesAndTrials))]
@@ -25,7 +25,7 @@ public sealed class ConformanceTests(TestDevices devices)
     [Fact]
     public void The_suite_has_every_operation_model_and_scheme()
     {
-        StepProgram program = devices.Trial(Suite.QuickCheck.Name).Programs.Programs[0];
+        StepProgram program = devices.Trial(ConformanceSuite.QuickCheck.Name).Programs.Programs[0];
         Assert.Empty(Enum.GetValues<Op>().Except(Node.InOrder(program.Finish[0].Roots).Select(node => node.Op)));
 
         IEnumerable<Job> jobs = JobTrials.All.Select(trial => JobReader.Parse(trial.Text, "job"));
@@ -38,7 +38,7 @@ public sealed class ConformanceTests(TestDevices devices)
     [Fact]
     public void No_kernel_leaves_the_driver_any_freedom_or_uses_local_memory()
     {
-        foreach (var (name, _) in Suite.Trials) Assert.Null(devices.Difference("ptx", name));
+        foreach (var (name, _) in ConformanceSuite.Trials) Assert.Null(devices.Difference("ptx", name));
         Type[] reductions = [typeof(SumKernels), typeof(HistogramKernel), typeof(RankKernels)];
         var methods = reductions.SelectMany(type => type.GetMethods()).Where(method => method.IsStatic);
         string[] written = [.. methods.Select(method => method.Name), "Ends", "Steps"];
@@ -56,13 +56,13 @@ public sealed class ConformanceTests(TestDevices devices)
     public void OpenCL_without_correct_rounding_divides_through_doubles()
     {
         using var device = new GpuDevice(new OpenClTarget(TestDevices.Pocl().Device) { RoundsCorrectly = false });
-        Assert.Null(devices.Trial(Suite.QuickCheck.Name).DifferenceOn(device));
+        Assert.Null(devices.Trial(ConformanceSuite.QuickCheck.Name).DifferenceOn(device));
     }
 
     [Fact]
     public void A_device_short_of_memory_takes_one_record_and_one_block_at_a_time()
     {
         using var device = new GpuDevice(new EmulatorTarget(2), new(Paths: 1, Bytes: 1));
-        foreach (var (name, _) in Suite.Trials.Skip(1).Take(3)) Assert.Null(devices.Trial(name).DifferenceOn(device));
+        foreach (var (name, _) in ConformanceSuite.Trials.Skip(1).Take(3)) Assert.Null(devices.Trial(name).DifferenceOn(device));
     }
 }

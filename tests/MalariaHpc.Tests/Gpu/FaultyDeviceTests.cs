@@ -29,7 +29,7 @@ public sealed class FaultyDeviceTests(TestDevices devices)
     public void The_verdict_names_what_differs(string kernel, string instruction, string fault, string subject)
     {
         var output = new StringWriter();
-        string name = Suite.Trials[2].Name;
+        string name = ConformanceSuite.Trials[2].Name;
         var faulty = new PtxTarget(ptx => ptx.Contains(kernel) ? ptx.Replace(instruction, fault) : ptx);
         int code = DevicesCommand.Test(
             [("sound", () => new GpuDevice(new EmulatorTarget(1))), ("faulty", () => new GpuDevice(faulty))],

@@ -41,7 +41,7 @@ public sealed class LaunchTests(TestDevices devices)
     [Fact]
     public void A_runner_stops_after_the_launch_at_hand_and_the_device_stays_sound()
     {
-        Trial trial = devices.Trial(Suite.Trials[1].Name);
+        Trial trial = devices.Trial(ConformanceSuite.Trials[1].Name);
         Assert.Null(trial.DifferenceOn(devices["emulator"]));
         var counter = new StepCounter(new CancellationToken(canceled: true));
         using IPathRunner runner = devices["emulator"].Open(trial.Programs);
@@ -55,7 +55,7 @@ public sealed class LaunchTests(TestDevices devices)
     [Fact]
     public void A_batch_fills_the_device_or_its_memory_with_whole_blocks()
     {
-        ProgramSet programs = devices.Trial(Suite.Trials[3].Name).Programs;
+        ProgramSet programs = devices.Trial(ConformanceSuite.Trials[3].Name).Programs;
         using var large = new GpuDevice(new EmulatorTarget(1), Capacity.OfGpu(108, 40L << 30));
         using var small = new GpuDevice(new EmulatorTarget(1), Capacity.OfGpu(108, 256 << 20));
         Assert.Equal(108 * 2048 / Tally.BlockPaths * Tally.BlockPaths, large.BatchPaths(programs));

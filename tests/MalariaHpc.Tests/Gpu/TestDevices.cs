@@ -26,7 +26,7 @@ public sealed class TestDevices : IDisposable
         return pocl;
     }
 
-    internal Trial Trial(string name) => Cached(trials, name, Suite.Trials.Single(known => known.Name == name).Create);
+    internal Trial Trial(string name) => Cached(trials, name, ConformanceSuite.Trials.Single(known => known.Name == name).Create);
 
     internal string Difference(string device, string trial) =>
         Cached(differences, (device, trial), () => Trial(trial).DifferenceOn(this[device]));

@@ -47,10 +47,10 @@ internal sealed class CompiledStatement
         else
         {
             // A false alarm of the screen would keep a loop going for ever.
-            usual = NewPass(statement.Otherwise, unless: hasVectors && !repeats ? SignScreen.Of(condition) : condition);
+            usual = NewPass(statement.Otherwise, unless: hasVectors && !repeats ? SignBitScreen.Of(condition) : condition);
             rare = NewPass(SelectedByLane(statement, condition));
             if (hasVectors && statement.Shortcut is { Condition: { } fails } cheaper)
-                shortcut = NewPass(cheaper.Otherwise, unless: SignScreen.Of(fails));
+                shortcut = NewPass(cheaper.Otherwise, unless: SignBitScreen.Of(fails));
         }
 
         Pass NewPass(IReadOnlyList<Assignment> assignments, Node? unless = null) =>

@@ -48,10 +48,10 @@ internal sealed class CpuDevice(int threads, int? vectorBits = null) : IDevice
 
     public int BatchPaths(ProgramSet programs) => Tally.BlockPaths;
 
-    public IPathRunner Open(ProgramSet programs, int team = 1)
+    public IPathRunner Open(ProgramSet programs, int runnerThreads = 1)
     {
         Lazy<CpuCode[]> codes = compiled.GetValue(programs, set => new(() => [.. set.Programs.Select(Compile)]));
-        return new CpuRunner(programs, codes.Value, threads: team);
+        return new CpuRunner(programs, codes.Value, runnerThreads);
     }
 
     public void Dispose()

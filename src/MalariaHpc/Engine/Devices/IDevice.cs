@@ -14,6 +14,6 @@ internal interface IDevice : IDisposable
 
     /// <summary>Safe for any thread. A set is compiled once, however many runners are opened on it.</summary>
     /// <param name="programs">What to run.</param>
-    /// <param name="team">How many workers this runner stands for, when there is too little work for all.</param>
-    IPathRunner Open(ProgramSet programs, int team = 1);
+    /// <param name="runnerThreads">How many workers this runner stands for, when there is too little work for all.</param>
+    IPathRunner Open(ProgramSet programs, int runnerThreads = 1);
 }

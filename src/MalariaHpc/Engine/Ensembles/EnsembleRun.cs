@@ -230,7 +230,7 @@ internal sealed class EnsembleRun
         plan.RunFirstUnits(item.Points, point.Schedules, worker, results);
         lock (point)
         {
-            point.Studies = results;
+            point.TaskResults = results;
             point.Done.Add(new(0, 1));
         }
     }

@@ -21,7 +21,7 @@ internal sealed class OpenPoint(int number)
     public Tally[] Tallies { get; set; } = [];
 
     /// <summary>Empty until unit 0 is done; then the planned rows and those of the tasks.</summary>
-    public ResultBatch Studies { get; set; } = new();
+    public ResultBatch TaskResults { get; set; } = new();
 
     /// <summary>What the finished pieces of divided tasks gave.</summary>
     public ResultBatch Notes { get; init; } = new();
@@ -30,7 +30,7 @@ internal sealed class OpenPoint(int number)
     public void Merge(OpenPoint other)
     {
         foreach (UnitRange range in other.Done.Ranges) Done.Add(range);
-        Studies.Append(other.Studies);
+        TaskResults.Append(other.TaskResults);
         Notes.Append(other.Notes);
         if (Schedules.Length == 0)
         {

@@ -157,7 +157,7 @@ internal sealed class Plan
     public ResultBatch Conclude(OpenPoint point)
     {
         var results = new ResultBatch();
-        results.Append(point.Studies);
+        results.Append(point.TaskResults);
         results.Append(point.Notes);
         foreach (IDividedTask task in divided) task.Gather(point.Number, results);
         if (blocks > 0)

@@ -67,9 +67,6 @@ internal sealed class JobRunner : IRunStore, IDisposable
 
     private TimeSpan SinceCheckpoint => clock.Elapsed - lastCheckpoint;
 
-    /// <summary>Refuses a job that does not fit in what this process may use.</summary>
-    public static void CheckMemory(Job job, int workers) => MemoryCheck.Require(job, workers);
-
     /// <returns>The folder as it is afterwards: finished, unless only a shard was run.</returns>
     /// <exception cref="OperationCanceledException">It was told to stop, and has written a checkpoint.</exception>
     public static ResultFolder Run(

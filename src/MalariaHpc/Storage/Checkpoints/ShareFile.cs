@@ -22,7 +22,7 @@ internal static class ShareFile
             {
                 writer.WriteValues<double>(point.Schedules);
                 writer.Write(point.Planned);
-                writer.Write(point.Studies);
+                writer.Write(point.TaskResults);
                 writer.Write(point.Notes);
                 writer.Write(point.Tallies.Length);
                 foreach (Tally tally in point.Tallies) writer.Write(tally);
@@ -49,7 +49,7 @@ internal static class ShareFile
             Done = done,
             Schedules = reader.ReadValues<double>(),
             Planned = reader.ReadResults(),
-            Studies = reader.ReadResults(),
+            TaskResults = reader.ReadResults(),
             Notes = reader.ReadResults(),
             Tallies = [.. Enumerable.Range(0, reader.ReadInt32()).Select(_ => reader.ReadTally())],
         };

@@ -44,7 +44,9 @@ public sealed class PositivityTests : IDisposable
         var results = sandbox.Run(OneLongStep, Exchange);
         Assert.Equal([0, 2.5, 7.5], ((string[])["A", "B", "C"]).Select(state => results.Series(state, 1)["mean"]));
         Assert.Equal(1, results.Read("diagnostics").Single()["drift_limited_steps"]);
-        Assert.Contains(results.Record.Warnings, warning => warning.Contains("scaled down. Try time.step = 0.02."));
+
+        // The rates alone would allow 0.02, but the one step of the run must also end the bias of the series.
+        Assert.Contains(results.Record.Warnings, warning => warning.Contains("scaled down. Try time.step = 0.001."));
     }
 
     [Fact]

@@ -8,7 +8,7 @@ namespace MalariaHpc.Engine.Cpu;
 /// gathered on execution units that comparisons cannot use. A false alarm, from a NaN, only sends a register to the
 /// second pass of its <see cref="CompiledStatement"/>.
 /// </summary>
-internal static class SignScreen
+internal static class SignBitScreen
 {
     private const int FewestComparisons = 3;
 
