@@ -13,42 +13,67 @@ internal sealed record BoxQuadratic(double[] Place, double[] Gradient, double[,]
     public double Stiffest => All.Max(i => Curvature[i, i]);
 
     /// <summary>The most that moving a single coordinate inwards promises.</summary>
-    public double SteepestGain => All.Max(i =>
-    {
-        double move = Curvature[i, i] > 0 ? Math.Clamp(Gradient[i] / Curvature[i, i], -Place[i], 1 - Place[i]) : 0;
-        return move * (Gradient[i] - (0.5 * Curvature[i, i] * move));
-    });
+    public double SteepestGain => All.Max(GainAlong);
 
-    public double GainAt(double[] end) => All.Sum(i => (end[i] - Place[i]) * 0.5 * (Gradient[i] + Pull(i, end, 0)));
+    /// <summary>A quadratic changes by the step times the mean of its gradients at the two ends.</summary>
+    public double GainAt(double[] end) =>
+        All.Sum(i => (end[i] - Place[i]) * 0.5 * (Gradient[i] + GradientAt(i, end, damping: 0)));
 
     /// <summary>The best place in the box, with ½·damping·|d|² taken off the gain, by the active-set method.</summary>
     public double[] Best(double damping)
     {
         double[] end = [.. Place];
         List<int> free = [.. All];
-        for (int round = 0; round < 10 * (Place.Length + 1); round++)
+        for (int iteration = 0; iteration < 10 * (Place.Length + 1); iteration++)
         {
-            double[] move = Newton(free, end, damping);
-            double[] room = [.. free.Select((i, k) => move[k] == 0 ? double.PositiveInfinity : ((move[k] > 0 ? 1 : 0) - end[i]) / move[k])];
-            double share = room.Append(1).Min();
-            foreach (var (k, i) in free.Index()) end[i] = room[k] <= share ? (move[k] > 0 ? 1 : 0) : Math.Clamp(end[i] + (share * move[k]), 0, 1);
-            if (share < 1)
+            double[] move = NewtonStep(free, end, damping);
+            if (MoveWithinBox(free, move, end) is { } blocked)
             {
-                free.RemoveAt(Array.IndexOf(room, share));
+                free.RemoveAt(blocked);
                 continue;
             }
 
-            int[] pulledIn = [.. All.Except(free).Where(i => Pull(i, end, damping) * (0.5 - end[i]) > 0)];
-            if (pulledIn.Length == 0) break;
-            free.Add(pulledIn[0]);
+            int[] pulledInwards = [.. All.Except(free).Where(i => GradientAt(i, end, damping) * (0.5 - end[i]) > 0)];
+            if (pulledInwards.Length == 0) break;
+            free.Add(pulledInwards[0]);
         }
 
         return end;
     }
 
-    private double[] Newton(List<int> free, double[] end, double damping) => free.Count == 0 ? [] :
-        [.. Matrix<double>.Build.Dense(free.Count, free.Count, (a, b) => a == b ? (Curvature[free[a], free[a]] * (1 + Ridge)) + damping : Curvature[free[a], free[b]])
-            .Cholesky().Solve(Vector<double>.Build.Dense([.. free.Select(i => Pull(i, end, damping))]))];
+    /// <summary>Moves the free coordinates until one meets a bound, and gives its place among them, if any.</summary>
+    private static int? MoveWithinBox(List<int> free, double[] move, double[] end)
+    {
+        double[] room = [.. free.Select((i, k) => ShareToBound(end[i], move[k]))];
+        double share = room.Append(1).Min();
+        foreach (var (k, i) in free.Index())
+            end[i] = room[k] <= share ? BoundAhead(move[k]) : Math.Clamp(end[i] + (share * move[k]), 0, 1);
+        return share < 1 ? Array.IndexOf(room, share) : null;
+    }
 
-    private double Pull(int i, double[] end, double damping) => Gradient[i] - All.Sum(j => Curvature[i, j] * (end[j] - Place[j])) - (damping * (end[i] - Place[i]));
+    private static double BoundAhead(double move) => move > 0 ? 1 : 0;
+
+    private static double ShareToBound(double from, double move) =>
+        move == 0 ? double.PositiveInfinity : (BoundAhead(move) - from) / move;
+
+    private double GainAlong(int i)
+    {
+        double curvature = Curvature[i, i];
+        double move = curvature > 0 ? Math.Clamp(Gradient[i] / curvature, -Place[i], 1 - Place[i]) : 0;
+        return move * (Gradient[i] - (0.5 * curvature * move));
+    }
+
+    /// <summary>Solves (H + damping·I) move = gradient, in the free coordinates.</summary>
+    private double[] NewtonStep(List<int> free, double[] end, double damping)
+    {
+        if (free.Count == 0) return [];
+        var damped = Matrix<double>.Build.Dense(free.Count, free.Count, (a, b) => Curvature[free[a], free[b]]);
+        for (int k = 0; k < free.Count; k++) damped[k, k] = (damped[k, k] * (1 + Ridge)) + damping;
+        var gradient = Vector<double>.Build.Dense([.. free.Select(i => GradientAt(i, end, damping))]);
+        return [.. damped.Cholesky().Solve(gradient)];
+    }
+
+    /// <summary>Coordinate i of g − H·d − damping·d.</summary>
+    private double GradientAt(int i, double[] end, double damping) =>
+        Gradient[i] - All.Sum(j => Curvature[i, j] * (end[j] - Place[j])) - (damping * (end[i] - Place[i]));
 }

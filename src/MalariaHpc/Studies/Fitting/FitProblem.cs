@@ -9,7 +9,7 @@ internal enum Loss { LeastSquares, Poisson, NegativeBinomial }
 
 /// <summary>A number to be found within a finite range.</summary>
 /// <param name="Name">As the job and the results call it.</param>
-/// <param name="Target">The parameter or state that takes the value. For a control it is a parameter made for the purpose.</param>
+/// <param name="Target">The parameter or state that takes the value; for a control, a parameter made for it.</param>
 /// <param name="Min">The least value.</param>
 /// <param name="Max">The greatest.</param>
 /// <param name="Start">A value that the search is sure to start from.</param>
@@ -20,10 +20,10 @@ internal sealed record Estimate(string Name, string Target, double Min, double M
     public double Width => Max - Min;
 }
 
-/// <summary>What a column of the data measures: <paramref name="Of"/> uses the model's names, and is summed over periods or read at times.</summary>
+/// <summary>What a column of the data measures, in the model's names: summed over periods, or read at times.</summary>
 internal sealed record Observable(string Name, Expr Of, bool IsSummed);
 
-/// <summary>One number of the data. <paramref name="From"/> and <paramref name="To"/> bound its period, or are both its time.</summary>
+/// <summary>One number of the data. From and To bound its period, or are both its time.</summary>
 internal sealed record Observation(int Observable, double Time, double From, double To, double Value);
 
 /// <summary>What to fit to what. The model runs without noise under one policy, by RK4.</summary>
@@ -50,27 +50,45 @@ internal sealed record FitProblem
 
     public IReadOnlyList<Expr> Inputs => [.. Estimates.Select(estimate => estimate.Input)];
 
-    /// <summary>The model with a quantity for each observable: a flow between no compartments if it is summed, else a term.</summary>
+    /// <summary>The model with a quantity for each observable.</summary>
     public (Model Model, Quantity[] Observed) Instrumented()
     {
-        Quantity[] observed = [.. Observables.Select(Quantity (observable, i) =>
-            observable.IsSummed ? new Flow($"observed {i}", null, null, observable.Of, "", At) : new Term($"observed {i}", observable.Of, At))];
-        return (Model with { Flows = [.. Model.Flows, .. observed.OfType<Flow>()], Terms = [.. Model.Terms, .. observed.OfType<Term>()] }, observed);
+        Quantity[] observed = [.. Observables.Select(QuantityOf)];
+        Model model = Model with
+        {
+            Flows = [.. Model.Flows, .. observed.OfType<Flow>()],
+            Terms = [.. Model.Terms, .. observed.OfType<Term>()],
+        };
+        return (model, observed);
     }
 
     /// <summary>A time in steps. One that misses a step only by rounding is put on it.</summary>
     public double StepsTo(double time)
     {
-        double steps = time * Time.Denominator / Time.Numerator, nearest = Math.Round(steps);
-        return Math.Clamp(Math.Abs(steps - nearest) <= 1e-12 * Math.Max(1, nearest) ? nearest : steps, 0, Time.Steps);
+        double steps = time * Time.Denominator / Time.Numerator;
+        double nearest = Math.Round(steps);
+        bool isOnStep = Math.Abs(steps - nearest) <= 1e-12 * Math.Max(1, nearest);
+        return Math.Clamp(isOnStep ? nearest : steps, 0, Time.Steps);
     }
 
     /// <summary>The symbols that the observations depend on, directly or through the states.</summary>
     public HashSet<Expr> Influences(bool throughSwitches)
     {
         var dynamics = new Dynamics(Model, Policy, Noise.None);
-        var causes = dynamics.States.Zip(dynamics.Drift(), dynamics.Initial).ToDictionary(state => state.First, state => (IReadOnlyList<Expr>)[state.Second, state.Third]);
-        return [.. Graph.InOrder(Observables.Select(observable => dynamics.Expand(observable.Of)),
-            expr => expr.IsCondition && !throughSwitches ? [] : causes.GetValueOrDefault(expr, expr.Operands))];
+        var causesOfStates = new Dictionary<Expr, IReadOnlyList<Expr>>();
+        foreach (var (state, drift, initial) in dynamics.States.Zip(dynamics.Drift(), dynamics.Initial))
+            causesOfStates.Add(state, [drift, initial]);
+        return [.. Graph.InOrder(Observables.Select(observable => dynamics.Expand(observable.Of)), Causes)];
+
+        IReadOnlyList<Expr> Causes(Expr expr) =>
+            expr.IsCondition && !throughSwitches ? [] : causesOfStates.GetValueOrDefault(expr, expr.Operands);
+    }
+
+    /// <summary>A flow between no compartments if the observable is summed, else a term.</summary>
+    private Quantity QuantityOf(Observable observable, int index)
+    {
+        string name = $"observed {index}";
+        if (observable.IsSummed) return new Flow(name, null, null, observable.Of, "", At);
+        return new Term(name, observable.Of, At);
     }
 }

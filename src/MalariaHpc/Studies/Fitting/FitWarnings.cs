@@ -7,7 +7,7 @@ namespace MalariaHpc.Studies.Fitting;
 /// <summary>What must be said before anyone relies on a fit.</summary>
 internal static class FitWarnings
 {
-    /// <summary>Half the 95% point of χ² with one degree of freedom: the data do not prefer a fit that leads by less.</summary>
+    /// <summary>Half the 95% point of χ² on one degree of freedom: the data prefer no fit that leads by less.</summary>
     private const double Tie = 1.92;
 
     /// <summary>
@@ -20,34 +20,74 @@ internal static class FitWarnings
 
     private const int MostHalvings = 8;
 
-    public static IEnumerable<Notice> Of(Fit fit, IEnumerable<FitErrors> errors, CancellationToken cancellation) =>
-        Search(fit).Concat(Bounds(fit)).Concat(Identifiability(fit)).Concat(Scatter(fit)).Concat(Step(fit, cancellation)).Concat(errors.SelectMany(Adequacy))
-            .Select((message, i) => new Notice($"fit {i:000}", message));
+    public static IEnumerable<Notice> Of(Fit fit, IEnumerable<FitErrors> errors, CancellationToken cancellation)
+    {
+        string[] messages =
+        [
+            .. Search(fit),
+            .. Bounds(fit),
+            .. Identifiability(fit),
+            .. Overdispersion(fit),
+            .. Step(fit, cancellation),
+            .. errors.SelectMany(Adequacy),
+        ];
+        return messages.Select((message, i) => new Notice($"fit {i:000}", message));
+    }
 
-    public static string List(IEnumerable<string> names) => names.ToArray() is [_, _, ..] and [.. var most, var last] ? $"{string.Join(", ", most)} and {last}" : string.Concat(names);
+    /// <summary>As in "a, b and c".</summary>
+    public static string List(IEnumerable<string> names)
+    {
+        string[] all = [.. names];
+        return all.Length < 2 ? string.Concat(all) : $"{string.Join(", ", all[..^1])} and {all[^1]}";
+    }
 
-    private static string Names(Fit fit, IEnumerable<int> estimates) => List(estimates.Select(i => fit.Problem.Estimates[i].Name));
+    private static string NameOf(Fit fit, int estimate) => fit.Problem.Estimates[estimate].Name;
 
-    private static string Apart(Fit fit, IEnumerable<int> estimates) =>
-        $"{Names(fit, estimates)} apart" + (estimates.SelectMany(fit.PartnersOf).Except(estimates).Order().ToArray() is [_, ..] partners ? $" from {Names(fit, partners)}" : "");
+    private static string Names(Fit fit, IEnumerable<int> estimates) => List(estimates.Select(i => NameOf(fit, i)));
+
+    private static string Apart(Fit fit, IEnumerable<int> estimates)
+    {
+        int[] partners = [.. estimates.SelectMany(fit.PartnersOf).Except(estimates).Order()];
+        string apart = $"{Names(fit, estimates)} apart";
+        return partners.Length == 0 ? apart : $"{apart} from {Names(fit, partners)}";
+    }
 
     private static IEnumerable<string> Search(Fit fit)
     {
         if (!fit.Best.HasConverged)
-            yield return "The fit did not converge, so better estimates may lie nearby. A switch or a kink in the model can cause this, or a step too long for the ranges.";
+        {
+            yield return "The fit did not converge, so better estimates may lie nearby. "
+                + "A switch or a kink in the model can cause this, or a step too long for the ranges.";
+        }
 
         foreach (Optimum rival in fit.Others.Where(other => other.HasConverged && other.Loss < fit.Best.Loss + Tie))
         {
-            int[] apart = [.. fit.All.Where(i => Math.Abs(rival.Values[i] - fit.Best.Values[i]) > Math.Max(2 * fit.Quantile * fit.StandardError(i), 0.01 * fit.Problem.Estimates[i].Width))];
-            if (apart.Length == 0) continue;
-            yield return $"Another start fits about as well with {List(apart.Select(i => $"{fit.Problem.Estimates[i].Name} = {rival.Values[i].Show(4)}"))}, far outside the intervals. "
+            int[] distant = [.. fit.All.Where(i => IsDistant(fit, i, rival.Values[i]))];
+            if (distant.Length == 0) continue;
+            string values = List(distant.Select(i => $"{NameOf(fit, i)} = {rival.Values[i].Show(4)}"));
+            yield return $"Another start fits about as well with {values}, far outside the intervals. "
                 + "Narrow the ranges to the answer that you believe.";
             yield break;
         }
     }
 
-    private static IEnumerable<string> Bounds(Fit fit) => fit.All.Where(i => fit.IsOnBound(i) && fit.VerdictOn(i) != Verdict.Idle).Select(i =>
-        $"The estimate of {fit.Problem.Estimates[i].Name} is on its {(fit.Best.Place[i] <= 0 ? "lower" : "upper")} bound, {fit.Best.Values[i].Show()}, so the range decided it and not the data.");
+    private static bool IsDistant(Fit fit, int estimate, double value)
+    {
+        double intervalWidth = 2 * fit.Quantile * fit.StandardError(estimate);
+        double near = Math.Max(intervalWidth, 0.01 * fit.Problem.Estimates[estimate].Width);
+        return Math.Abs(value - fit.Best.Values[estimate]) > near;
+    }
+
+    private static IEnumerable<string> Bounds(Fit fit)
+    {
+        foreach (int i in fit.All)
+        {
+            if (!fit.IsOnBound(i) || fit.VerdictOn(i) == Verdict.Idle) continue;
+            string side = fit.Best.Place[i] <= 0 ? "lower" : "upper";
+            yield return $"The estimate of {NameOf(fit, i)} is on its {side} bound, {fit.Best.Values[i].Show()}, "
+                + "so the range decided it and not the data.";
+        }
+    }
 
     private static IEnumerable<string> Identifiability(Fit fit)
     {
@@ -67,24 +107,44 @@ internal static class FitWarnings
                 + "or observe another quantity that they move differently.";
         }
 
-        if (judged[Verdict.Idle].Any()) yield return $"Near the fit no observation moves with {Names(fit, judged[Verdict.Idle])}, so the data cannot determine that.";
-        if (judged[Verdict.Vague].Where(i => !fit.IsOnBound(i)).ToArray() is [_, ..] vague)
-            yield return $"The data say little about {Names(fit, vague)}: before it is cut to the bounds, the interval is wider than the range.";
+        if (judged[Verdict.Idle].Any())
+        {
+            string idle = Names(fit, judged[Verdict.Idle]);
+            yield return $"Near the fit no observation moves with {idle}, so the data cannot determine that.";
+        }
+
+        int[] vague = [.. judged[Verdict.Vague].Where(i => !fit.IsOnBound(i))];
+        if (vague.Length > 0)
+        {
+            yield return $"The data say little about {Names(fit, vague)}: "
+                + "before it is cut to the bounds, the interval is wider than the range.";
+        }
     }
 
-    /// <summary>Pearson's χ² for each degree of freedom is near 1 for Poisson counts, with the variance 2 / freedom.</summary>
-    private static IEnumerable<string> Scatter(Fit fit)
+    /// <summary>Pearson's χ² per degree of freedom is near 1 for Poisson counts, with variance 2 / freedom.</summary>
+    private static IEnumerable<string> Overdispersion(Fit fit)
     {
         if (fit.Problem.Loss != Loss.Poisson) yield break;
-        double ratio = fit.Problem.Observations.Zip(fit.Best.Prediction.Values, (seen, fitted) => seen.Value - fitted).Zip(fit.Best.Weights, (miss, weight) => miss * miss * weight).Sum() / fit.Freedom;
+        double chiSquared = 0;
+        foreach (var (n, observation) in fit.Problem.Observations.Index())
+        {
+            double residual = observation.Value - fit.Best.Prediction.Values[n];
+            chiSquared += residual * residual * fit.Best.Weights[n];
+        }
+
+        double ratio = chiSquared / fit.Freedom;
         if (ratio > Math.Max(1.5, 1 + (4 * Math.Sqrt(2.0 / fit.Freedom))))
-            yield return $"The counts scatter with {ratio.Show(3)} times the variance that the Poisson allows, so the intervals are too narrow. Try fit.loss = \"negative-binomial\".";
+        {
+            yield return $"The counts scatter with {ratio.Show(3)} times the variance that the Poisson allows, "
+                + "so the intervals are too narrow. Try fit.loss = \"negative-binomial\".";
+        }
     }
 
     /// <summary>A search will gladly use the error of a long step to match the data.</summary>
     private static IEnumerable<string> Step(Fit fit, CancellationToken cancellation)
     {
-        double[] values = fit.Best.Prediction.Values, weights = fit.Best.Weights;
+        double[] values = fit.Best.Prediction.Values;
+        double[] weights = fit.Best.Weights;
         double negligible = LeastShift * values.Select((value, n) => weights[n] * value * value).Sum();
         TimeGrid time = fit.Problem.Time.Halved;
         double[]? coarse = Predict(time);
@@ -114,6 +174,10 @@ internal static class FitWarnings
             : to.Select((value, n) => weights[n] * (value - from[n]) * (value - from[n])).Sum();
     }
 
-    private static IEnumerable<string> Adequacy(FitErrors errors) => !errors.IsWorseThanLine ? [] :
-        [$"The model explains {errors.Variable} poorly: its root-mean-square error is {errors.Model.Show(4)}, and that of a straight line is {errors.Line.Show(4)}."];
+    private static IEnumerable<string> Adequacy(FitErrors errors)
+    {
+        if (!errors.IsWorseThanLine) yield break;
+        yield return $"The model explains {errors.Variable} poorly: its root-mean-square error is "
+            + $"{errors.Model.Show(4)}, and that of a straight line is {errors.Line.Show(4)}.";
+    }
 }

@@ -11,33 +11,51 @@ internal sealed record Prediction(double[] Values, double[][] Slopes);
 /// <summary>Runs the model through the times of the observations. Not for two threads.</summary>
 internal sealed class Predictor
 {
-    private const int StepsPerLook = 256;
+    private const int StepsPerCancellationCheck = 256;
 
-    /// <summary>As in <see cref="RungeKutta4"/>: a compartment may end below zero by this share of what it held.</summary>
+    /// <summary>As in <see cref="RungeKutta4"/>, a compartment may overdraw by this share of what it held.</summary>
     private const double Rounding = 2e-15;
 
     private readonly FitProblem problem;
     private readonly CancellationToken cancellation;
     private readonly CompiledFormula.Evaluator start, step;
     private readonly CompiledFormula.Evaluator? read;
-    private readonly int layers, firstState, stateJet, summedCount, readCount;
-    private readonly int[] compartments, places;
+    private readonly int layers;
+    private readonly int summedCount, readCount;
+    private readonly int[] compartments;
+
+    /// <summary>Where the jet of the states starts among a formula's inputs, and how long it is.</summary>
+    private readonly int firstState, stateJetLength;
+
+    /// <summary>For each observable, its place among those that are summed, or among those that are read.</summary>
+    private readonly int[] places;
 
     /// <summary>Every time at which a period starts or ends or a value is read, in steps.</summary>
     private readonly double[] stops;
 
     public Predictor(FitProblem problem, TangentStep code, CancellationToken cancellation)
     {
-        (this.problem, this.cancellation, layers) = (problem, cancellation, code.Layers);
-        (start, step, read) = (code.Start.NewEvaluator(), code.Step.NewEvaluator(), code.Read?.NewEvaluator());
-        (firstState, stateJet) = (TangentStep.Leading + problem.Estimates.Count, layers * problem.Model.States.Count);
-        (summedCount, readCount) = (problem.Observables.Count(observable => observable.IsSummed), problem.Observables.Count(observable => !observable.IsSummed));
-        compartments = [.. problem.Model.States.Index().Where(state => !state.Item.IsSigned).Select(state => state.Index)];
-        places = [.. problem.Observables.Select((observable, i) => problem.Observables.Take(i).Count(earlier => earlier.IsSummed == observable.IsSummed))];
-        stops = [.. problem.Observations.SelectMany(observation => (double[])[observation.From, observation.To]).Select(problem.StepsTo).Distinct().Order()];
+        this.problem = problem;
+        this.cancellation = cancellation;
+        start = code.Start.NewEvaluator();
+        step = code.Step.NewEvaluator();
+        read = code.Read?.NewEvaluator();
+        layers = code.Layers;
+        firstState = TangentStep.Leading + problem.Estimates.Count;
+        stateJetLength = layers * problem.Model.States.Count;
+        compartments = [.. Enumerable.Range(0, problem.Model.States.Count).Where(IsCompartment)];
+
+        places = new int[problem.Observables.Count];
+        foreach (var (i, observable) in problem.Observables.Index())
+            places[i] = observable.IsSummed ? summedCount++ : readCount++;
+
+        var times = problem.Observations.SelectMany(observation => (double[])[observation.From, observation.To]);
+        stops = [.. times.Select(problem.StepsTo).Distinct().Order()];
+
+        bool IsCompartment(int state) => !problem.Model.States[state].IsSigned;
     }
 
-    /// <summary>Null if a compartment goes below zero or anything turns non-finite, as a path of the engine would fail.</summary>
+    /// <summary>Null where a path of the engine would fail: below zero, or on anything that is not finite.</summary>
     public Prediction? At(double[] estimates)
     {
         estimates.CopyTo(start.Inputs[TangentStep.Leading..]);
@@ -46,13 +64,19 @@ internal sealed class Predictor
         start.Outputs.CopyTo(step.Inputs[firstState..]);
         if (compartments.Any(i => !(start.Outputs[i] >= 0))) return null;
 
-        // Each stop keeps what was moved since the one before: a difference of running totals would lose a small count after a large outbreak.
-        double[][] moved = new double[stops.Length][], values = new double[stops.Length][];
+        // Each stop keeps what was moved since the one before: a difference of running totals would lose a small count
+        // after a large outbreak.
+        double[][] moved = new double[stops.Length][];
+        double[][] values = new double[stops.Length][];
         double[] sum = new double[layers * summedCount];
-        for (int stop = 0, taken = 0; stop < stops.Length; taken = (int)stops[stop++])
+        int taken = 0;
+        for (int stop = 0; stop < stops.Length; stop++)
         {
-            if (!Advance(taken, (int)stops[stop], sum)) return null;
-            (moved[stop], sum) = (sum, new double[sum.Length]);
+            int wholeSteps = (int)stops[stop];
+            if (!Advance(taken, wholeSteps, sum)) return null;
+            taken = wholeSteps;
+            moved[stop] = sum;
+            sum = new double[sum.Length];
             values[stop] = Visit(stops[stop], moved[stop], sum);
         }
 
@@ -62,14 +86,15 @@ internal sealed class Predictor
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private bool Advance(int from, int to, double[] sum)
     {
-        Span<double> inputs = step.Inputs, state = inputs[firstState..];
+        Span<double> inputs = step.Inputs;
+        Span<double> state = inputs[firstState..];
         ReadOnlySpan<double> outputs = step.Outputs;
         double tiny = Positivity.Tiny(Kind.Double);
-        inputs[1] = 1;
+        inputs[TangentStep.ShareInput] = 1;
         for (int n = from; n < to; n++)
         {
-            if (n % StepsPerLook == 0) cancellation.ThrowIfCancellationRequested();
-            inputs[0] = n;
+            if (n % StepsPerCancellationCheck == 0) cancellation.ThrowIfCancellationRequested();
+            inputs[TangentStep.ClockInput] = n;
             step.Run();
             foreach (int i in compartments)
             {
@@ -83,21 +108,30 @@ internal sealed class Predictor
         return true;
     }
 
-    /// <summary>Goes from the last whole step to a stop and reads there. The path itself stays on the steps, so it is the one that the job then runs.</summary>
+    /// <summary>
+    /// Goes from the last whole step to a stop and reads there. The path itself stays on the steps, so it is the one
+    /// that the job then runs.
+    /// </summary>
     private double[] Visit(double stop, double[] movedBefore, double[] movedAfter)
     {
         double whole = Math.Floor(stop);
         if (stop > whole)
         {
-            (step.Inputs[0], step.Inputs[1]) = (whole, stop - whole);
+            step.Inputs[TangentStep.ClockInput] = whole;
+            step.Inputs[TangentStep.ShareInput] = stop - whole;
             step.Run();
-            for (int i = 0; i < movedBefore.Length; i++) (movedBefore[i], movedAfter[i]) = (movedBefore[i] + step.Outputs[stateJet + i], -step.Outputs[stateJet + i]);
+            for (int i = 0; i < movedBefore.Length; i++)
+            {
+                double movedInPart = step.Outputs[stateJetLength + i];
+                movedBefore[i] += movedInPart;
+                movedAfter[i] = -movedInPart;
+            }
         }
 
         if (read is null) return [];
         step.Inputs.CopyTo(read.Inputs);
-        if (stop > whole) step.Outputs[..stateJet].CopyTo(read.Inputs[firstState..]);
-        read.Inputs[0] = problem.Time.TimeAt(stop);
+        if (stop > whole) step.Outputs[..stateJetLength].CopyTo(read.Inputs[firstState..]);
+        read.Inputs[TangentStep.ClockInput] = problem.Time.TimeAt(stop);
         read.Run();
         return read.Outputs.ToArray();
     }
@@ -107,13 +141,16 @@ internal sealed class Predictor
         double[][] jet = [.. Enumerable.Range(0, layers).Select(_ => new double[problem.Observations.Count])];
         foreach (var (i, observation) in problem.Observations.Index())
         {
-            int first = Array.BinarySearch(stops, problem.StepsTo(observation.From)), last = Array.BinarySearch(stops, problem.StepsTo(observation.To));
+            int first = Array.BinarySearch(stops, problem.StepsTo(observation.From));
+            int last = Array.BinarySearch(stops, problem.StepsTo(observation.To));
             int place = places[observation.Observable];
+            bool isSummed = problem.Observables[observation.Observable].IsSummed;
             for (int layer = 0; layer < layers; layer++)
             {
-                if (!problem.Observables[observation.Observable].IsSummed) jet[layer][i] = values[last][(layer * readCount) + place];
-                for (int stop = first + 1; stop <= last; stop++) jet[layer][i] += moved[stop][(layer * summedCount) + place];
-                if (!(Math.Abs(jet[layer][i]) < 1e100)) return null;
+                double value = isSummed ? 0 : values[last][(layer * readCount) + place];
+                for (int stop = first + 1; stop <= last; stop++) value += moved[stop][(layer * summedCount) + place];
+                if (!(Math.Abs(value) < 1e100)) return null;
+                jet[layer][i] = value;
             }
         }
 

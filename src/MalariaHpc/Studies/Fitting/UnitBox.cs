@@ -15,18 +15,31 @@ internal sealed class UnitBox
     public UnitBox(IReadOnlyList<Estimate> estimates)
     {
         this.estimates = estimates;
-        Expr[] x = [.. estimates.Select(estimate => estimate.Input)];
-        Expr[] mapped = [.. estimates.Select(e => e.Min > 0 ? e.Min * Expr.Exp(e.Input * Expr.Log(e.Max / e.Min)) : e.Min + (e.Input * e.Width))];
-        (values, slopes) = (new(mapped, x), new([.. mapped.Zip(x, Derivative.Of)], x));
-        places = new([.. estimates.Select(e => e.Min > 0 ? Expr.Log(e.Input / e.Min) / Expr.Log(e.Max / e.Min) : (e.Input - e.Min) / e.Width)], x);
+        Expr[] inputs = [.. estimates.Select(estimate => estimate.Input)];
+        Expr[] mapped = [.. estimates.Select(estimate => FromUnit(estimate, estimate.Input))];
+        values = new(mapped, inputs);
+        slopes = new([.. mapped.Zip(inputs, Derivative.Of)], inputs);
+        places = new([.. estimates.Select(estimate => ToUnit(estimate, estimate.Input))], inputs);
     }
 
     /// <summary>The faces of the box are the bounds, exactly.</summary>
-    public double[] ValuesAt(double[] place) =>
-        [.. values.Evaluate(place).Select((value, i) => place[i] >= 1 ? estimates[i].Max : Math.Clamp(value, estimates[i].Min, estimates[i].Max))];
+    public double[] ValuesAt(double[] place)
+    {
+        double[] mapped = values.Evaluate(place);
+        return [.. estimates.Select((range, i) =>
+            place[i] >= 1 ? range.Max : Math.Clamp(mapped[i], range.Min, range.Max))];
+    }
 
     /// <summary>The derivative of each value by its coordinate.</summary>
     public double[] SlopesAt(double[] place) => slopes.Evaluate(place);
 
     public double[] PlaceOf(double[] point) => [.. places.Evaluate(point).Select(place => Math.Clamp(place, 0, 1))];
+
+    private static Expr FromUnit(Estimate range, Expr place) => range.Min > 0
+        ? range.Min * Expr.Exp(place * Expr.Log(range.Max / range.Min))
+        : range.Min + (place * range.Width);
+
+    private static Expr ToUnit(Estimate range, Expr value) => range.Min > 0
+        ? Expr.Log(value / range.Min) / Expr.Log(range.Max / range.Min)
+        : (value - range.Min) / range.Width;
 }
