@@ -4,11 +4,11 @@ using MalariaHpc.Language.Expressions;
 namespace MalariaHpc.Studies.Switches;
 
 /// <summary>
-/// Finds the <i>edges</i> of an expression: the times at which it may jump or bend sharply. Each comes from a <i>trigger</i>,
-/// which is a condition on the time or a table. Not for two threads.
+/// Finds the <i>edges</i> of an expression: the times at which it may jump or bend sharply. Each comes from a
+/// <i>trigger</i>, which is a condition on the time or a table. Not for two threads.
 /// </summary>
 /// <param name="grid">The run.</param>
-/// <param name="inputs">The symbols that a case gives values to.</param>
+/// <param name="inputs">The symbols that a setting gives values to.</param>
 internal sealed class EdgeFinder(TimeGrid grid, List<Expr> inputs)
 {
     /// <summary>What repeats shows its fault long before this.</summary>
@@ -26,10 +26,13 @@ internal sealed class EdgeFinder(TimeGrid grid, List<Expr> inputs)
     public bool IsExhausted => work >= MostWork;
 
     /// <summary>The triggers of an expression that reads no state.</summary>
-    public static List<Expr> TriggersOf(Expr profile) =>
-        [.. Expr.InOrder(profile).Where(e => e.Variation.HasFlag(Variation.Time)).Select(TriggerOf).OfType<Expr>().Distinct()];
+    public static List<Expr> TriggersOf(Expr profile)
+    {
+        IEnumerable<Expr> moving = Expr.InOrder(profile).Where(e => e.Variation.HasFlag(Variation.Time));
+        return [.. moving.Select(TriggerOf).OfType<Expr>().Distinct()];
+    }
 
-    /// <summary>The edges of all the triggers, ascending and distinct, and the time up to which none is missing.</summary>
+    /// <summary>The edges of the triggers, ascending and distinct, and the time up to which none is missing.</summary>
     /// <param name="triggers">From <see cref="TriggersOf"/>.</param>
     /// <param name="values">Of the inputs.</param>
     /// <param name="workPerEdge">What the caller will spend on each edge.</param>
@@ -38,7 +41,10 @@ internal sealed class EdgeFinder(TimeGrid grid, List<Expr> inputs)
         List<double> all = [];
         double reach = grid.End;
         foreach (Expr trigger in triggers)
-            reach = Math.Min(reach, trigger.Curve is { } curve ? AddRows(curve, all) : AddChanges(trigger, values, all));
+        {
+            double reached = trigger.Curve is { } curve ? AddRows(curve, all) : AddChanges(trigger, values, all);
+            reach = Math.Min(reach, reached);
+        }
 
         List<double> edges = [];
         foreach (double time in all.Where(time => time <= reach).Order())
@@ -58,7 +64,9 @@ internal sealed class EdgeFinder(TimeGrid grid, List<Expr> inputs)
         return (edges, reach);
     }
 
-    /// <summary>A smooth pulse has no switch, but its shoulders lie where an exponential dies away, or the base of a power nears 1.</summary>
+    /// <summary>
+    /// A smooth pulse has no switch, but its shoulders lie where an exponential dies away or a power's base nears 1.
+    /// </summary>
     private static Expr? TriggerOf(Expr e) => e.Kind switch
     {
         _ when e.IsComparison || e.Curve is not null => e,
@@ -79,10 +87,11 @@ internal sealed class EdgeFinder(TimeGrid grid, List<Expr> inputs)
         return times.Length < MostRows ? grid.End : times[^1];
     }
 
-    /// <summary>Halves every span on which the condition may change, from the left, down to well within rounding.</summary>
+    /// <summary>Bisects every span on which the condition may change, from the left, to well within rounding.</summary>
     private double AddChanges(Expr condition, double[] values, List<double> edges)
     {
-        if (!enclosures.TryGetValue(condition, out Enclosure? enclosure)) enclosures[condition] = enclosure = new(condition, inputs);
+        if (!enclosures.TryGetValue(condition, out Enclosure? enclosure))
+            enclosures[condition] = enclosure = new(condition, inputs);
         long mostWork = work + MostWorkEach;
         int found = 0;
         var spans = new Stack<Interval>([new(0, grid.End)]);

@@ -3,7 +3,9 @@ using MalariaHpc.Language.Expressions;
 
 namespace MalariaHpc.Studies.Switches;
 
-/// <summary>Bounds an expression over a span of time, by interval arithmetic. No pulse is too short for it. Not for two threads.</summary>
+/// <summary>
+/// Bounds an expression over a span of time, by interval arithmetic. No pulse is too short for it. Not for two threads.
+/// </summary>
 internal sealed class Enclosure
 {
     /// <summary>A table is bounded by all its values where a span holds more rows than this.</summary>
@@ -23,7 +25,7 @@ internal sealed class Enclosure
         var places = order.Index().ToDictionary(entry => entry.Item, entry => entry.Index);
         operands = [.. order.Select(e => e.Operands.Select(operand => places[operand]).ToArray())];
         inputPlaces = [.. order.Select(e => inputs.IndexOf(e))];
-        tableRanges = [.. order.Select(e => e.Curve is { } curve ? new Interval(curve.Values.Min(), curve.Values.Max()) : default)];
+        tableRanges = [.. order.Select(e => e.Curve is { } curve ? RangeOf(curve) : default)];
         bounds = new Interval[order.Count];
     }
 
@@ -48,11 +50,14 @@ internal sealed class Enclosure
         return bounds[^1];
     }
 
+    private static Interval RangeOf(Curve curve) => new(curve.Values.Min(), curve.Values.Max());
+
     private static Interval Choice(Interval condition, Interval then, Interval otherwise)
     {
         if (condition.IsTrue) return then;
         if (condition.IsFalse) return otherwise;
-        return double.IsNaN(then.Low) || double.IsNaN(otherwise.Low) ? Interval.Everything : Interval.Hull(then, otherwise);
+        if (double.IsNaN(then.Low) || double.IsNaN(otherwise.Low)) return Interval.Everything;
+        return Interval.Hull(then, otherwise);
     }
 
     private static Interval Apply(ExprKind kind, Interval a, Interval b) => kind switch
@@ -74,7 +79,9 @@ internal sealed class Enclosure
         ExprKind.Cos => a.Wave(Math.Cos, crest: 0),
         ExprKind.Less => Interval.Condition(always: a.High < b.Low, never: !(a.Low < b.High)),
         ExprKind.LessOrEqual => Interval.Condition(always: a.High <= b.Low, never: !(a.Low <= b.High)),
-        ExprKind.Equal => Interval.Condition(always: a.High == b.Low && a.Low == b.High, never: !(a.Low <= b.High && b.Low <= a.High)),
+        ExprKind.Equal => Interval.Condition(
+            always: a.High == b.Low && a.Low == b.High,
+            never: !(a.Low <= b.High && b.Low <= a.High)),
         ExprKind.And => Interval.Condition(always: a.IsTrue && b.IsTrue, never: a.IsFalse || b.IsFalse),
         ExprKind.Or => Interval.Condition(always: a.IsTrue || b.IsTrue, never: a.IsFalse && b.IsFalse),
         ExprKind.Not => Interval.Condition(always: a.IsFalse, never: a.IsTrue),

@@ -1,6 +1,6 @@
 namespace MalariaHpc.Studies.Switches;
 
-/// <summary>Bounds on a value over a span of time. A condition that may go either way is the interval from 0 to 1.</summary>
+/// <summary>Bounds on a value over a span of time. A condition that may go either way runs from 0 to 1.</summary>
 internal readonly record struct Interval(double Low, double High)
 {
     public static Interval Everything => new(double.NegativeInfinity, double.PositiveInfinity);
@@ -22,7 +22,8 @@ internal readonly record struct Interval(double Low, double High)
 
     public static Interval operator *(Interval a, Interval b) => Corners(a, b, (x, y) => x * y);
 
-    public static Interval operator /(Interval a, Interval b) => b.IsTrue || b.IsPoint ? Corners(a, b, (x, y) => x / y) : Everything;
+    public static Interval operator /(Interval a, Interval b) =>
+        b.IsTrue || b.IsPoint ? Corners(a, b, (x, y) => x / y) : Everything;
 
     public static Interval Condition(bool always, bool never) => new(always ? 1 : 0, never ? 0 : 1);
 
@@ -46,7 +47,11 @@ internal readonly record struct Interval(double Low, double High)
         return isWhole && y.Low >= 0 ? Hull(Corners(x, y, Math.Pow), Math.Pow(0, y.Low)) : Everything;
     }
 
-    public Interval Abs() => Low >= 0 ? this : High <= 0 ? -this : new(0, Math.Max(-Low, High));
+    public Interval Abs()
+    {
+        if (Low >= 0) return this;
+        return High <= 0 ? -this : new(0, Math.Max(-Low, High));
+    }
 
     /// <summary>Of a rising function. Where it exists on only a part of the interval, nothing is known.</summary>
     public Interval Rising(Func<double, double> function)

@@ -4,7 +4,9 @@ using MalariaHpc.Language.Expressions;
 
 namespace MalariaHpc.Studies.Switches;
 
-/// <summary>Divides the run into the phases of one <see cref="TimeProfile"/>, by looking at it around its edges. Not for two threads.</summary>
+/// <summary>
+/// Divides the run into the phases of one <see cref="TimeProfile"/>, by looking around its edges. Not for two threads.
+/// </summary>
 internal sealed class PhaseFinder(Expr profile, TimeGrid grid, List<Expr> inputs)
 {
     /// <summary>A smaller change, beside the values nearby, is taken for a steep slope.</summary>
@@ -13,7 +15,9 @@ internal sealed class PhaseFinder(Expr profile, TimeGrid grid, List<Expr> inputs
     /// <summary>The share of its area by which the steps may miss a spike.</summary>
     private const double ToleratedInSpike = 0.05;
 
-    private readonly Formula formula = new(new Clock(grid, Stage.Start).Read([profile]), [TimeGrid.StepIndex, .. inputs]);
+    private readonly Formula formula =
+        new(new Clock(grid, Stage.Start).Read([profile]), [TimeGrid.StepIndex, .. inputs]);
+
     private double[] arguments = [];
 
     /// <summary>Each look costs a hundred values, and a fine table has a short stretch in every row.</summary>
@@ -33,7 +37,9 @@ internal sealed class PhaseFinder(Expr profile, TimeGrid grid, List<Expr> inputs
         bool didJump = false;
         for (int i = 0; i < edges.Count; i++)
         {
-            double time = edges[i], previous = i > 0 ? edges[i - 1] : 0, next = i + 1 < edges.Count ? edges[i + 1] : reach;
+            double time = edges[i];
+            double previous = i > 0 ? edges[i - 1] : 0;
+            double next = i + 1 < edges.Count ? edges[i + 1] : reach;
             if (time > grid.End - Margin(time)) break;
             var (kind, jump) = Classify(previous, time, next);
             if (kind == PhaseKind.Instant) phases.Add(new(PhaseKind.Instant, new(time), new(time, IsLate: true)));
@@ -64,7 +70,9 @@ internal sealed class PhaseFinder(Expr profile, TimeGrid grid, List<Expr> inputs
     /// <summary>Whether a level ends at this edge, or an instant lies there, or neither.</summary>
     private (PhaseKind? Kind, Jump Jump) Classify(double previous, double time, double next)
     {
-        double margin = Margin(time), at = ValueAt(time), after = ValueAt(time + margin);
+        double margin = Margin(time);
+        double at = ValueAt(time);
+        double after = ValueAt(time + margin);
 
         if (time < margin)
         {
@@ -76,21 +84,25 @@ internal sealed class PhaseFinder(Expr profile, TimeGrid grid, List<Expr> inputs
         double before = ValueAt(time - margin);
         double size = Math.Max(Math.Abs(ValueAt((previous + time) / 2)), Math.Abs(ValueAt((time + next) / 2)));
         double least = (LeastJump * size) + Slope(time, margin) + Slope(time, -margin);
-        if (Math.Abs(after - before) > least) return (PhaseKind.Level, new(time, IsLate: Math.Abs(at - before) < Math.Abs(at - after)));
+        bool isLate = Math.Abs(at - before) < Math.Abs(at - after);
+        if (Math.Abs(after - before) > least) return (PhaseKind.Level, new(time, isLate));
         return (Math.Abs(at - after) > least ? PhaseKind.Instant : null, default);
     }
 
     /// <summary>More than the value changes within a margin of the edge by its slope alone.</summary>
-    private double Slope(double time, double margin) => 4 * Math.Abs(ValueAt(time + (2 * margin)) - ValueAt(time + margin));
+    private double Slope(double time, double margin) =>
+        4 * Math.Abs(ValueAt(time + (2 * margin)) - ValueAt(time + margin));
 
-    /// <summary>Whether the trapezoids of the grid miss the area over a short stretch between two edges, and the steps around it.</summary>
+    /// <summary>Whether the grid's trapezoids miss the area between two close edges and in the steps around.</summary>
     private bool IsSpike(List<double> edges, int first)
     {
         if (spikesLeft == 0) return false;
-        double h = grid.Step, start = edges[first], end = edges[first + 1];
-        if (end - start >= Phase.StepsOfSpike * h) return false;
+        double start = edges[first];
+        double end = edges[first + 1];
+        if (end - start >= Phase.StepsOfSpike * grid.Step) return false;
         spikesLeft--;
-        int from = (int)Math.Max(0, Math.Floor(start / h) - 1), to = (int)Math.Min(grid.Steps, Math.Ceiling(end / h) + 1);
+        int from = (int)Math.Max(0, Math.Floor(start / grid.Step) - 1);
+        int to = (int)Math.Min(grid.Steps, Math.Ceiling(end / grid.Step) + 1);
 
         List<double> times = [.. Enumerable.Range(from, to - from + 1).Select(step => grid.TimeAt(step))];
         double seen = times.Zip(times.Skip(1), (a, b) => Area(a, b, pieces: 1)).Sum();
@@ -105,7 +117,8 @@ internal sealed class PhaseFinder(Expr profile, TimeGrid grid, List<Expr> inputs
     /// <summary>By trapezoids, whose ends keep clear of a jump at either end.</summary>
     private double Area(double from, double to, int pieces)
     {
-        double margin = Margin(to), width = (to - from) / pieces;
+        double margin = Margin(to);
+        double width = (to - from) / pieces;
         double sum = (ValueAt(from + margin) + ValueAt(to - margin)) / 2;
         for (int i = 1; i < pieces; i++) sum += ValueAt(from + (i * width));
         return sum * width;

@@ -4,50 +4,51 @@ using MalariaHpc.Language.Expressions;
 
 namespace MalariaHpc.Studies.Switches;
 
-/// <summary>A phase of a driver in one scenario.</summary>
-internal sealed record Sighting(Driver Driver, Phase Phase, int Policy, Case Case, bool IsDrawn);
+/// <summary>A phase of a forcing, with the policy and the setting under which it was found.</summary>
+internal sealed record FoundPhase(Forcing Forcing, Phase Phase, int Policy, Setting Setting, bool IsDrawn);
 
 /// <summary>The phases of everything in a job that switches with the time.</summary>
 internal sealed class SwitchScan
 {
-    /// <summary>The strata of a model share their switches, so a few rates speak for all that have the same triggers.</summary>
-    private const int MostDriversAlike = 8;
+    /// <summary>Strata share their switches, so a few rates speak for all that have the same triggers.</summary>
+    private const int MostForcingsAlike = 8;
 
     private const int MostPhases = 200_000;
 
     private readonly Experiment experiment;
-    private readonly Cases cases;
     private readonly EdgeFinder edges;
     private readonly List<Dynamics> dynamics = [];
 
     public SwitchScan(Experiment experiment)
     {
         this.experiment = experiment;
-        cases = new(experiment);
-        edges = new(experiment.Time, cases.Inputs);
+        Settings = new(experiment);
+        edges = new(experiment.Time, Settings.Inputs);
         if (!MentionsTime(experiment)) return;
         foreach (var (index, policy) in experiment.Policies.Index())
         {
-            dynamics.Add(new(cases.Model, policy, Noise.None));
-            foreach (Driver driver in Representatives(Driver.Of(dynamics[index], experiment.SimulationOf(index)))) Add(driver, index);
+            dynamics.Add(new(Settings.Model, policy, Noise.None));
+            IEnumerable<Forcing> all = Forcing.Of(dynamics[index], experiment.SimulationOf(index));
+            foreach (Forcing forcing in Representatives(all)) Add(forcing, index);
         }
     }
 
-    public Cases Cases => cases;
+    public Settings Settings { get; }
 
     /// <summary>All that changes with the time, with a switch or without.</summary>
-    public List<(Driver Driver, int Policy)> Drivers { get; } = [];
+    public List<(Forcing Forcing, int Policy)> Forcings { get; } = [];
 
-    public List<Sighting> Sightings { get; } = [];
+    public List<FoundPhase> Phases { get; } = [];
 
-    /// <summary>The name of the innermost parameter, control or term that has this phase, or else of the driver itself.</summary>
-    public string SubjectOf(Sighting sighting)
+    /// <summary>The name of the innermost parameter, control or term with this phase, else the forcing's.</summary>
+    public string SubjectOf(FoundPhase found)
     {
-        double near = experiment.Time.Step * 1e-6;
-        bool HasPhase(Driver part) => PhasesOf(part, [sighting.Case]).Any(found => found.Phase.Kind == sighting.Phase.Kind
-            && Math.Abs(found.Phase.Start.Time - sighting.Phase.Start.Time) < near
-            && Math.Abs(found.Phase.End.Time - sighting.Phase.End.Time) < near);
-        return (sighting.Driver.Parts(dynamics[sighting.Policy]).Take(MostDriversAlike).FirstOrDefault(HasPhase) ?? sighting.Driver).Subject;
+        foreach (Forcing part in found.Forcing.Parts(dynamics[found.Policy]).Take(MostForcingsAlike))
+        {
+            if (PhasesOf(part, [found.Setting]).Any(own => AreAlike(own.Phase, found.Phase))) return part.Subject;
+        }
+
+        return found.Forcing.Subject;
     }
 
     /// <summary>A quick look that spares most jobs the rest.</summary>
@@ -61,39 +62,51 @@ internal sealed class SwitchScan
         .. experiment.Simulation.Outcomes.SelectMany(outcome => outcome.Measures, (_, measure) => measure.Of),
     ]).Contains(Expr.Time);
 
-    private static IEnumerable<Driver> Representatives(IEnumerable<Driver> drivers) => drivers
-        .GroupBy(driver => (driver.IsWatched, Expr.Sum(EdgeFinder.TriggersOf(driver.Profile).OrderBy(trigger => trigger.Fingerprint))))
-        .SelectMany(alike => alike.Take(MostDriversAlike));
+    private static IEnumerable<Forcing> Representatives(IEnumerable<Forcing> forcings) => forcings
+        .GroupBy(forcing => (forcing.IsWatched, TriggerKey(forcing)))
+        .SelectMany(alike => alike.Take(MostForcingsAlike));
 
-    private void Add(Driver driver, int policy)
+    /// <summary>Equal for forcings that have the same triggers.</summary>
+    private static Expr TriggerKey(Forcing forcing) =>
+        Expr.Sum(EdgeFinder.TriggersOf(forcing.Profile).OrderBy(trigger => trigger.Fingerprint));
+
+    private bool AreAlike(Phase a, Phase b)
     {
-        Drivers.Add((driver, policy));
-        Expr[] triggers = [.. EdgeFinder.TriggersOf(driver.Profile)];
+        double near = experiment.Time.Step * 1e-6;
+        return a.Kind == b.Kind
+            && Math.Abs(a.Start.Time - b.Start.Time) < near
+            && Math.Abs(a.End.Time - b.End.Time) < near;
+    }
+
+    private void Add(Forcing forcing, int policy)
+    {
+        Forcings.Add((forcing, policy));
+        Expr[] triggers = [.. EdgeFinder.TriggersOf(forcing.Profile)];
         if (triggers.All(IsTableOnGrid)) return;
-        bool isDrawn = cases.IsDrawn(triggers);
-        foreach (var (phase, @case) in PhasesOf(driver, cases.Of(triggers, driver.Profile)))
+        bool isDrawn = Settings.IsDrawn(triggers);
+        foreach (var (phase, setting) in PhasesOf(forcing, Settings.Of(triggers, forcing.Profile)))
         {
-            // A drawn time is never on the grid, and its cuts cancel over the paths, unless the phase between two is short.
+            // A drawn time is never on the grid. Its cuts cancel over the paths, unless the phase between two is short.
             bool touchesEnds = phase.Start.Time == 0 || phase.End.Time == experiment.Time.End;
             if (isDrawn && touchesEnds && phase.Kind == PhaseKind.Level) continue;
-            if (Sightings.Count < MostPhases || phase.IsCut(experiment.Time, experiment.Simulation.Scheme.Stages))
-                Sightings.Add(new(driver, phase, policy, @case, isDrawn));
+            if (Phases.Count < MostPhases || phase.IsCut(experiment.Time, experiment.Simulation.Scheme.Stages))
+                Phases.Add(new(forcing, phase, policy, setting, isDrawn));
         }
     }
 
     private bool IsTableOnGrid(Expr trigger) => trigger.Curve is { } curve
         && curve.Times.All(time => time <= 0 || time >= experiment.Time.End || new Jump(time).IsOn(experiment.Time));
 
-    private IEnumerable<(Phase Phase, Case Case)> PhasesOf(Driver driver, IEnumerable<Case> wanted)
+    private IEnumerable<(Phase Phase, Setting Setting)> PhasesOf(Forcing forcing, IEnumerable<Setting> wanted)
     {
-        List<Expr> triggers = EdgeFinder.TriggersOf(driver.Profile);
-        var finder = new PhaseFinder(driver.Profile, experiment.Time, cases.Inputs);
-        foreach (Case @case in wanted)
+        List<Expr> triggers = EdgeFinder.TriggersOf(forcing.Profile);
+        var finder = new PhaseFinder(forcing.Profile, experiment.Time, Settings.Inputs);
+        foreach (Setting setting in wanted)
         {
-            var (times, reach) = edges.Find(triggers, @case.Values, finder.WorkPerEdge);
-            foreach (Phase phase in finder.Find(times, reach, @case.Values)) yield return (phase, @case);
+            var (times, reach) = edges.Find(triggers, setting.Values, finder.WorkPerEdge);
+            foreach (Phase phase in finder.Find(times, reach, setting.Values)) yield return (phase, setting);
 
-            // Once the work is spent, each driver is still examined in its first case.
+            // Once the work is spent, each forcing is still examined in its first setting.
             if (edges.IsExhausted) yield break;
         }
     }

@@ -3,7 +3,9 @@ using MalariaHpc.Engine.Results;
 
 namespace MalariaHpc.Studies.Switches;
 
-/// <summary>Has no keys: every job is told of the switches and windows that its steps cut. It is read after draws and fits.</summary>
+/// <summary>
+/// Has no keys: every job is told of the switches and windows that its steps cut. It is read after draws and fits.
+/// </summary>
 internal sealed class SwitchStudy : IStudy
 {
     public Experiment Read(JobDraft job, Experiment experiment)
@@ -15,9 +17,9 @@ internal sealed class SwitchStudy : IStudy
 
     private static IEnumerable<Notice> WarningsOf(Experiment experiment)
     {
-        var survey = new SwitchScan(experiment);
-        List<Notice> cuts = [.. new SwitchWarnings(experiment, survey).All()];
-        if (cuts.Count == 0) cuts.AddRange(new ForcingWarnings(experiment, survey).All());
+        var scan = new SwitchScan(experiment);
+        List<Notice> cuts = [.. new SwitchWarnings(experiment, scan).All()];
+        if (cuts.Count == 0) cuts.AddRange(new ForcingWarnings(experiment, scan).All());
         return [.. cuts, .. WindowWarnings.Of(experiment)];
     }
 

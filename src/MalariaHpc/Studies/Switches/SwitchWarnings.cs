@@ -6,7 +6,7 @@ using MalariaHpc.Language.Text;
 namespace MalariaHpc.Studies.Switches;
 
 /// <summary>Names the switches that the steps would miss or cut badly, with one step that suits all of them.</summary>
-internal sealed class SwitchWarnings(Experiment experiment, SwitchScan survey)
+internal sealed class SwitchWarnings(Experiment experiment, SwitchScan scan)
 {
     private const int MostWarnings = 8;
 
@@ -14,99 +14,136 @@ internal sealed class SwitchWarnings(Experiment experiment, SwitchScan survey)
 
     public IEnumerable<Notice> All()
     {
-        IEnumerable<Sighting> worst = survey.Sightings.Where(sighting => IsFaulty(sighting, Grid))
-            .GroupBy(sighting => (sighting.Driver, sighting.Policy, sighting.Phase.Kind == PhaseKind.Instant))
-            .Select(faults => faults.MaxBy(Severity)).OfType<Sighting>().ToList();
+        List<FoundPhase> worst = WorstFaults();
 
         // A switch that several rates share is named once, where it is written.
-        foreach (Sighting sighting in worst.DistinctBy(sighting => (sighting.Phase, sighting.Policy)).Take(MostWarnings))
+        foreach (FoundPhase fault in worst.DistinctBy(found => (found.Phase, found.Policy)).Take(MostWarnings))
         {
-            string subject = survey.SubjectOf(sighting);
-            string topic = $"{(sighting.Phase.Kind == PhaseKind.Instant ? "instant" : "switch")} in {subject}";
-            yield return new(topic, Describe(sighting, subject), experiment.ScenarioOf(sighting.Case.Point, sighting.Policy));
+            string subject = scan.SubjectOf(fault);
+            string kind = IsInstant(fault) ? "instant" : "switch";
+            yield return new($"{kind} in {subject}", Describe(fault, subject), ScenarioOf(fault));
         }
 
         // A cut that is named already needs no second warning of its ends.
-        if (!worst.Any() && FirstHidden(Grid) is { } hidden)
-            yield return new("hidden switch", DescribeHidden(hidden), experiment.ScenarioOf(hidden.Case.Point, hidden.Policy));
+        if (worst.Count == 0 && FirstHidden(Grid) is { } hidden)
+            yield return new("hidden switch", DescribeHidden(hidden), ScenarioOf(hidden));
     }
 
     /// <summary>To the digits that rounding leaves of a time.</summary>
     public static string Show(double time, TimeGrid grid) => (Math.Abs(time) < 1e-8 * grid.Step ? 0 : time).Show();
 
-    private IReadOnlyList<Stage> StagesOf(Sighting sighting) => sighting.Driver.IsWatched ? [Stage.Start] : experiment.Simulation.Scheme.Stages;
+    private static bool IsInstant(FoundPhase found) => found.Phase.Kind == PhaseKind.Instant;
 
-    private bool IsFaulty(Sighting sighting, TimeGrid grid)
+    /// <summary>An instant that is summed has no length at any step.</summary>
+    private static bool IsCurable(FoundPhase found) => !IsInstant(found) || found.Forcing.IsWatched;
+
+    private static bool IsAligned(Phase phase, TimeGrid grid) => phase.Kind == PhaseKind.Spike || phase.IsOn(grid);
+
+    private int ScenarioOf(FoundPhase found) => experiment.ScenarioOf(found.Setting.Point, found.Policy);
+
+    private IReadOnlyList<Stage> StagesOf(FoundPhase found) =>
+        found.Forcing.IsWatched ? [Stage.Start] : experiment.Simulation.Scheme.Stages;
+
+    /// <summary>For each forcing under each policy, its worst faulty instant and its worst other fault.</summary>
+    private List<FoundPhase> WorstFaults()
     {
-        Phase phase = sighting.Phase;
-        if (!sighting.Driver.IsWatched || phase.Kind == PhaseKind.Spike) return phase.IsCut(grid, StagesOf(sighting));
-
-        // What is only watched needs one time of the grid within it, and the end of the run is one.
-        return phase.SeenLength(grid, StagesOf(sighting)) == 0 && phase.End.Time < Grid.End;
+        IEnumerable<FoundPhase> faults = scan.Phases.Where(found => IsFaulty(found, Grid));
+        var groups = faults.GroupBy(fault => (fault.Forcing, fault.Policy, IsInstant(fault)));
+        return [.. groups.Select(group => group.MaxBy(Severity)).OfType<FoundPhase>()];
     }
 
-    /// <summary>A phase that starts off the grid, in a driver whose every such switch the accuracy pilot is blind to.</summary>
-    private Sighting? FirstHidden(TimeGrid grid)
+    private bool IsFaulty(FoundPhase found, TimeGrid grid)
+    {
+        Phase phase = found.Phase;
+        if (!found.Forcing.IsWatched || phase.Kind == PhaseKind.Spike) return phase.IsCut(grid, StagesOf(found));
+
+        // What is only watched needs one time of the grid within it, and the end of the run is one.
+        return phase.SeenLength(grid, StagesOf(found)) == 0 && phase.End.Time < Grid.End;
+    }
+
+    /// <summary>A phase that starts off the grid, in a forcing whose every such switch the step bias misses.</summary>
+    private FoundPhase? FirstHidden(TimeGrid grid)
     {
         // Such a scheme claims no step bias.
         if (experiment.Simulation.Scheme.IsRandom) return null;
-        return survey.Sightings
-            .Where(sighting => sighting is { IsDrawn: false, Driver.IsWatched: false, Phase.Kind: PhaseKind.Level })
-            .Where(sighting => !sighting.Phase.Start.IsOn(grid))
-            .GroupBy(sighting => (sighting.Driver, sighting.Policy, sighting.Case.Point))
-            .FirstOrDefault(offGrid => offGrid.All(sighting => sighting.Phase.Start.IsSeenAlikeAtHalf(grid, StagesOf(sighting))))
-            ?.First();
+        var groups = scan.Phases.Where(StartsOffGrid).GroupBy(each => (each.Forcing, each.Policy, each.Setting.Point));
+        return groups.FirstOrDefault(group => group.All(IsHidden))?.First();
+
+        bool StartsOffGrid(FoundPhase found) =>
+            found is { IsDrawn: false, Forcing.IsWatched: false, Phase.Kind: PhaseKind.Level }
+            && !found.Phase.Start.IsOn(grid);
+
+        bool IsHidden(FoundPhase found) => found.Phase.Start.IsSeenAlikeAtHalf(grid, StagesOf(found));
     }
 
-    private string DescribeHidden(Sighting sighting)
+    private string DescribeHidden(FoundPhase found)
     {
-        Jump jump = sighting.Phase.Start;
-        string seen = Show(jump.SeenAt(Grid, StagesOf(sighting)), Grid);
-        return $"The step {Grid.Step.Show()} moves a switch of {survey.SubjectOf(sighting)} from t = {Show(jump.Time, Grid)} to {seen}. "
+        Jump jump = found.Phase.Start;
+        string written = Show(jump.Time, Grid);
+        string seen = Show(jump.SeenAt(Grid, StagesOf(found)), Grid);
+        return $"The step {Grid.Step.Show()} moves a switch of {scan.SubjectOf(found)} from t = {written} to {seen}. "
             + $"So does half that step, so the step bias leaves this error out. {TryStep()}";
     }
 
-    private double Severity(Sighting sighting) => sighting.Phase.Kind == PhaseKind.Level
-        ? Math.Round(Math.Abs((sighting.Phase.SeenLength(Grid, StagesOf(sighting)) / sighting.Phase.Length) - 1), 6)
-        : 0;
-
-    private string Describe(Sighting sighting, string subject)
+    /// <summary>The share of its length by which the steps cut a level phase.</summary>
+    private double Severity(FoundPhase found)
     {
-        Phase phase = sighting.Phase;
-        string from = Show(phase.Start.Time, Grid), to = Show(phase.End.Time, Grid), step = Grid.Step.Show();
-        string opening = sighting.IsDrawn ? $"On some paths, {subject}" : char.ToUpperInvariant(subject[0]) + subject[1..];
-        if (phase.Kind == PhaseKind.Instant && !sighting.Driver.IsWatched)
+        if (found.Phase.Kind != PhaseKind.Level) return 0;
+        double shareSeen = found.Phase.SeenLength(Grid, StagesOf(found)) / found.Phase.Length;
+        return Math.Round(Math.Abs(shareSeen - 1), 6);
+    }
+
+    private string Describe(FoundPhase found, string subject)
+    {
+        Phase phase = found.Phase;
+        string from = Show(phase.Start.Time, Grid);
+        string to = Show(phase.End.Time, Grid);
+        string step = Grid.Step.Show();
+        string opening = found.IsDrawn ? $"On some paths, {subject}" : char.ToUpperInvariant(subject[0]) + subject[1..];
+        if (IsInstant(found))
         {
+            string instant = $"{opening} switches for the one instant t = {from}";
+            if (IsCurable(found)) return $"{instant}, which the step {step} misses. {TryStep()}";
             string window = $"t >= {from} and t < {Show(phase.Start.Time + Grid.Step, Grid)}";
-            return $"{opening} switches for the one instant t = {from}, which has no length: it does nothing, or lasts as long "
-                + $"as the step happens to be. Give it a window, such as {window}.";
+            return $"{instant}, which has no length: it does nothing, or lasts as long as the step happens to be. "
+                + $"Give it a window, such as {window}.";
         }
 
-        if (phase.Kind == PhaseKind.Instant) return $"{opening} switches for the one instant t = {from}, which the step {step} misses. {TryStep()}";
-        if (phase.Kind == PhaseKind.Spike) return $"{opening} changes sharply between t = {from} and {to}, which the step {step} cannot follow. {TryStep()}";
+        if (phase.Kind == PhaseKind.Spike)
+        {
+            string spike = $"{opening} changes sharply between t = {from} and {to}";
+            return $"{spike}, which the step {step} cannot follow. {TryStep()}";
+        }
 
-        double seen = phase.SeenLength(Grid, StagesOf(sighting));
+        double seen = phase.SeenLength(Grid, StagesOf(found));
         string fate = seen == 0 ? "misses it" : $"makes it last {seen.Show(3)} in place of {phase.Length.Show(3)}";
         string cure = phase.IsOn(Grid)
             ? "A step takes the value at its start, so write t >= where something begins and t < where it ends."
             : TryStep();
-        return $"{opening} has one value from t = {from} to {to}, between switches, but the step {step} {fate}. {cure}";
+        string level = $"{opening} has one value from t = {from} to {to}, between switches";
+        return $"{level}, but the step {step} {fate}. {cure}";
     }
 
-    /// <summary>A step that puts every switch on the grid if there is one, and else one so short that no cut matters.</summary>
+    /// <summary>A step that puts every switch on the grid, or failing that one so short that no cut matters.</summary>
     private string TryStep()
     {
-        Sighting[] curable = [.. survey.Sightings.Where(sighting => sighting.Phase.Kind != PhaseKind.Instant || sighting.Driver.IsWatched)];
-        Sighting[] faulty = Array.FindAll(curable, sighting => IsFaulty(sighting, Grid) && !IsFaultOfSide(sighting));
-        if (faulty.Length == 0 && FirstHidden(Grid) is { } hidden) faulty = [hidden];
-        int? parts = StepDivision.Fewest(Grid, grid => faulty.All(sighting => IsAligned(sighting, grid)) && Suits(grid));
-        return StepDivision.Advice(Grid, parts ?? StepDivision.Roundest(Grid, Suits) ?? StepDivision.Fewest(Grid, Suits));
+        List<FoundPhase> curable = scan.Phases.FindAll(IsCurable);
+        List<FoundPhase> faults = curable.FindAll(found => IsFaulty(found, Grid) && !IsFaultOfSide(found));
+        if (faults.Count == 0 && FirstHidden(Grid) is { } hidden) faults.Add(hidden);
 
-        bool Suits(TimeGrid grid) => curable.All(sighting => !IsFaulty(sighting, grid) || (IsFaultOfSide(sighting) && IsFaulty(sighting, Grid)))
-            && FirstHidden(grid) is null;
-        static bool IsAligned(Sighting sighting, TimeGrid grid) => sighting.Phase.Kind == PhaseKind.Spike || sighting.Phase.IsOn(grid);
+        int? parts = StepDivision.Fewest(Grid, grid => AlignsFaults(grid) && Suits(grid));
+        parts ??= StepDivision.Roundest(Grid, Suits);
+        parts ??= StepDivision.Fewest(Grid, Suits);
+        return StepDivision.Advice(Grid, parts);
+
+        bool AlignsFaults(TimeGrid grid) => faults.TrueForAll(fault => IsAligned(fault.Phase, grid));
+
+        bool Suits(TimeGrid grid) =>
+            curable.TrueForAll(found => !IsFaulty(found, grid) || IsMiswritten(found)) && FirstHidden(grid) is null;
+
+        bool IsMiswritten(FoundPhase found) => IsFaultOfSide(found) && IsFaulty(found, Grid);
     }
 
     /// <summary>On the grid, a phase is cut only by being written with the wrong one of &gt; and &gt;=.</summary>
-    private bool IsFaultOfSide(Sighting sighting) => sighting.Phase.Kind == PhaseKind.Level && sighting.Phase.IsOn(Grid);
+    private bool IsFaultOfSide(FoundPhase found) => found.Phase.Kind == PhaseKind.Level && found.Phase.IsOn(Grid);
 }

@@ -3,8 +3,8 @@ using MalariaHpc.Language.Expressions;
 namespace MalariaHpc.Studies.Switches;
 
 /// <summary>
-/// How an expression moves with the time alone. Whatever reads the state becomes an arbitrary number between 1 and 2, and a
-/// choice that the state makes takes some of both branches, so that no state hides a switch.
+/// How an expression moves with the time alone. Whatever reads the state becomes an arbitrary number between 1 and 2,
+/// and a choice that the state makes takes some of both branches, so that no state hides a switch.
 /// </summary>
 internal static class TimeProfile
 {
@@ -29,7 +29,8 @@ internal static class TimeProfile
             _ when e.IsComparison => Both(operands[0], operands[1]),
 
             // A condition on both the state and the time has become a number, which is kept as a factor.
-            ExprKind.If when e[0].ReadsState && !operands[0].IsCondition => operands[0] * Both(operands[1], operands[2]),
+            ExprKind.If when e[0].ReadsState && !operands[0].IsCondition =>
+                operands[0] * Both(operands[1], operands[2]),
             ExprKind.And when !operands.All(operand => operand.IsCondition) => operands[0] * operands[1],
             ExprKind.Or when !operands.All(operand => operand.IsCondition) => Both(operands[0], operands[1]),
             ExprKind.Not when !operands[0].IsCondition => operands[0],

@@ -13,7 +13,8 @@ internal static class WindowWarnings
 {
     public static IEnumerable<Notice> Of(Experiment experiment)
     {
-        if (experiment.Simulation.Outcomes.All(outcome => outcome.Measures.All(measure => measure.Window is null))) return [];
+        IEnumerable<Measure> measures = experiment.Simulation.Outcomes.SelectMany(outcome => outcome.Measures);
+        if (measures.All(measure => measure.Window is null)) return [];
         TimeGrid grid = experiment.Time;
         List<Span> spans = [.. SpansOf(experiment)];
         if (Suits(grid)) return [];
@@ -27,19 +28,19 @@ internal static class WindowWarnings
 
     private static IEnumerable<Span> SpansOf(Experiment experiment)
     {
-        var cases = new Cases(experiment);
-        var definitions = Definitions.Of(cases.Model);
+        var settings = new Settings(experiment);
+        var definitions = Definitions.Of(settings.Model);
         foreach (Outcome outcome in experiment.Simulation.Outcomes)
         {
             foreach (Window window in outcome.Measures.Select(measure => measure.Window).OfType<Window>())
             {
                 Expr[] ends = [definitions.Expand(window.From), definitions.Expand(window.To)];
-                var formula = new Formula(ends, cases.Inputs);
-                bool isDrawn = cases.IsDrawn(ends);
-                foreach (Case @case in cases.Of(ends))
+                var formula = new Formula(ends, settings.Inputs);
+                bool isDrawn = settings.IsDrawn(ends);
+                foreach (Setting setting in settings.Of(ends))
                 {
-                    double[] times = formula.Evaluate(@case.Values);
-                    yield return new(outcome.Name, @case.Point, times[0], times[1], isDrawn);
+                    double[] times = formula.Evaluate(setting.Values);
+                    yield return new(outcome.Name, setting.Point, times[0], times[1], isDrawn);
                 }
             }
         }
