@@ -1,9 +1,9 @@
 namespace MalariaHpc.Studies.Sensitivity;
 
-/// <summary>Which rows of a design have a value of an outcome in all their runs, and how far those values spread.</summary>
+/// <summary>Which rows of a design have a value of an outcome in all their runs, and how far those spread.</summary>
 internal sealed class Coverage
 {
-    /// <summary>Values closer than this, relatively, differ only by rounding, as the total of a closed population does.</summary>
+    /// <summary>Values closer than this, relatively, differ only by rounding, as a closed population's do.</summary>
     private const double Rounding = 1e-12;
 
     public long Complete { get; private set; }
@@ -28,8 +28,10 @@ internal sealed class Coverage
     /// <summary>Counts other rows, and gives what follows their state.</summary>
     public ReadOnlySpan<double> Merge(ReadOnlySpan<double> state)
     {
-        (Complete, Missing, Failed) = (Complete + (long)state[0], Missing + (long)state[1], Failed + (long)state[2]);
-        if (state[0] > 0) (Min, Max) = (Math.Min(Min, state[3]), Math.Max(Max, state[4]));
+        Complete += (long)state[0];
+        Missing += (long)state[1];
+        Failed += (long)state[2];
+        if (state[0] > 0) Widen(state[3], state[4]);
         return state[5..];
     }
 
@@ -38,14 +40,26 @@ internal sealed class Coverage
     /// <param name="samples">How many of the leading runs make the outcome's variance.</param>
     public bool Admit(ReadOnlySpan<double> runs, int samples)
     {
-        bool isMissing = false, isFailed = false;
-        foreach (double value in runs) (isMissing, isFailed) = (isMissing | double.IsInfinity(value), isFailed | double.IsNaN(value));
+        bool isMissing = false;
+        bool isFailed = false;
+        foreach (double value in runs)
+        {
+            isMissing |= double.IsInfinity(value);
+            isFailed |= double.IsNaN(value);
+        }
+
         if (isFailed) Failed++;
         else if (isMissing) Missing++;
         if (isFailed || isMissing) return false;
 
         Complete++;
-        foreach (double value in runs[..samples]) (Min, Max) = (Math.Min(Min, value), Math.Max(Max, value));
+        foreach (double value in runs[..samples]) Widen(value, value);
         return true;
+    }
+
+    private void Widen(double min, double max)
+    {
+        Min = Math.Min(Min, min);
+        Max = Math.Max(Max, max);
     }
 }

@@ -12,7 +12,10 @@ internal readonly record struct Estimate(double Value, double Low, double High)
 /// </summary>
 internal static class Jackknife
 {
-    /// <summary>Few and large, since the error of Sobol points falls faster with their number than that of an average over randomisations.</summary>
+    /// <summary>
+    /// Few and large, since the error of Sobol points falls faster with their number than that of an average over
+    /// randomisations.
+    /// </summary>
     public const int ReplicateBits = 3;
 
     public const int Replicates = 1 << ReplicateBits;
@@ -20,18 +23,32 @@ internal static class Jackknife
     /// <summary>With fewer complete rows than this, an outcome gets no indices.</summary>
     public const int FewestRows = 32;
 
+    /// <summary>In place of the randomisation to leave out.</summary>
+    public const int OmitNone = -1;
+
     /// <summary>The 97.5% point of Student's t with 7 degrees of freedom.</summary>
     private const double StudentT = 2.364624251592785;
 
-    /// <param name="indicesWithout">Computes the indices without the rows of one randomisation, or from all rows if given −1.</param>
+    /// <param name="indicesWithout">Computes the indices without the rows of one randomisation.</param>
     public static Estimate[] Of(Func<int, double[]> indicesWithout)
     {
         double[][] partial = [.. Enumerable.Range(0, Replicates).Select(indicesWithout)];
-        return [.. indicesWithout(-1).Select((value, i) =>
+        double[] whole = indicesWithout(OmitNone);
+        var estimates = new Estimate[whole.Length];
+        for (int i = 0; i < whole.Length; i++)
         {
-            double mean = partial.Sum(indices => indices[i]) / Replicates;
-            double margin = StudentT * Math.Sqrt(partial.Sum(indices => (indices[i] - mean) * (indices[i] - mean)) * (Replicates - 1) / Replicates);
-            return new Estimate(value, value - margin, value + margin);
-        })];
+            double margin = StudentT * StandardError(Array.ConvertAll(partial, indices => indices[i]));
+            estimates[i] = new(whole[i], whole[i] - margin, whole[i] + margin);
+        }
+
+        return estimates;
+    }
+
+    /// <summary>√((n − 1) / n · Σ (θᵢ − mean)²), over the n values that each leave one randomisation out.</summary>
+    private static double StandardError(double[] values)
+    {
+        double mean = values.Sum() / Replicates;
+        double squares = values.Sum(value => (value - mean) * (value - mean));
+        return Math.Sqrt(squares * (Replicates - 1) / Replicates);
     }
 }

@@ -1,15 +1,16 @@
-using System.Numerics;
-
 namespace MalariaHpc.Studies.Sensitivity;
+
+/// <summary>The rows that one outcome has, and the partial rank correlation coefficient of each input.</summary>
+internal sealed record Correlations(Coverage Coverage, Estimate[] Coefficients);
 
 /// <summary>The inputs and outcomes of the rows of sample A, and their partial rank correlation coefficients.</summary>
 internal sealed class RankSample
 {
-    /// <summary>Ranking needs all its rows at once, so it takes no more than these. Sums of products of ranks are then whole numbers below 2⁵³, exact in any order.</summary>
+    /// <summary>
+    /// Ranking needs all its rows at once, so it takes no more than these. Sums of products of ranks are then whole
+    /// numbers below 2⁵³, exact in any order.
+    /// </summary>
     public const int MostRows = 1 << 17;
-
-    /// <summary>A share of a sum of squares below which only rounding is left.</summary>
-    private const double Residue = 1e-13;
 
     private readonly double[][] inputs, outcomes;
 
@@ -26,36 +27,34 @@ internal sealed class RankSample
 
     public Span<double> Outcome(int outcome) => outcomes[outcome];
 
-    /// <summary>For each outcome, the rows that it has and the coefficient of each input.</summary>
-    public (Coverage Coverage, Estimate[] Coefficients)[] Correlate(CancellationToken cancellation)
+    /// <summary>For each outcome.</summary>
+    public Correlations[] Correlate(CancellationToken cancellation)
     {
-        var results = new (Coverage Coverage, Estimate[] Coefficients)[outcomes.Length];
+        var results = new Correlations[outcomes.Length];
         for (int outcome = 0; outcome < outcomes.Length; outcome++)
         {
-            results[outcome] = (new(), [.. inputs.Select(_ => Estimate.None)]);
-            for (int row = 0; row < Rows; row++) results[outcome].Coverage.Admit(outcomes[outcome].AsSpan(row, 1), samples: 1);
+            var coverage = new Coverage();
+            for (int row = 0; row < Rows; row++) coverage.Admit(outcomes[outcome].AsSpan(row, 1), samples: 1);
+            results[outcome] = new(coverage, [.. inputs.Select(_ => Estimate.None)]);
         }
 
         // Outcomes that have every row share the ranks of the inputs.
-        IEnumerable<int> varying = Enumerable.Range(0, outcomes.Length).Where(outcome => results[outcome].Coverage is { IsEnough: true, IsConstant: false });
-        foreach (int[] group in varying.GroupBy(outcome => results[outcome].Coverage.Complete == Rows ? -1 : outcome, (_, members) => members.ToArray()))
+        IEnumerable<int> varying = Enumerable.Range(0, outcomes.Length).Where(Varies);
+        foreach (IGrouping<int, int> group in varying.GroupBy(outcome => HasEveryRow(outcome) ? -1 : outcome))
         {
-            double[][] variables = [.. inputs, .. group.Select(outcome => outcomes[outcome])];
-            int[] rows = [.. Enumerable.Range(0, Rows).Where(row => double.IsFinite(variables[^1][row]))];
-            if (rows.Length < 2 * (inputs.Length + 2)) continue;
-            int[][] orders = [.. variables.Select(values => Ascending(values, rows, cancellation))];
-            double[][] ranks = [.. variables.Select(_ => new double[Rows])];
-            Estimate[] estimates = Jackknife.Of(omitted =>
-            {
-                for (int v = 0; v < variables.Length; v++) Rank(variables[v], orders[v], omitted, ranks[v]);
-                return Coefficients(ranks, cancellation);
-            });
-            foreach (var (outcome, own) in group.Zip(estimates.Chunk(inputs.Length)))
-                results[outcome].Coefficients = [.. own.Select(estimate => estimate with { Low = Math.Max(-1, estimate.Low), High = Math.Min(1, estimate.High) })];
+            foreach (var (outcome, coefficients) in group.Zip(CoefficientsOf(group, cancellation)))
+                results[outcome] = results[outcome] with { Coefficients = coefficients };
         }
 
         return results;
+
+        bool Varies(int outcome) => results[outcome].Coverage is { IsEnough: true, IsConstant: false };
+
+        bool HasEveryRow(int outcome) => results[outcome].Coverage.Complete == Rows;
     }
+
+    private static Estimate WithinOne(Estimate estimate) =>
+        estimate with { Low = Math.Max(-1, estimate.Low), High = Math.Min(1, estimate.High) };
 
     private static int[] Ascending(double[] values, int[] rows, CancellationToken cancellation)
     {
@@ -65,64 +64,37 @@ internal sealed class RankSample
         return order;
     }
 
-    /// <summary>Twice each rank less their mean, with ties sharing theirs. A row that is left out gets 0, and so drops from every sum.</summary>
+    /// <summary>
+    /// Twice each rank less their mean, with ties sharing theirs. A row left out gets 0, and so drops from every sum.
+    /// </summary>
     private static void Rank(double[] values, int[] ascending, int omitted, double[] ranks)
     {
         int[] order = Array.FindAll(ascending, row => row % Jackknife.Replicates != omitted);
         Array.Clear(ranks);
-        for (int first = 0, end = 0; first < order.Length; first = end)
+        int first = 0;
+        while (first < order.Length)
         {
-            do end++;
-            while (end < order.Length && values[order[end]] == values[order[first]]);
+            int end = first + 1;
+            while (end < order.Length && values[order[end]] == values[order[first]]) end++;
             for (int tied = first; tied < end; tied++) ranks[order[tied]] = first + end - order.Length;
+            first = end;
         }
     }
 
-    private static double Dot(double[] a, double[] b)
+    /// <summary>For each of some outcomes that have the same rows; or for none, if the rows are too few.</summary>
+    private IEnumerable<Estimate[]> CoefficientsOf(IEnumerable<int> group, CancellationToken cancellation)
     {
-        Vector<double> sums = Vector<double>.Zero;
-        int i = 0;
-        for (; i + Vector<double>.Count <= a.Length; i += Vector<double>.Count) sums += new Vector<double>(a, i) * new Vector<double>(b, i);
-        double sum = Vector.Sum(sums);
-        for (; i < a.Length; i++) sum += a[i] * b[i];
-        return sum;
-    }
+        double[][] variables = [.. inputs, .. group.Select(outcome => outcomes[outcome])];
+        int[] rows = [.. Enumerable.Range(0, Rows).Where(row => double.IsFinite(variables[^1][row]))];
+        if (rows.Length < 2 * (inputs.Length + 2)) return [];
 
-    /// <summary>
-    /// Sweeping the cross-products on the inputs regresses every outcome on them (Goodnight, 1979). An input's squared coefficient
-    /// is then what it alone explains, over that and the residual. It has none if the other inputs leave nothing to explain.
-    /// </summary>
-    private double[] Coefficients(double[][] ranks, CancellationToken cancellation)
-    {
-        int size = ranks.Length;
-        double[][] m = [.. ranks.Select(_ => new double[size])];
-        for (int i = 0; i < size; i++)
+        int[][] orders = [.. variables.Select(values => Ascending(values, rows, cancellation))];
+        double[][] ranks = [.. variables.Select(_ => new double[Rows])];
+        Estimate[] estimates = Jackknife.Of(omitted =>
         {
-            cancellation.ThrowIfCancellationRequested();
-            for (int j = 0; j <= i; j++) m[i][j] = m[j][i] = j < inputs.Length || j == i ? Dot(ranks[i], ranks[j]) : 0;
-        }
-
-        double[] squares = [.. m.Select((row, i) => row[i])];
-        for (int k = 0; k < inputs.Length; k++)
-        {
-            cancellation.ThrowIfCancellationRequested();
-
-            // An input that never varies, such as a fitted value on its bound, explains nothing and has no coefficient.
-            if (squares[k] == 0) continue;
-            double pivot = m[k][k] > Residue * squares[k] ? m[k][k] : double.NaN;
-            m[k][k] = 1;
-            for (int j = 0; j < size; j++) m[k][j] /= pivot;
-            foreach (double[] row in m.Where(row => row != m[k]))
-            {
-                (double factor, row[k]) = (row[k], 0);
-                for (int j = 0; j < size; j++) row[j] -= factor * m[k][j];
-            }
-        }
-
-        return [.. from y in Enumerable.Range(inputs.Length, size - inputs.Length)
-                   from x in Enumerable.Range(0, inputs.Length)
-                   let explained = m[x][y] * m[x][y] / m[x][x]
-                   let unexplained = explained + Math.Max(0, m[y][y])
-                   select unexplained > Residue * squares[y] ? Math.CopySign(Math.Sqrt(explained / unexplained), m[x][y]) : double.NaN];
+            for (int v = 0; v < variables.Length; v++) Rank(variables[v], orders[v], omitted, ranks[v]);
+            return PartialCorrelation.Of(ranks, inputs.Length, cancellation);
+        });
+        return estimates.Select(WithinOne).Chunk(inputs.Length);
     }
 }

@@ -10,140 +10,155 @@ internal sealed record SensitivitySettings(bool HasSobol, bool HasPrcc, long Sam
     public const int MostSamples = 100_000_000;
 }
 
-/// <summary>Runs the design for each scenario, a batch of rows at a time, and writes the indices of every outcome.</summary>
+/// <summary>Runs the design for each scenario, in batches of rows, and writes the indices of every outcome.</summary>
 internal sealed class SensitivityIndices(Experiment experiment, SensitivitySettings settings) : IDividedTask
 {
-    /// <summary>A Sobol design of more rows than the first is run in pieces, which threads and shards divide and checkpoints keep.</summary>
+    /// <summary>
+    /// A Sobol design of more rows than the first is run in pieces, which threads and shards divide and checkpoints
+    /// keep.
+    /// </summary>
     private const int MostUndividedRows = 16_384, FewestRowsInPiece = 2048, MostPieces = 1024;
-
-    private const string SobolNotes = "sobol notes", RankNotes = "rank notes", PowerNotes = "power notes";
 
     private readonly PickFreezeDesign design = new(experiment.Simulation);
     private readonly IReadOnlyList<Outcome> outcomes = experiment.Simulation.Outcomes;
     private readonly ProgramSet?[] programs = new ProgramSet?[experiment.Policies.Count];
 
-    public static TableSchema Schema { get; } =
-        TableSchema.Of("sensitivity", Column.Text("outcome"), Column.Text("input"), Column.Text("index"), new("estimate"), new("low"), new("high"));
+    public static TableSchema Schema { get; } = TableSchema.Of(
+        "sensitivity",
+        Column.Text("outcome"), Column.Text("input"), Column.Text("index"), new("estimate"), new("low"), new("high"));
 
-    public int Pieces => settings.HasSobol && settings.Samples > MostUndividedRows ? (int)Math.Min(settings.Samples / FewestRowsInPiece, MostPieces) : 0;
+    public int Pieces => IsDivided ? (int)Math.Min(settings.Samples / FewestRowsInPiece, MostPieces) : 0;
 
     public double PathSteps => (double)settings.Samples * design.Columns * programs.Length * experiment.Time.Steps;
+
+    private bool IsDivided => settings.HasSobol && settings.Samples > MostUndividedRows;
 
     public void Run(PointRange points, double[] schedules, Worker worker, ResultBatch results)
     {
         int length = experiment.ScheduleLength;
-        for (int i = 0; i < points.Count; i++)
+        for (int place = 0; place < points.Count; place++)
         {
-            PathBatch point = experiment.Batch(new(points.First + i, 1), 0, 0, schedules[(i * length)..((i + 1) * length)]);
-            for (int policy = 0; policy < programs.Length; policy++)
-            {
-                SobolSums[] sums = settings.HasSobol && Pieces == 0 ? NewSums() : [];
-                var sample = new RankSample(design.Values.Count, outcomes.Count, settings.HasPrcc ? (int)Math.Min(settings.Samples, RankSample.MostRows) : 0);
-                Evaluate(ProgramsOf(policy), point, new(0, sums.Length > 0 ? settings.Samples : sample.Rows), worker, sums, sample);
-                int scenario = experiment.ScenarioOf(points.First + i, policy);
-                (Coverage Coverage, Estimate[] Coefficients)[] correlations = settings.HasPrcc ? sample.Correlate(worker.Cancellation) : [];
-                foreach (var (o, (_, coefficients)) in correlations.Index())
-                {
-                    double[] values = [.. sample.Outcome(o)];
-                    results.Notices.AddRange(TailNotices.OfPrcc(outcomes[o].Name, scenario, values, coefficients));
-                }
-
-                if (Pieces == 0) Report(scenario, sums, correlations, results);
-                else Note(results, RankNotes, scenario, 0, correlations.Select(own => StateOf(own.Coverage, own.Coefficients)));
-            }
+            int point = points.First + place;
+            PathBatch batch = BatchAt(point, schedules[(place * length)..((place + 1) * length)]);
+            for (int policy = 0; policy < programs.Length; policy++) RunScenario(point, policy, batch, worker, results);
         }
     }
 
     public void RunPiece(int point, int piece, double[] schedules, Worker worker, ResultBatch notes)
     {
         var rows = new UnitRange(settings.Samples * piece / Pieces, settings.Samples * (piece + 1) / Pieces);
+        var unranked = new RankSample(inputCount: 0, outcomeCount: 0, rows: 0);
         for (int policy = 0; policy < programs.Length; policy++)
         {
             SobolSums[] sums = NewSums();
-            Evaluate(ProgramsOf(policy), experiment.Batch(new(point, 1), 0, 0, schedules), rows, worker, sums, new(0, 0, 0));
-            int scenario = experiment.ScenarioOf(point, policy);
-            Note(notes, SobolNotes, scenario, piece, sums.Select(outcome => outcome.State));
-            Note(notes, PowerNotes, scenario, piece, sums.Select(outcome => outcome.Powers.State));
+            Evaluate(ProgramsOf(policy), BatchAt(point, schedules), rows, worker, sums, unranked);
+            SensitivityNotes.AddSums(notes, experiment.ScenarioOf(point, policy), piece, sums);
         }
     }
 
     public void Gather(int point, ResultBatch results)
     {
-        Rows? sobol = results.Remove(SobolNotes), ranks = results.Remove(RankNotes);
-        Rows? powers = results.Remove(PowerNotes);
-        foreach (int scenario in Enumerable.Range(experiment.ScenarioOf(point, 0), programs.Length))
+        var notes = new SensitivityNotes(results);
+        for (int policy = 0; policy < programs.Length; policy++)
         {
+            int scenario = experiment.ScenarioOf(point, policy);
             SobolSums[] sums = NewSums();
-            foreach (var (index, state) in States(sobol, scenario).Index()) sums[index % sums.Length].Merge(state);
-            foreach (var (index, state) in States(powers, scenario).Index())
-                sums[index % sums.Length].Powers.Merge(state);
-            Report(scenario, sums, [.. States(ranks, scenario).Select(state =>
-            {
-                var coverage = new Coverage();
-                return (coverage, coverage.Merge(state).ToArray().Chunk(3).Select(e => new Estimate(e[0], e[1], e[2])).ToArray());
-            })], results);
+            notes.MergeSums(scenario, sums);
+            Report(scenario, sums, notes.CorrelationsOf(scenario), results);
         }
     }
 
-    private static double[] StateOf(Coverage coverage, Estimate[] estimates) => [.. coverage.State, .. estimates.SelectMany(e => new[] { e.Value, e.Low, e.High })];
-
-    /// <summary>A row for each outcome: the piece, then its state.</summary>
-    private static void Note(ResultBatch notes, string table, int scenario, int piece, IEnumerable<double[]> states)
-    {
-        foreach (double[] state in states)
-        {
-            Rows rows = notes[TableSchema.Of(table, Enumerable.Repeat(new Column(""), 1 + state.Length))].Begin(scenario, "").Add(piece);
-            foreach (double value in state) rows.Add(value);
-        }
-    }
-
-    /// <summary>Piece by piece, and within a piece outcome by outcome.</summary>
-    private static IEnumerable<double[]> States(Rows? notes, int scenario) =>
-        notes?.All.Where(row => row.Scenario == scenario).OrderBy(row => row[2]).Select(row => notes.Cells.Slice(row.Index * notes.Width, notes.Width)[3..].ToArray()) ?? [];
+    /// <summary>The inputs and schedules of a point, with no paths yet.</summary>
+    private PathBatch BatchAt(int point, double[] schedules) => experiment.Batch(new(point, 1), 0, 0, schedules);
 
     private SobolSums[] NewSums() => [.. outcomes.Select(_ => new SobolSums(design.Factors.Count))];
 
     private ProgramSet ProgramsOf(int policy)
     {
-        lock (programs) return programs[policy] ??= new(ProgramBuilder.Build(design.Apply(experiment.SimulationOf(policy))));
+        lock (programs)
+        {
+            return programs[policy] ??= new(ProgramBuilder.Build(design.Apply(experiment.SimulationOf(policy))));
+        }
     }
 
-    private void Evaluate(ProgramSet set, PathBatch point, UnitRange rows, Worker worker, SobolSums[] sums, RankSample sample)
+    /// <summary>All of a scenario that is not left to pieces.</summary>
+    private void RunScenario(int point, int policy, PathBatch batch, Worker worker, ResultBatch results)
+    {
+        SobolSums[] sums = settings.HasSobol && !IsDivided ? NewSums() : [];
+        int rankedRows = settings.HasPrcc ? (int)Math.Min(settings.Samples, RankSample.MostRows) : 0;
+        var sample = new RankSample(design.Values.Count, outcomes.Count, rankedRows);
+        var rows = new UnitRange(0, sums.Length > 0 ? settings.Samples : rankedRows);
+        Evaluate(ProgramsOf(policy), batch, rows, worker, sums, sample);
+
+        int scenario = experiment.ScenarioOf(point, policy);
+        Correlations[] correlations = settings.HasPrcc ? sample.Correlate(worker.Cancellation) : [];
+        foreach (var (outcome, own) in correlations.Index())
+        {
+            double[] values = [.. sample.Outcome(outcome)];
+            results.Notices.AddRange(TailNotices.OfPrcc(outcomes[outcome].Name, scenario, values, own.Coefficients));
+        }
+
+        if (IsDivided) SensitivityNotes.AddCorrelations(results, scenario, correlations);
+        else Report(scenario, sums, correlations, results);
+    }
+
+    /// <summary>Runs rows of the design into the sums and the sample. Without sums, only column A is run.</summary>
+    private void Evaluate(
+        ProgramSet set, PathBatch point, UnitRange rows, Worker worker, SobolSums[] sums, RankSample sample)
     {
         if (rows.Count == 0) return;
         int width = sums.Length > 0 ? design.Columns : 1;
-        StepCounter counter = sums.Length > 0 && Pieces > 0 ? worker.Ensemble : worker.Aside;
+        StepCounter counter = sums.Length > 0 && IsDivided ? worker.Ensemble : worker.Aside;
         int rowsAtOnce = (int)Math.Clamp((long)worker.Device.BatchPaths(set) * worker.Threads / width, 1, rows.Count);
+
+        // For each outcome, its values by row and then by column.
         double[][] runs = [.. sums.Select(_ => new double[rowsAtOnce * width])];
+
+        // Columns that run the same paths are the scenarios of one batch.
         int[][] groups = [.. Enumerable.Range(0, width).GroupBy(design.FirstPath, (_, columns) => columns.ToArray())];
         for (long first = rows.First; first < rows.End; first += rowsAtOnce)
         {
-            int count = (int)Math.Min(rowsAtOnce, rows.End - first), ranked = (int)Math.Clamp(sample.Rows - first, 0, count);
-            foreach (int[] columns in groups)
-            {
-                double[] inputs = [.. columns.SelectMany(column => point.Inputs.Append(column))];
-                worker.Runner(set).Observe(new(columns.Length, design.FirstPath(columns[0]) + first, count, inputs, point.Table), (_, cell, lanes) =>
-                {
-                    for (int c = 0; c < columns.Length && cell < runs.Length; c++)
-                    {
-                        for (int row = 0; row < count; row++) runs[cell][(row * width) + columns[c]] = lanes[(c * count) + row];
-                    }
-
-                    if (ranked > 0 && columns[0] == PickFreezeDesign.ColumnA && cell < outcomes.Count + design.Values.Count)
-                        lanes[..ranked].CopyTo((cell < outcomes.Count ? sample.Outcome(cell) : sample.Input(cell - outcomes.Count))[(int)first..]);
-                }, counter);
-            }
-
+            int count = (int)Math.Min(rowsAtOnce, rows.End - first);
+            foreach (int[] columns in groups) RunColumns(columns, first, count);
             foreach (var (outcome, values) in sums.Zip(runs))
             {
                 for (int row = 0; row < count; row++) outcome.Add(first + row, values.AsSpan(row * width, width));
             }
         }
+
+        void RunColumns(int[] columns, long first, int count)
+        {
+            double[] inputs = [.. columns.SelectMany(column => point.Inputs.Append(column))];
+            var batch = new PathBatch(columns.Length, design.FirstPath(columns[0]) + first, count, inputs, point.Table);
+            worker.Runner(set).Observe(batch, (_, cell, lanes) =>
+            {
+                if (cell < runs.Length) StoreByRow(lanes, columns, count, runs[cell], width);
+                if (columns[0] == PickFreezeDesign.ColumnA) StoreForRanking(lanes[..count], cell, first, sample);
+            }, counter);
+        }
     }
 
-    private void Report(int scenario, SobolSums[] sums, (Coverage Coverage, Estimate[] Coefficients)[] correlations, ResultBatch results)
+    private static void StoreByRow(ReadOnlySpan<double> lanes, int[] columns, int rows, double[] byRow, int width)
+    {
+        for (int place = 0; place < columns.Length; place++)
+        {
+            for (int row = 0; row < rows; row++) byRow[(row * width) + columns[place]] = lanes[(place * rows) + row];
+        }
+    }
+
+    /// <summary>The cells hold the outcomes, and then the drawn values.</summary>
+    private void StoreForRanking(ReadOnlySpan<double> values, int cell, long firstRow, RankSample sample)
+    {
+        int count = (int)Math.Clamp(sample.Rows - firstRow, 0, values.Length);
+        if (count == 0 || cell >= outcomes.Count + design.Values.Count) return;
+        Span<double> variable = cell < outcomes.Count ? sample.Outcome(cell) : sample.Input(cell - outcomes.Count);
+        values[..count].CopyTo(variable[(int)firstRow..]);
+    }
+
+    private void Report(int scenario, SobolSums[] sums, Correlations[] correlations, ResultBatch results)
     {
         Rows rows = results[Schema];
+        string policy = experiment.Policies[scenario % programs.Length].Name;
         foreach (var (o, outcome) in outcomes.Index())
         {
             if (settings.HasSobol)
@@ -155,7 +170,7 @@ internal sealed class SensitivityIndices(Experiment experiment, SensitivitySetti
 
             if (settings.HasPrcc) Add("prcc", design.Values, correlations[o].Coefficients);
             SobolSums? sobol = sums.ElementAtOrDefault(o);
-            Coverage? ranked = correlations.ElementAtOrDefault(o).Coverage;
+            Coverage? ranked = correlations.ElementAtOrDefault(o)?.Coverage;
             results.Notices.AddRange(SensitivityNotices.Of(outcome.Name, scenario, sobol, ranked, experiment.Time.End));
             if (sobol is not null)
                 results.Notices.AddRange(TailNotices.OfSobol(outcome.Name, scenario, sobol, settings.Samples));
@@ -163,7 +178,7 @@ internal sealed class SensitivityIndices(Experiment experiment, SensitivitySetti
             void Add(string index, IReadOnlyList<string> inputs, Estimate[] estimates)
             {
                 foreach (var (input, (value, low, high)) in inputs.Zip(estimates))
-                    rows.Begin(scenario, experiment.Policies[scenario % programs.Length].Name).Add(outcome.Name).Add(input).Add(index).Add(value).Add(low).Add(high);
+                    rows.Begin(scenario, policy).Add(outcome.Name).Add(input).Add(index).Add(value).Add(low).Add(high);
             }
         }
     }

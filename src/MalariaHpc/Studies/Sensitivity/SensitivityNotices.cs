@@ -14,24 +14,26 @@ internal static class SensitivityNotices
     public static IEnumerable<Notice> Of(string outcome, int scenario, SobolSums? sobol, Coverage? ranked, double end)
     {
         string[] losses = [.. Loss("Sobol indices", sobol?.Coverage), .. Loss("PRCC", ranked)];
-        if (losses.Length > 0)
-        {
-            bool neverCame = sobol?.Coverage.Missing > 0 || ranked?.Missing > 0;
-            string capped = $"min(first(...), {end.Show(12)})";
-            string advice = neverCame ? $" So that it always has a value, write each first(...) as {capped}." : "";
-            string caution = sobol?.Coverage.IsEnough == true || ranked?.IsEnough == true ? " What is left describes only the runs with a value, and can mislead." : "";
-            yield return new($"null in sensitivity {outcome}",
-                $"The outcome {outcome} is null in some runs of the sensitivity design. {string.Join(" ", losses)}{caution}{advice}", scenario);
-        }
+        if (losses.Length == 0) yield break;
+
+        List<string> sentences = [$"The outcome {outcome} is null in some runs of the sensitivity design.", .. losses];
+        if (sobol?.Coverage.IsEnough == true || ranked?.IsEnough == true)
+            sentences.Add("What is left describes only the runs with a value, and can mislead.");
+        if (sobol?.Coverage.Missing > 0 || ranked?.Missing > 0)
+            sentences.Add($"So that it always has a value, write each first(...) as min(first(...), {end.Show(12)}).");
+        yield return new($"null in sensitivity {outcome}", string.Join(" ", sentences), scenario);
     }
 
     private static string[] Loss(string method, Coverage? coverage)
     {
         if (coverage is null || coverage.Missing + coverage.Failed == 0) return [];
-        string[] causes = [
-            .. coverage.Missing > 0 ? [$"{coverage.Missing.Show()} where the event never came"] : Array.Empty<string>(),
-            .. coverage.Failed > 0 ? [$"{coverage.Failed.Show()} where a run failed"] : Array.Empty<string>()];
+        List<string> causes = [];
+        if (coverage.Missing > 0) causes.Add($"{coverage.Missing.Show()} where the event never came");
+        if (coverage.Failed > 0) causes.Add($"{coverage.Failed.Show()} where a run failed");
+
         long lost = coverage.Missing + coverage.Failed;
-        return [$"For {method}, {lost.Show()} of {(lost + coverage.Complete).Show()} rows are left out ({string.Join(", ", causes)}){(coverage.IsEnough ? "" : ", which leaves too few for an estimate")}."];
+        string rows = $"{lost.Show()} of {(lost + coverage.Complete).Show()} rows";
+        string effect = coverage.IsEnough ? "" : ", which leaves too few for an estimate";
+        return [$"For {method}, {rows} are left out ({string.Join(", ", causes)}){effect}."];
     }
 }

@@ -19,13 +19,19 @@ internal sealed class SensitivityStudy : IStudy
         if (job.Root["sensitivity"] is not { } section) return experiment;
         TomlTable table = section.AsTable().Allow(Keys);
         string[] methods = table["methods"] is { } list ? ReadMethods(list) : Methods;
-        var settings = new SensitivitySettings(methods.Contains("sobol"), methods.Contains("prcc"), table["samples"]?.AsWhole(FewestSamples, SensitivitySettings.MostSamples) ?? DefaultSamples);
+        long samples = table["samples"]?.AsWhole(FewestSamples, SensitivitySettings.MostSamples) ?? DefaultSamples;
+        var settings = new SensitivitySettings(methods.Contains("sobol"), methods.Contains("prcc"), samples);
 
         int inputs = experiment.Simulation.Setups.Sum(setup => setup.Drawn.Count);
-        if (inputs == 0) throw section.KeyAt.Error("[sensitivity] needs inputs to vary; name them in [uncertainty.inputs]");
-        if (experiment.Simulation.Outcomes.Count == 0) throw section.KeyAt.Error("[sensitivity] needs something to explain; name it in [outcomes]");
-        if (settings.HasPrcc && settings.Samples < 4 * inputs)
-            throw (table["samples"]?.At ?? section.KeyAt).Error($"PRCC of {inputs.Counted("input")} needs at least {(4 * inputs).Show()} samples");
+        if (inputs == 0)
+            throw section.KeyAt.Error("[sensitivity] needs inputs to vary; name them in [uncertainty.inputs]");
+        if (experiment.Simulation.Outcomes.Count == 0)
+            throw section.KeyAt.Error("[sensitivity] needs something to explain; name it in [outcomes]");
+        if (settings.HasPrcc && samples < 4 * inputs)
+        {
+            Location at = table["samples"]?.At ?? section.KeyAt;
+            throw at.Error($"PRCC of {inputs.Counted("input")} needs at least {(4 * inputs).Show()} samples");
+        }
 
         job.AddTask(prepared => new SensitivityIndices(prepared, settings), SensitivityIndices.Schema);
         return experiment;

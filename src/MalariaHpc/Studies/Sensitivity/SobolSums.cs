@@ -3,17 +3,19 @@ using static MalariaHpc.Studies.Sensitivity.PickFreezeDesign;
 namespace MalariaHpc.Studies.Sensitivity;
 
 /// <summary>
-/// One outcome's Sobol indices, from running sums over the rows. With a, b and c its values at A, at B and with one factor from B,
-/// the first-order index is cov(b, c − a) / variance (Saltelli, 2010) and the total index is mean (c − a)² / 2 variance (Jansen, 1999).
+/// One outcome's Sobol indices, from running sums over the rows. With a, b and c its values at A, at B and with one
+/// factor from B, the first-order index is cov(b, c − a) / variance (Saltelli, 2010) and the total index is
+/// mean (c − a)² / 2 variance (Jansen, 1999).
 /// </summary>
 internal sealed class SobolSums(int factors)
 {
     private const int Count = 0, SumOfB = 1, Sum = 2, Squares = 3, PerRow = 4;
     private const int Change = 0, ChangeTimesB = 1, ChangeSquared = 2, PerFactor = 3;
 
-    private readonly double[][] replicates = [.. Enumerable.Range(0, Jackknife.Replicates).Select(_ => new double[PerRow + (PerFactor * factors)])];
+    private readonly double[][] replicates =
+        [.. Enumerable.Range(0, Jackknife.Replicates).Select(_ => new double[PerRow + (PerFactor * factors)])];
 
-    /// <summary>A value among the others, taken from all of them, which keeps the variance of a narrow distribution.</summary>
+    /// <summary>One of the values, taken from all of them, which keeps the variance of a narrow distribution.</summary>
     private double? shift;
 
     public Coverage Coverage { get; } = new();
@@ -31,7 +33,7 @@ internal sealed class SobolSums(int factors)
         {
             double measured = Powers.Kurtosis;
             if (Powers.Count == 2 * Coverage.Complete && double.IsFinite(measured)) return measured;
-            double[] sums = Without(-1);
+            double[] sums = Without(Jackknife.OmitNone);
             double mean = Mean(sums);
             double nearest = Math.Min(Coverage.Max - mean, mean - Coverage.Min) / Math.Sqrt(Variance(sums));
             double leastSkewness = (1 / nearest) - nearest;
@@ -44,7 +46,7 @@ internal sealed class SobolSums(int factors)
     {
         get
         {
-            double[] sums = Without(-1);
+            double[] sums = Without(Jackknife.OmitNone);
             double mean = Mean(sums);
             double farthest = Math.Max(Coverage.Max - mean, mean - Coverage.Min);
             return farthest * farthest / (2 * sums[Count] * Variance(sums));
@@ -59,7 +61,8 @@ internal sealed class SobolSums(int factors)
     {
         state = Coverage.Merge(state);
         if (double.IsNaN(state[0])) return;
-        double move = state[0] - (shift ??= state[0]);
+        shift ??= state[0];
+        double move = state[0] - shift.Value;
         foreach (var (replicate, sums) in replicates.Index())
         {
             ReadOnlySpan<double> other = state.Slice(1 + (replicate * sums.Length), sums.Length);
@@ -67,7 +70,8 @@ internal sealed class SobolSums(int factors)
             sums[SumOfB] += move * other[Count];
             sums[Sum] += 2 * move * other[Count];
             sums[Squares] += 2 * move * (other[Sum] + (move * other[Count]));
-            for (int at = PerRow; at < sums.Length; at += PerFactor) sums[at + ChangeTimesB] += move * other[at + Change];
+            for (int at = PerRow; at < sums.Length; at += PerFactor)
+                sums[at + ChangeTimesB] += move * other[at + Change];
         }
     }
 
@@ -79,7 +83,8 @@ internal sealed class SobolSums(int factors)
         Powers.Add(columns[ColumnB]);
         shift ??= columns[ColumnA];
         double[] sums = replicates[row % Jackknife.Replicates];
-        double a = columns[ColumnA] - shift.Value, b = columns[ColumnB] - shift.Value;
+        double a = columns[ColumnA] - shift.Value;
+        double b = columns[ColumnB] - shift.Value;
         sums[Count]++;
         sums[SumOfB] += b;
         sums[Sum] += a + b;
@@ -94,17 +99,46 @@ internal sealed class SobolSums(int factors)
     }
 
     /// <summary>The first-order index of each factor, then the total index of each.</summary>
-    public Estimate[] Indices() => !Coverage.IsEnough || Coverage.IsConstant ? [.. Enumerable.Repeat(Estimate.None, 2 * factors)] : Jackknife.Of(omitted =>
+    public Estimate[] Indices()
     {
-        double[] sums = Without(omitted);
-        double scale = sums[Count] * Variance(sums), meanOfB = sums[SumOfB] / sums[Count];
-        IEnumerable<int> places = Enumerable.Range(0, factors).Select(factor => PerRow + (PerFactor * factor));
-        return [.. places.Select(at => (sums[at + ChangeTimesB] - (meanOfB * sums[at + Change])) / scale), .. places.Select(at => sums[at + ChangeSquared] / (2 * scale))];
-    });
+        if (!Coverage.IsEnough || Coverage.IsConstant) return [.. Enumerable.Repeat(Estimate.None, 2 * factors)];
+        return Jackknife.Of(omitted => IndicesFrom(Without(omitted)));
+    }
 
-    private static double Variance(double[] sums) => (sums[Squares] - (sums[Sum] / (2 * sums[Count]) * sums[Sum])) / (2 * sums[Count]);
+    /// <summary>Of the runs at A and at B together.</summary>
+    private static double Variance(double[] sums)
+    {
+        double runs = 2 * sums[Count];
+        return (sums[Squares] - (sums[Sum] / runs * sums[Sum])) / runs;
+    }
 
     private double Mean(double[] sums) => (shift ?? 0) + (sums[Sum] / (2 * sums[Count]));
 
-    private double[] Without(int omitted) => [.. replicates[0].Select((_, i) => replicates.Where((_, replicate) => replicate != omitted).Sum(sums => sums[i]))];
+    private double[] IndicesFrom(double[] sums)
+    {
+        double rowsTimesVariance = sums[Count] * Variance(sums);
+        double meanOfB = sums[SumOfB] / sums[Count];
+        double[] first = new double[factors];
+        double[] total = new double[factors];
+        for (int factor = 0, at = PerRow; factor < factors; factor++, at += PerFactor)
+        {
+            first[factor] = (sums[at + ChangeTimesB] - (meanOfB * sums[at + Change])) / rowsTimesVariance;
+            total[factor] = sums[at + ChangeSquared] / (2 * rowsTimesVariance);
+        }
+
+        return [.. first, .. total];
+    }
+
+    /// <summary>The sums over all randomisations but one.</summary>
+    private double[] Without(int omitted)
+    {
+        double[] total = new double[replicates[0].Length];
+        foreach (var (replicate, sums) in replicates.Index())
+        {
+            if (replicate == omitted) continue;
+            for (int i = 0; i < total.Length; i++) total[i] += sums[i];
+        }
+
+        return total;
+    }
 }
