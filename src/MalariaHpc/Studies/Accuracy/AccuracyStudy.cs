@@ -13,7 +13,13 @@ internal sealed class AccuracyStudy : IStudy
         bool checksOutcomes = experiment.Simulation.Outcomes.Count > 0;
         bool checksSeries = SeriesAccuracy.IsNeeded(experiment);
         if (checksOutcomes)
-            job.AddTask(prepared => new OutcomeAccuracy(prepared, WithOpenEstimates(job, prepared.Model)), OutcomeAccuracy.Schema, Margins.Schema);
+        {
+            job.AddTask(
+                prepared => new OutcomeAccuracy(prepared, WithOpenEstimates(job, prepared.Model)),
+                OutcomeAccuracy.Schema,
+                Margins.Schema);
+        }
+
         if (checksSeries) job.AddTask(prepared => new SeriesAccuracy(prepared), SeriesAccuracy.Schema);
 
         bool isTooLong = !experiment.Simulation.Scheme.IsRandom && !PilotPlan.CanHalve(experiment.Time);

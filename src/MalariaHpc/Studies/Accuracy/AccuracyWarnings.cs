@@ -61,9 +61,7 @@ internal sealed class AccuracyWarnings(TimeGrid time)
         bool mayBeZero = mean.SizeAt(limit) < 0.1 * Math.Abs(bias.Value);
         string caveat = mayBeZero ? " If its exact value is 0, no step ends this warning." : "";
 
-        // No order above 2 is relied on: a min or a max in a rate lowers any to that.
-        double needed = order < 1 ? excess * excess : order == 1 ? excess : Math.Sqrt(excess);
-        Warn($"The step {step} biases {mean.Name} by about {Size(mean, bias)}.{caveat}", needed);
+        Warn($"The step {step} biases {mean.Name} by about {Size(mean, bias)}.{caveat}", CutFor(excess, order));
 
         void Warn(string message, double ownCut)
         {
@@ -99,13 +97,25 @@ internal sealed class AccuracyWarnings(TimeGrid time)
             notices.Add(notice with { Topic = $"{notice.Topic}: {advice}", Message = $"{notice.Message} {advice}" });
     }
 
+    /// <summary>
+    /// How many times shorter a step must be for its bias to fall so many times. No order above 2 is relied on: a min
+    /// or a max in a rate lowers any to that.
+    /// </summary>
+    private static double CutFor(double excess, double order) => order switch
+    {
+        < 1 => excess * excess,
+        1 => excess,
+        _ => Math.Sqrt(excess),
+    };
+
     private static bool Matters(CheckedMean mean, ErrorEstimate error) =>
         error.IsSignificant && Math.Abs(error.Value) > Tolerated * mean.SizeAt(mean.Value);
 
     private static string Size(CheckedMean mean, ErrorEstimate error)
     {
         if (mean.Value == 0) return $"{error.Value.Show(2)}, where {mean.ValueName} is 0";
-        if (Math.Abs(error.Value) > 100 * Math.Abs(mean.Value)) return $"{error.Value.Show(2)}, far more than {mean.ValueName}";
+        if (Math.Abs(error.Value) > 100 * Math.Abs(mean.Value))
+            return $"{error.Value.Show(2)}, far more than {mean.ValueName}";
         return $"{error.Value.Show(2)}, {Math.Abs(100 * error.Value / mean.Value).Show(2)}% of {mean.ValueName}";
     }
 }

@@ -62,7 +62,8 @@ internal sealed class Dependence
         if (!measures.TryGetValue(symbol, out Measure? measure)) return null;
         Expr of = model.Expand(measure.Of);
         if (measure.Kind == MeasureKind.Final) return of;
-        if (measure is not { Kind: MeasureKind.Peak, Window: null } || !states.TryGetValue(of, out int state)) return null;
+        bool isWholePeak = measure is { Kind: MeasureKind.Peak, Window: null };
+        if (!isWholePeak || !states.TryGetValue(of, out int state)) return null;
         return model.OnlyFalls(state) ? model.Initial[state] : null;
     }
 

@@ -4,10 +4,13 @@ namespace MalariaHpc.Studies.Accuracy;
 /// <param name="Value">The result less what it should be.</param>
 /// <param name="Se">The pilot's own standard error.</param>
 /// <param name="IsSignificant">Whether it stands clear of that.</param>
-/// <param name="IsOneSided">Whether the outcome has values one way and none the other, on enough paths that chance is no cause.</param>
+/// <param name="IsOneSided">Whether there are values one way and none the other, on too many paths for chance.</param>
 internal readonly record struct ErrorEstimate(double Value, double Se, bool IsSignificant, bool IsOneSided)
 {
-    /// <summary>A sweep makes hundreds of these tests. With at least 16 values, chance passes one about once in 1,000, and with 64 once in 6,000.</summary>
+    /// <summary>
+    /// A sweep makes hundreds of these tests. With at least 16 values, chance passes one about once in 1,000, and with
+    /// 64 once in 6,000.
+    /// </summary>
     private const int StandardErrors = 4, FewestValues = 16;
 
     public static ErrorEstimate Unknown { get; } = new(double.NaN, double.NaN, false, false);
@@ -26,8 +29,14 @@ internal readonly record struct ErrorEstimate(double Value, double Se, bool IsSi
     public static ErrorEstimate Of(MeanPair pair, bool isRandom, double scale = 1)
     {
         double value = scale * pair.Difference;
-        if (double.IsNaN(value)) return Unknown with { IsOneSided = isRandom ? pair.Most >= FewestValues : double.IsNaN(pair.First) != double.IsNaN(pair.Second) };
+        if (double.IsNaN(value))
+        {
+            bool hasOneMean = double.IsNaN(pair.First) != double.IsNaN(pair.Second);
+            return Unknown with { IsOneSided = isRandom ? pair.Most >= FewestValues : hasOneMean };
+        }
+
         if (!isRandom) return new(value, 0, IsSignificant: true, IsOneSided: false);
-        return new(value, scale * pair.Se, pair.Fewest >= FewestValues && Math.Abs(pair.Difference) > StandardErrors * pair.Se, IsOneSided: false);
+        bool isSignificant = pair.Fewest >= FewestValues && Math.Abs(pair.Difference) > StandardErrors * pair.Se;
+        return new(value, scale * pair.Se, isSignificant, IsOneSided: false);
     }
 }

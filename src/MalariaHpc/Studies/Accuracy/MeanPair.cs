@@ -1,8 +1,8 @@
 namespace MalariaHpc.Studies.Accuracy;
 
 /// <summary>
-/// One outcome's mean on the same paths computed in two ways. As in the results, each mean is over the paths that have a value
-/// that way, and NaN if none has.
+/// One outcome's mean on the same paths computed in two ways. As in the results, each mean is over the paths that have
+/// a value that way, and NaN if none has.
 /// </summary>
 /// <param name="First">The mean the first way.</param>
 /// <param name="Second">The mean the second way.</param>
@@ -15,24 +15,29 @@ internal readonly record struct MeanPair(double First, double Second, double Se,
 
     public static MeanPair Of(ReadOnlySpan<double> first, ReadOnlySpan<double> second)
     {
-        var ((a, countA), (b, countB)) = (MeanOf(first), MeanOf(second));
+        var (firstMean, firstCount) = MeanOf(first);
+        var (secondMean, secondCount) = MeanOf(second);
 
-        // Each path's pull on the difference of the two ratios. With all values present this is the paired standard error.
+        // Each path's influence on the difference of two ratios. With all values present this gives the paired error.
         double squares = 0;
         for (int path = 0; path < first.Length; path++)
         {
-            double pull = (double.IsFinite(first[path]) ? (first[path] - a) / countA : 0) - (double.IsFinite(second[path]) ? (second[path] - b) / countB : 0);
-            squares += pull * pull;
+            double onFirst = Influence(first[path], firstMean, firstCount);
+            double onSecond = Influence(second[path], secondMean, secondCount);
+            squares += (onFirst - onSecond) * (onFirst - onSecond);
         }
 
-        int count = Math.Min(countA, countB);
-        return new(a, b, count < 2 ? double.NaN : Math.Sqrt(squares * count / (count - 1)), count, Math.Max(countA, countB));
+        int fewest = Math.Min(firstCount, secondCount);
+        double se = fewest < 2 ? double.NaN : Math.Sqrt(squares * fewest / (fewest - 1));
+        return new(firstMean, secondMean, se, fewest, Math.Max(firstCount, secondCount));
     }
 
-    /// <summary>Summed from one of the values, so that the sum's own rounding is not taken for an error of the paths.</summary>
+    /// <summary>Summed from one of the values, so that the sum's rounding is not taken for the paths' error.</summary>
     public static (double Mean, int Count) MeanOf(ReadOnlySpan<double> values)
     {
-        var (origin, sum, count) = (double.NaN, 0.0, 0);
+        double origin = double.NaN;
+        double sum = 0;
+        int count = 0;
         foreach (double value in values)
         {
             if (!double.IsFinite(value)) continue;
@@ -42,4 +47,7 @@ internal readonly record struct MeanPair(double First, double Second, double Se,
 
         return (origin + (sum / count), count);
     }
+
+    private static double Influence(double value, double mean, int count) =>
+        double.IsFinite(value) ? (value - mean) / count : 0;
 }

@@ -47,7 +47,8 @@ internal sealed class OutcomeAccuracy : IPointTask
     }
 
     public static TableSchema Schema { get; } = TableSchema.Of(
-        "accuracy", Column.Text("outcome"), new("sampling_error"), new("step_bias"), new("rounding_error"), new("step_bias_se"));
+        "accuracy",
+        Column.Text("outcome"), new("sampling_error"), new("step_bias"), new("rounding_error"), new("step_bias_se"));
 
     private IReadOnlyList<Outcome> Outcomes => experiment.Simulation.Outcomes;
 

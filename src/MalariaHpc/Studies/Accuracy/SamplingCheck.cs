@@ -58,9 +58,13 @@ internal sealed class SamplingCheck(Experiment experiment, Dependences dependenc
         return isReal ? Doubted(sample, error, isDifference: true, notices) : SamplingError.Trusted(sample.Statistics);
     }
 
-    private static bool IsYesOrNo(Outcome outcome) => outcome.Value.IsCondition
-        || (outcome.Measures is [{ Kind: MeasureKind.Final or MeasureKind.At or MeasureKind.Peak, Of.IsCondition: true } only]
-            && outcome.Value.Equals(only.Symbol));
+    private static bool IsYesOrNo(Outcome outcome)
+    {
+        if (outcome.Value.IsCondition) return true;
+        if (outcome.Measures is not [{ Of.IsCondition: true } only]) return false;
+        return only.Kind is MeasureKind.Final or MeasureKind.At or MeasureKind.Peak
+            && outcome.Value.Equals(only.Symbol);
+    }
 
     private bool EndsBeforePoliciesPart(Sample sample) =>
         new SharedPast(experiment, sample.Point).Covers(experiment.Simulation.Outcomes[sample.Outcome], sample.Policy);

@@ -6,17 +6,21 @@ using MalariaHpc.Studies.Switches;
 
 namespace MalariaHpc.Studies.Accuracy;
 
-/// <summary>Tells whether an outcome's windows end while a policy is still the same as the first, at one point of the sweep.</summary>
+/// <summary>
+/// Tells whether an outcome's windows end while a policy is still the same as the first, at one point of the sweep.
+/// </summary>
 internal sealed class SharedPast(Experiment experiment, int point)
 {
-    private readonly Dictionary<Expr, Expr> swept =
-        experiment.Sweep.Inputs.Zip(experiment.Sweep.ValuesAt(point), (input, value) => (input, (Expr)value)).ToDictionary();
+    private readonly Dictionary<Expr, Expr> swept = experiment.Sweep.Inputs
+        .Zip(experiment.Sweep.ValuesAt(point), (input, value) => (input, (Expr)value))
+        .ToDictionary();
 
     public bool Covers(Outcome outcome, int policy)
     {
-        Dynamics first = DynamicsOf(0), own = DynamicsOf(policy);
+        Dynamics first = DynamicsOf(0);
+        Dynamics own = DynamicsOf(policy);
         if (LastTimeOf(outcome, first) is not { } end) return false;
-        if (experiment.Policies[0].Optimization != Optimization.None && experiment.Policies[policy].Optimization != Optimization.None) return false;
+        if (IsOptimised(0) && IsOptimised(policy)) return false;
 
         // What happens in the step that starts at the end of a window comes too late for it.
         TimeGrid grid = experiment.Time;
@@ -24,13 +28,31 @@ internal sealed class SharedPast(Experiment experiment, int point)
         return Until(end - slack, Summed(first)).SequenceEqual(Until(end - slack, Summed(own)))
             && Until(end + slack, Watched(first)).SequenceEqual(Until(end + slack, Watched(own)));
 
-        Expr[] Summed(Dynamics dynamics) => [.. dynamics.Rates, .. dynamics.ParameterNoise.SelectMany(noise => noise.Loadings), .. Measured(dynamics, isSum: true)];
+        Expr[] Summed(Dynamics dynamics) =>
+        [
+            .. dynamics.Rates,
+            .. dynamics.ParameterNoise.SelectMany(noise => noise.Loadings),
+            .. Measured(dynamics, isSum: true),
+        ];
+
         Expr[] Watched(Dynamics dynamics) => [.. Measured(dynamics, isSum: false)];
+
         IEnumerable<Expr> Measured(Dynamics dynamics, bool isSum) =>
             outcome.Measures.Where(measure => measure.IsSum == isSum).Select(measure => dynamics.Expand(measure.Of));
     }
 
-    private Dynamics DynamicsOf(int policy) => new(experiment.Simulation.DrawnModel, experiment.Policies[policy], experiment.Simulation.Noise);
+    /// <summary>The value of a switch on the time that does not turn before then. Anything else stays.</summary>
+    private static Expr Settled(Expr expr, double until)
+    {
+        if (!Clock.IsSwitch(expr) || expr.Variation != Variation.Time) return expr;
+        Interval value = new Enclosure(expr, []).Over(new(0, until), []);
+        return value.IsPoint ? value.Low : expr;
+    }
+
+    private bool IsOptimised(int policy) => experiment.Policies[policy].Optimization != Optimization.None;
+
+    private Dynamics DynamicsOf(int policy) =>
+        new(experiment.Simulation.DrawnModel, experiment.Policies[policy], experiment.Simulation.Noise);
 
     /// <summary>The time of the grid at which the last window ends, or null if one is open or drawn.</summary>
     private double? LastTimeOf(Outcome outcome, Dynamics dynamics)
@@ -52,11 +74,7 @@ internal sealed class SharedPast(Experiment experiment, int point)
     {
         var settled = new Dictionary<Expr, Expr>(swept);
         foreach (Expr e in Expr.InOrder(exprs).Where(e => !swept.ContainsKey(e)))
-        {
-            Expr own = e.WithOperands([.. e.Operands.Select(operand => settled[operand])]);
-            bool isKnown = Clock.IsSwitch(own) && own.Variation == Variation.Time;
-            settled[e] = isKnown && new Enclosure(own, []).Over(new(0, time), []) is { IsPoint: true } value ? value.Low : own;
-        }
+            settled[e] = Settled(e.WithOperands([.. e.Operands.Select(operand => settled[operand])]), time);
 
         return [.. exprs.Select(e => settled[e])];
     }

@@ -5,7 +5,9 @@ using MalariaHpc.Language.Models;
 
 namespace MalariaHpc.Studies.Diagnostics;
 
-/// <summary>Has no keys: every job is told of slips in its flows, of a step that is too long, and of how its paths fared.</summary>
+/// <summary>
+/// Has no keys: every job is told of slips in its flows, of a step that is too long, and of how its paths fared.
+/// </summary>
 internal sealed class DiagnosticsStudy : IStudy
 {
     public Experiment Read(JobDraft job, Experiment experiment)
@@ -36,6 +38,9 @@ internal sealed class DiagnosticsStudy : IStudy
     }
 
     /// <summary>The operands through which noise passes. A condition has no slope.</summary>
-    private static IReadOnlyList<Expr> Smooth(Expr e) =>
-        e.IsCondition ? [] : e.Kind == ExprKind.If ? [e[1], e[2]] : e.Operands;
+    private static IReadOnlyList<Expr> Smooth(Expr e)
+    {
+        if (e.IsCondition) return [];
+        return e.Kind == ExprKind.If ? [e[1], e[2]] : e.Operands;
+    }
 }

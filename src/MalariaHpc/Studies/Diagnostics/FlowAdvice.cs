@@ -44,7 +44,9 @@ internal static class FlowAdvice
 
         if (Backwards(all[0], sweep).FirstOrDefault() is { From: { } filled } backwards)
         {
-            yield return new("negative rate", $"The flow {backwards.Name} has a negative rate at time 0, so it adds to {model.States[filled].Name}. "
+            string name = model.States[filled].Name;
+            yield return new("negative rate",
+                $"The flow {backwards.Name} has a negative rate at time 0, so it adds to {name}. "
                 + "'from' gives the direction already: a loss has a positive rate.");
         }
     }

@@ -9,20 +9,23 @@ using MalariaHpc.Language.Text;
 
 namespace MalariaHpc.Studies.Diagnostics;
 
-/// <summary>Reports what the paths counted about themselves: failures, limited steps, and time spent near zero.</summary>
+/// <summary>Reports what the paths counted about themselves: failures, limited steps, and time near zero.</summary>
 internal sealed class PathWarnings(Experiment experiment, ProgramSet programs) : IPointTask
 {
-    /// <summary>The shares of steps from which limited noise, and a handful of individuals, are worth a warning.</summary>
+    /// <summary>The shares of steps from which limited noise, and a handful of individuals, earn a warning.</summary>
     private const double OftenLimited = 0.01, OftenScarce = 0.1;
 
-    private readonly Dictionary<string, int>[] cells =
-        [.. programs.Programs.Select(program => program.Finals.Index().ToDictionary(final => final.Item.Name, final => program.FirstFinalCell + final.Index))];
+    private readonly Dictionary<string, int>[] cells = [.. programs.Programs.Select(CellsOfFinals)];
 
     private readonly Lazy<StepAdvice> lazyStepAdvice = new(() => new(experiment.Prepared?.Value ?? experiment));
     private readonly Lazy<string> useTauLeap = new(() => TauLeapAdvice.For(experiment.Prepared?.Value ?? experiment));
 
     public static TableSchema Schema { get; } = TableSchema.Of(
-        "diagnostics", Column.Count("failed_paths"), new("first_failed_path"), Column.Count("drift_limited_steps"), Column.Count("noise_limited_steps"));
+        "diagnostics",
+        Column.Count("failed_paths"),
+        new("first_failed_path"),
+        Column.Count("drift_limited_steps"),
+        Column.Count("noise_limited_steps"));
 
     /// <summary>
     /// A sentence on the paths that failed, from the summary of <see cref="PathCounters.FailedPath"/>.
@@ -35,16 +38,22 @@ internal sealed class PathWarnings(Experiment experiment, ProgramSet programs) :
     {
         for (int place = 0; place < points.Count; place++)
         {
-            for (int policy = 0; policy < summaries.Count; policy++) Add(experiment.ScenarioOf(points.First + place, policy), policy, summaries[policy], place, results);
+            for (int policy = 0; policy < summaries.Count; policy++)
+                Add(experiment.ScenarioOf(points.First + place, policy), policy, summaries[policy], place, results);
         }
     }
 
+    private static Dictionary<string, int> CellsOfFinals(StepProgram program) =>
+        program.Finals.Index().ToDictionary(final => final.Item.Name, final => program.FirstFinalCell + final.Index);
+
     private void Add(int scenario, int policy, SummaryTable table, int place, ResultBatch results)
     {
-        TimeGrid time = experiment.Time;
         Summary failed = Of(PathCounters.FailedPath);
-        double overdrawn = Total(PathCounters.OverdrawnSteps), limited = Total(PathCounters.LimitedSteps), steps = (double)experiment.Paths * time.Steps;
-        results[Schema].Begin(scenario, experiment.Policies[policy].Name).Add(failed.Count).Add(failed.Min).Add(overdrawn).Add(limited);
+        double overdrawn = Total(PathCounters.OverdrawnSteps);
+        double limited = Total(PathCounters.LimitedSteps);
+        double steps = (double)experiment.Paths * experiment.Time.Steps;
+        Rows row = results[Schema].Begin(scenario, experiment.Policies[policy].Name);
+        row.Add(failed.Count).Add(failed.Min).Add(overdrawn).Add(limited);
 
         double negative = Total(PathCounters.NegativeSteps);
         if (negative > 0)
@@ -58,7 +67,10 @@ internal sealed class PathWarnings(Experiment experiment, ProgramSet programs) :
         string how = negative > 0 ? "went below zero or turned non-finite" : "turned non-finite";
         if (!isExplained) Warn("failed", Failures(failed, experiment.Paths, how));
         if (failed.Count == 0 && FirstUndefined(policy, table, place) is { } name)
-            Warn($"undefined {name}", $"{name} is not finite on some paths whose states are, as after a division by zero. Its statistics count those as failed.");
+        {
+            Warn($"undefined {name}", $"{name} is not finite on some paths whose states are, "
+                + "as after a division by zero. Its statistics count those as failed.");
+        }
 
         if (overdrawn > 0)
         {
@@ -73,7 +85,8 @@ internal sealed class PathWarnings(Experiment experiment, ProgramSet programs) :
                 + $"Means are kept, but the spread of small compartments is understated. {CureForLimits()}");
         }
 
-        if (Total(PathCounters.ScarceSteps) is var scarce && scarce >= OftenScarce * steps)
+        double scarce = Total(PathCounters.ScarceSteps);
+        if (scarce >= OftenScarce * steps)
         {
             Warn("scarce", $"At {Percent(scarce)} of the steps a compartment held fewer than {EulerMaruyama.Handful} "
                 + "individuals, where continuous noise describes whole numbers poorly at any step. "
@@ -82,7 +95,11 @@ internal sealed class PathWarnings(Experiment experiment, ProgramSet programs) :
 
         Summary Of(string name) => cells[policy].TryGetValue(name, out int cell) ? table[place, cell] : Summary.Empty;
 
-        double Total(string name) => Of(name) is { Count: > 0 } summary ? Math.Round(summary.Mean * summary.Count) : 0;
+        double Total(string name)
+        {
+            Summary summary = Of(name);
+            return summary.Count > 0 ? Math.Round(summary.Mean * summary.Count) : 0;
+        }
 
         string Percent(double count) => $"{(100 * count / steps).Show(2)}%";
 
@@ -134,11 +151,16 @@ internal sealed class PathWarnings(Experiment experiment, ProgramSet programs) :
 
     private string? FirstUndefined(int policy, SummaryTable table, int place)
     {
-        StepProgram program = programs.Programs[policy];
         Simulation simulation = experiment.Simulation;
-        for (int cell = 0, firstFinal = program.FirstFinalCell; cell < firstFinal + simulation.Outcomes.Count; cell++)
+        int firstFinal = programs.Programs[policy].FirstFinalCell;
+        for (int cell = 0; cell < firstFinal; cell++)
         {
-            if (table[place, cell].Failed > 0) return cell < firstFinal ? simulation.Series[cell % simulation.Series.Count].Name : simulation.Outcomes[cell - firstFinal].Name;
+            if (table[place, cell].Failed > 0) return simulation.Series[cell % simulation.Series.Count].Name;
+        }
+
+        foreach (var (index, outcome) in simulation.Outcomes.Index())
+        {
+            if (table[place, firstFinal + index].Failed > 0) return outcome.Name;
         }
 
         return null;

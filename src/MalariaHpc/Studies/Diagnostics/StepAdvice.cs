@@ -27,14 +27,14 @@ internal sealed class StepAdvice
     private const double Margin = 3;
 
     private readonly Experiment experiment;
-    private readonly Lazy<ExitScan> survey;
-    private readonly Lazy<(double Rate, int State, int Scenario, double Time)> fastestFromStart;
+    private readonly Lazy<ExitScan> scan;
+    private readonly Lazy<ExitRate> fastestFromStart;
 
     /// <summary>Nothing is worked out until advice is wanted.</summary>
     public StepAdvice(Experiment experiment)
     {
         this.experiment = experiment;
-        survey = new(() => new(experiment));
+        scan = new(() => new(experiment));
         fastestFromStart = new(() => FastestFromStart(experiment));
     }
 
@@ -55,7 +55,7 @@ internal sealed class StepAdvice
     }
 
     /// <summary>How the compartments of a scenario are left when there is no noise.</summary>
-    public Exits ExitsOf(int scenario) => survey.Value.Of(scenario);
+    public Exits ExitsOf(int scenario) => scan.Value.Of(scenario);
 
     /// <summary>
     /// Whether one step would take more than a compartment holds, by flows that a shorter one can follow.
@@ -65,33 +65,56 @@ internal sealed class StepAdvice
     /// <summary>A sentence that names a step for the whole job, and for a rate per head that paths have met.</summary>
     public string Suggestion(double metRate)
     {
-        double rate = Math.Max(metRate, Math.Max(fastestFromStart.Value.Rate, survey.Value.FastestRate));
+        double rate = Math.Max(metRate, Math.Max(fastestFromStart.Value.Rate, scan.Value.FastestRate));
         int controls = experiment.Policies.Max(policy => policy.ScheduledControls(experiment.Model).Count);
         int mostSteps = controls == 0 ? Limits.Steps : MostScheduleValues / controls;
         return StepSuggestion.Try(experiment.Time, Tolerated / Margin / rate, mostSteps);
     }
 
-    private static (double Rate, int State, int Scenario, double Time) FastestFromStart(Experiment experiment) =>
+    private static ExitRate FastestFromStart(Experiment experiment) =>
         Enumerable.Range(0, experiment.Policies.Count)
             .SelectMany(policy => ExitRates(experiment, policy))
             .Where(exit => double.IsFinite(exit.Rate))
             .DefaultIfEmpty()
             .MaxBy(exit => exit.Rate);
 
-    private static IEnumerable<(double Rate, int State, int Scenario, double Time)> ExitRates(Experiment experiment, int policy)
+    private static IEnumerable<ExitRate> ExitRates(Experiment experiment, int policy)
     {
-        var dynamics = new Dynamics(experiment.Model, experiment.Policies[policy] with { Optimization = Optimization.None }, Noise.None);
+        Policy idle = experiment.Policies[policy] with { Optimization = Optimization.None };
+        Expr[] rates = RatesPerHeadAtStart(new Dynamics(experiment.Model, idle, Noise.None));
+        var formula = new Formula(rates, [Expr.Time, .. experiment.Sweep.Inputs]);
+        bool movesWithTime = rates.Any(rate => rate.Variation.HasFlag(Variation.Time));
+        foreach (var (point, time) in PointsAndTimes(experiment.Sweep, experiment.Time, movesWithTime))
+        {
+            double[] values = formula.Evaluate([time, .. experiment.Sweep.ValuesAt(point)]);
+            foreach (var (state, rate) in values.Index())
+                yield return new(rate, state, experiment.ScenarioOf(point, policy), time);
+        }
+    }
+
+    /// <summary>For each state, the derivative of its outflow by itself, at the initial state.</summary>
+    private static Expr[] RatesPerHeadAtStart(Dynamics dynamics)
+    {
+        Expr[] rates = [.. dynamics.States.Select((state, i) => Derivative.Of(Outflow(i), state))];
         var atStart = dynamics.States.Zip(dynamics.Initial).ToDictionary();
-        Expr[] rates = [.. dynamics.States.Select((state, i) => Derivative.Of(Expr.Sum(dynamics.Leaving[i].Select(flow => dynamics.Rates[flow])), state))];
-        rates = Expr.Substitute(rates, atStart.GetValueOrDefault);
-        var (sweep, time) = (experiment.Sweep, experiment.Time);
-        var formula = new Formula(rates, [Expr.Time, .. sweep.Inputs]);
+        return Expr.Substitute(rates, atStart.GetValueOrDefault);
+
+        Expr Outflow(int state) => Expr.Sum(dynamics.Leaving[state].Select(flow => dynamics.Rates[flow]));
+    }
+
+    private static IEnumerable<(int Point, double Time)> PointsAndTimes(Sweep sweep, TimeGrid grid, bool movesWithTime)
+    {
+        foreach (int point in sweep.Spread(PointsChecked)) yield return (point, 0);
+        if (!movesWithTime) yield break;
 
         // Seasons and schedules are followed through the run, at the two ends of the sweep.
-        int times = rates.Any(rate => rate.Variation.HasFlag(Variation.Time)) ? Math.Min(time.Steps, TimesChecked) : 1;
-        IEnumerable<(int Point, double Time)> cases = sweep.Spread(PointsChecked).Select(point => (point, 0.0))
-            .Concat(sweep.Spread(2).SelectMany(point => Enumerable.Range(1, times - 1).Select(i => (point, time.TimeAt((long)i * time.Steps / times)))));
-        return cases.SelectMany(at =>
-            formula.Evaluate([at.Time, .. sweep.ValuesAt(at.Point)]).Select((rate, state) => (rate, state, experiment.ScenarioOf(at.Point, policy), at.Time)));
+        int times = Math.Min(grid.Steps, TimesChecked);
+        foreach (int point in sweep.Spread(2))
+        {
+            for (long i = 1; i < times; i++) yield return (point, grid.TimeAt(i * grid.Steps / times));
+        }
     }
+
+    /// <summary>The rate per head at which a state is left, in one scenario at one time.</summary>
+    private readonly record struct ExitRate(double Rate, int State, int Scenario, double Time);
 }

@@ -27,7 +27,8 @@ internal sealed class FailedRates(Experiment experiment) : IPointTask
         {
             foreach (var (policy, table) in summaries.Index())
             {
-                if (table[place, table.Cells - 1].Max is not (> 0 and var number)) continue;
+                double number = table[place, table.Cells - 1].Max;
+                if (!(number > 0)) continue;
                 string flow = experiment.Model.Flows[(int)number - 1].Name;
                 Summary failed = table[place, failedCells.Value[policy]];
                 string cause = $"The rate of {flow} was negative or not finite on some paths.";

@@ -11,8 +11,8 @@ using MalariaHpc.Language.Text;
 namespace MalariaHpc.Studies.WholeNumbers;
 
 /// <summary>
-/// Warns where exponential exits make a population drift. It follows the mean of the step under both exit rules, for each
-/// population that has births: a population is the compartments that flows join.
+/// Warns where exponential exits make a population drift. It follows the mean of the step under both exit rules, for
+/// each population that has births: a population is the compartments that flows join.
 /// </summary>
 internal sealed class PopulationDrift : IPointTask
 {
@@ -33,24 +33,39 @@ internal sealed class PopulationDrift : IPointTask
     public void Run(PointRange points, double[] schedules, Worker worker, ResultBatch results)
     {
         if (populations.Count == 0) return;
-        foreach (int point in experiment.Sweep.Spread(PointsChecked).Where(point => point >= points.First && point < points.End))
+        foreach (int point in experiment.Sweep.Spread(PointsChecked))
         {
-            int length = experiment.ScheduleLength, offset = (point - points.First) * length;
-            PathBatch batch = experiment.Batch(new(point, 1), 0, 1, schedules[offset..(offset + length)]);
-            double[][] cells = [.. programs.Value.Programs.Select(program => new double[program.Cells])];
-            worker.Runner(programs.Value).Observe(batch, (program, cell, values) => cells[program][cell] = values[0], worker.Aside);
+            if (point < points.First || point >= points.End) continue;
+            int length = experiment.ScheduleLength;
+            int offset = (point - points.First) * length;
+            double[][] cells = SizesAt(point, schedules[offset..(offset + length)], worker);
 
             int policies = experiment.Policies.Count;
             for (int policy = 0; policy < policies; policy++)
-                results.Notices.AddRange(Drifts(cells[policy], cells[policies + policy], experiment.ScenarioOf(point, policy)));
+            {
+                int scenario = experiment.ScenarioOf(point, policy);
+                results.Notices.AddRange(Drifts(cells[policy], cells[policies + policy], scenario));
+            }
         }
+    }
+
+    /// <summary>For each state, those that a flow joins it to.</summary>
+    private static ILookup<int, int> Neighbours(Model model)
+    {
+        List<(int State, int Neighbour)> links = [];
+        foreach (Flow flow in model.Flows)
+        {
+            if (flow is not { From: { } from, To: { } to }) continue;
+            links.Add((from, to));
+            links.Add((to, from));
+        }
+
+        return links.ToLookup(link => link.State, link => link.Neighbour);
     }
 
     private static List<State[]> PopulationsWithBirths(Model model)
     {
-        Flow[] passages = [.. model.Flows.Where(flow => flow is { From: not null, To: not null })];
-        ILookup<int, int> neighbours = passages.SelectMany(flow => (int[][])[[flow.From ?? 0, flow.To ?? 0], [flow.To ?? 0, flow.From ?? 0]])
-            .ToLookup(pair => pair[0], pair => pair[1]);
+        ILookup<int, int> neighbours = Neighbours(model);
         var seen = new HashSet<int>();
         var populations = new List<State[]>();
         foreach (Flow birth in model.Flows)
@@ -64,14 +79,33 @@ internal sealed class PopulationDrift : IPointTask
         return populations;
     }
 
+    private static Outcome SizeOf(State[] members, MeasureKind kind)
+    {
+        var size = new Measure(kind, Expr.Sum(members.Select(state => state.Symbol)));
+        return new(size.Symbol.Name, size.Symbol, [size]);
+    }
+
+    private static string NameOf(State[] members)
+    {
+        string first = string.Join(" + ", members.Take(4).Select(state => state.Name));
+        return members.Length > 4 ? $"{first} + ..." : first;
+    }
+
+    /// <summary>The cells of each policy under linear exits, then of each under exponential ones.</summary>
+    private double[][] SizesAt(int point, double[] schedules, Worker worker)
+    {
+        PathBatch batch = experiment.Batch(new(point, 1), 0, 1, schedules);
+        double[][] cells = [.. programs.Value.Programs.Select(program => new double[program.Cells])];
+        var runner = worker.Runner(programs.Value);
+        runner.Observe(batch, (program, cell, values) => cells[program][cell] = values[0], worker.Aside);
+        return cells;
+    }
+
     /// <summary>For each population, its final size and then its largest.</summary>
     private IEnumerable<StepProgram> ProgramsOf(ExitRule rule)
     {
-        Outcome[] sizes = [.. populations.SelectMany(members => (MeasureKind[])[MeasureKind.Final, MeasureKind.Peak], (members, kind) =>
-        {
-            var size = new Measure(kind, Expr.Sum(members.Select(state => state.Symbol)));
-            return new Outcome(size.Symbol.Name, size.Symbol, [size]);
-        })];
+        MeasureKind[] kinds = [MeasureKind.Final, MeasureKind.Peak];
+        Outcome[] sizes = [.. populations.SelectMany(_ => kinds, SizeOf)];
         return experiment.Policies.Select((_, policy) => ProgramBuilder.Build(experiment.SimulationOf(policy) with
         {
             Scheme = new MeanLeap(rule),
@@ -85,17 +119,17 @@ internal sealed class PopulationDrift : IPointTask
     {
         foreach (var (index, members) in populations.Index())
         {
-            int final = 2 * index, peak = final + 1;
+            int final = 2 * index;
+            int peak = final + 1;
             double noticeable = Math.Max(0.5, Tolerated * linear[peak]);
             int cell = Math.Abs(exponential[final] - linear[final]) > noticeable ? final : peak;
             if (!(Math.Abs(exponential[cell] - linear[cell]) > noticeable)) continue;
 
-            string name = string.Join(" + ", members.Take(4).Select(state => state.Name)) + (members.Length > 4 ? " + ..." : "");
-            yield return new(
-                $"drift of {members[0].Name}",
-                $"Under exits = \"exponential\" the population {name} drifts: it {(cell == final ? "ends" : "peaks")} near "
-                + $"{exponential[cell].Show(3)}, where its rates give {linear[cell].Show(3)}. Set ensemble.exits = \"linear\".",
-                scenario);
+            string verb = cell == final ? "ends" : "peaks";
+            string message = $"Under exits = \"exponential\" the population {NameOf(members)} drifts: "
+                + $"it {verb} near {exponential[cell].Show(3)}, where its rates give {linear[cell].Show(3)}. "
+                + "Set ensemble.exits = \"linear\".";
+            yield return new($"drift of {members[0].Name}", message, scenario);
         }
     }
 }
