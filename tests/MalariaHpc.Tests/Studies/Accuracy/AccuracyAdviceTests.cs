@@ -37,7 +37,8 @@ public sealed class AccuracyAdviceTests : IDisposable
         IReadOnlyList<string> warnings = sandbox.Run(job, Growth).Record.Warnings;
 
         Assert.NotEmpty(warnings);
-        Assert.Empty(sandbox.Run(job, Growth, "time.step=" + Assert.Single(warnings.Select(StepIn).Distinct())).Record.Warnings);
+        string advised = "time.step=" + Assert.Single(warnings.Select(StepIn).Distinct());
+        Assert.Empty(sandbox.Run(job, Growth, advised).Record.Warnings);
     }
 
     [Fact]
@@ -50,7 +51,12 @@ public sealed class AccuracyAdviceTests : IDisposable
     }
 
     [Theory]
-    [InlineData("outcomes = { a = 'final(A + B) - 1000', b = 'peak(abs(drift))', c = 'total(drift)', d = 'final(A) + final(B) - 1000' }")]
+    [InlineData("""
+        outcomes.a = 'final(A + B) - 1000'
+        outcomes.b = 'peak(abs(drift))'
+        outcomes.c = 'total(drift)'
+        outcomes.d = 'final(A) + final(B) - 1000'
+        """)]
     [InlineData("outcomes.a = 'final(drift)'\nnoise.k = 0.001\nensemble.paths = 256")]
     [InlineData("output.series = ['drift']")]
     public void What_is_pure_rounding_is_not_called_a_bias(string job)
@@ -65,7 +71,8 @@ public sealed class AccuracyAdviceTests : IDisposable
     public void A_tiny_outcome_is_still_checked()
     {
         const string Model = "states = { Big = 1e9, X = 1 }\nflows.loss = { from = 'X', rate = '0.5 * X' }";
-        Assert.Contains("biases x", Assert.Single(sandbox.Run(Euler + "time.end = 70\noutcomes.x = 'final(X)'", Model).Record.Warnings));
+        ResultFolder longRun = sandbox.Run(Euler + "time.end = 70\noutcomes.x = 'final(X)'", Model);
+        Assert.Contains("biases x", Assert.Single(longRun.Record.Warnings));
     }
 
     [Theory]
@@ -90,7 +97,8 @@ public sealed class AccuracyAdviceTests : IDisposable
         ResultFolder results = sandbox.Run(job, new CpuDevice(1));
 
         Assert.Equal([1, 5000], results.Read("series_accuracy", 1).Select(row => row["time"]));
-        Near(200 * (Math.Pow(0.9, 10) - Math.Pow(0.95, 20)), results.Read("series_accuracy").First()["step_bias"], 1e-10);
+        double bias = 200 * (Math.Pow(0.9, 10) - Math.Pow(0.95, 20));
+        Near(bias, results.Read("series_accuracy").First()["step_bias"], 1e-10);
         SameResults(results, sandbox.Run(job, new CpuDevice(3, 128)));
     }
 
@@ -129,7 +137,12 @@ public sealed class AccuracyAdviceTests : IDisposable
     [Fact]
     public void The_notes_of_format_1_give_a_difference_the_errors_of_its_two_means()
     {
-        const string Job = "time.end = 10\nnoise.k = 0.05\noutcomes.x = 'final(X)'\npolicies = { a = {}, b = { u = 0.1 } }";
+        const string Job = """
+            time.end = 10
+            noise.k = 0.05
+            outcomes.x = 'final(X)'
+            policies = { a = {}, b = { u = 0.1 } }
+            """;
         Experiment experiment = sandbox.Read(Job, Report.ReportPage.Decay).Experiment;
         using var worker = new Worker(new CpuDevice(1));
         var study = new OutcomeAccuracy(experiment);
@@ -140,7 +153,8 @@ public sealed class AccuracyAdviceTests : IDisposable
         results[released.Schema].Append(released, 0, released.Count);
 
         var batch = experiment.Batch(point, 0, 64, []);
-        study.Conclude(point, worker.Runner(experiment.Programs()).Summarise(batch, experiment.Rules, worker.Aside), results);
+        var summaries = worker.Runner(experiment.Programs()).Summarise(batch, experiment.Rules, worker.Aside);
+        study.Conclude(point, summaries, results);
 
         Rows means = results[OutcomeAccuracy.Schema];
         Row difference = results[Margins.Schema][2];

@@ -62,8 +62,9 @@ public sealed class SamplingTests : IDisposable
 
         // Each input is randomised on its own, so one seed gives four trials.
         string[] inputs = ["a", "b", "c", "drift"];
-        string drawn = string.Concat(inputs.Select(name => $"uncertainty.inputs.{name}.normal = [0, 1]\noutcomes.{name} = '{name}'\n"));
-        Experiment experiment = sandbox.ReadStill(drawn + $"uncertainty.design = '{design}'\nensemble.paths = {Paths}").Experiment;
+        var lines = inputs.Select(name => $"uncertainty.inputs.{name}.normal = [0, 1]\noutcomes.{name} = '{name}'\n");
+        string job = string.Concat(lines) + $"uncertainty.design = '{design}'\nensemble.paths = {Paths}";
+        Experiment experiment = sandbox.ReadStill(job).Experiment;
         IEnumerable<int> seeds = Enumerable.Range(1, Trials / inputs.Length);
         foreach (double[] draws in seeds.SelectMany(seed => experiment.WithSeed(seed).OutcomesByPath(0, Paths)))
         {
@@ -72,7 +73,8 @@ public sealed class SamplingTests : IDisposable
                 Summary sample = summariser.Summarise(Array.ConvertAll(draws, z => of(z)), rules, []);
                 var error = SamplingError.Of(sample, rounding: 0);
                 bool isYesOrNo = sample.Min is 0 or 1 && sample.Max is 0 or 1;
-                double margin = error.IsDoubted && isYesOrNo ? SamplingError.OfShare(sample, isDifference: false) : error.Margin;
+                bool usesShare = error.IsDoubted && isYesOrNo;
+                double margin = usesShare ? SamplingError.OfShare(sample, isDifference: false) : error.Margin;
                 if (error.IsDoubted) doubts[i]++;
                 if (Math.Abs(sample.Mean - mean) > margin) misses[i]++;
             }
@@ -83,7 +85,8 @@ public sealed class SamplingTests : IDisposable
         {
             TestContext.Current.TestOutputHelper.WriteLine($"{design}, {name}: {misses[i]} misses, {doubts[i]} doubts");
             Assert.True(Binomial.CDF(0.05, Trials, misses[i] - 1) < 0.9999, $"{name}: {misses[i]} misses");
-            Assert.True(!isOrdinary || Binomial.CDF(0.01, Trials, doubts[i] - 1) < 0.9999, $"{name}: {doubts[i]} doubts");
+            if (isOrdinary)
+                Assert.True(Binomial.CDF(0.01, Trials, doubts[i] - 1) < 0.9999, $"{name}: {doubts[i]} doubts");
         }
     }
 
@@ -93,11 +96,13 @@ public sealed class SamplingTests : IDisposable
     [InlineData("latin-hypercube")]
     public void A_rare_event_gets_a_warning_a_covering_interval_and_no_verdict(string design)
     {
-        ResultFolder results = Run(TwoPolicies + $"seed = 2\nuncertainty.design = '{design}'\noutcomes.rare = 'a - final(u) > 3.719'");
+        const string Rare = "outcomes.rare = 'a - final(u) > 3.719'";
+        ResultFolder results = Run(TwoPolicies + $"seed = 2\nuncertainty.design = '{design}'\n" + Rare);
         var difference = results.Read("margins").Single(row => row.Text("kind") == "difference");
 
         Assert.Contains(results.Record.Warnings, warning => warning.Contains("The difference in rare"));
-        Assert.InRange(Math.Abs(results.Read("comparisons").Single()["mean"] + 9.9e-5), 0, difference["sampling_margin"]);
+        double error = Math.Abs(results.Read("comparisons").Single()["mean"] + 9.9e-5);
+        Assert.InRange(error, 0, difference["sampling_margin"]);
         Assert.InRange(difference["sampling_margin"], 3e-4, 1e-3);
         Assert.Equal((0, 0), (difference["step_bias"], difference["step_bias_se"]));
         Assert.Contains("cannot compare", new ReportPage(results).Answer);
@@ -124,7 +129,8 @@ public sealed class SamplingTests : IDisposable
         ResultFolder heavy = Run(TwoPolicies + $"outcomes.y = '{Tail}'");
         ResultFolder light = Run(TwoPolicies + $"outcomes = {{ y = 'log({Tail})', passes = '{Tail} > 10' }}");
 
-        Assert.Equal(2, heavy.Record.Warnings.Count(warning => warning.Contains("long tail") && warning.Contains("logarithm")));
+        int named = heavy.Record.Warnings.Count(text => text.Contains("long tail") && text.Contains("logarithm"));
+        Assert.Equal(2, named);
         Assert.All(heavy.Read("margins"), row => Assert.True(double.IsNaN(row["sampling_margin"])));
         Assert.Contains("cannot compare", new ReportPage(heavy).Answer);
         Assert.Empty(light.Record.Warnings);
@@ -169,12 +175,18 @@ public sealed class SamplingTests : IDisposable
     [Fact]
     public void A_rule_that_no_path_set_off_is_not_called_the_same()
     {
-        ResultFolder results = sandbox.Run(
-            "time.end = 2\nnoise.beta = 0.01\nensemble.paths = 256\npolicies = { none = {}, late = { u = 'I > 500' } }\n"
-            + "outcomes = { infected = 'final(I)', other = 'final(Other)' }", Epidemic);
+        const string Job = """
+            time.end = 2
+            noise.beta = 0.01
+            ensemble.paths = 256
+            policies = { none = {}, late = { u = 'I > 500' } }
+            outcomes = { infected = 'final(I)', other = 'final(Other)' }
+            """;
+        ResultFolder results = sandbox.Run(Job, Epidemic);
 
         Assert.Contains("The difference in infected is 0 on all 256 paths", Assert.Single(results.Record.Warnings));
-        Assert.Matches("infected: .* cannot compare with it.\nother: .* the same under late", new ReportPage(results).Answer);
+        string answer = new ReportPage(results).Answer;
+        Assert.Matches("infected: .* cannot compare with it.\nother: .* the same under late", answer);
     }
 
     private ResultFolder Run(string job, params string[] overrides) =>

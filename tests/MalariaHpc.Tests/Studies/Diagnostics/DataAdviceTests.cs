@@ -13,7 +13,14 @@ public sealed class DataAdviceTests : AdviceBench
         flows.loss = { from = "X", rate = "a * c * r * X" }
         """;
 
-    private const string Fitting = "time.end = 20\n[fit]\ndata = 'data.csv'\nobserve.y = 'loss'\nestimate.r = { min = 0.01, max = 3 }\n";
+    private const string Fitting = """
+        time.end = 20
+        [fit]
+        data = 'data.csv'
+        observe.y = 'loss'
+        estimate.r = { min = 0.01, max = 3 }
+
+        """;
 
     private const string Inflow = "states.X = 0\nparameters.a = 0\nflows.f = { to = 'X', rate = 'a' }";
 
@@ -98,7 +105,13 @@ public sealed class DataAdviceTests : AdviceBench
     public void Two_answers_are_settled_by_narrowing_the_range_to_the_one_that_is_named()
     {
         WriteLosses(0.2, (t, _) => 4 + (0.1 * Wobble(t)));
-        const string Job = "time.end = 20\n[fit]\ndata = 'data.csv'\nobserve.y = 'a^2'\nestimate.a = { min = -5, max = 5 }";
+        const string Job = """
+            time.end = 20
+            [fit]
+            data = 'data.csv'
+            observe.y = 'a^2'
+            estimate.a = { min = -5, max = 5 }
+            """;
         double rival = double.Parse(Find(Warning(Sandbox.Run(Job, Decay), "Narrow the ranges"), @"a = (-?[\d.]+)"));
 
         var followed = Sandbox.Run(Job, Decay, $"fit.estimate.a={{ min = {rival - 1}, max = {rival + 1} }}");
@@ -140,7 +153,8 @@ public sealed class DataAdviceTests : AdviceBench
     /// <summary>An error that is fixed, and unlike any model here.</summary>
     private static double Wobble(double t) => Math.Sin(1 + (t * t));
 
-    private static Row Estimate(ResultFolder results, string name) => results.Read("fit").Single(row => row.Text("name") == name);
+    private static Row Estimate(ResultFolder results, string name) =>
+        results.Read("fit").Single(row => row.Text("name") == name);
 
     private static void Covers(double value, ResultFolder results, string name = "r") =>
         WithinSamplingError(value, Estimate(results, name)["estimate"], Estimate(results, name)["se"]);
@@ -152,7 +166,10 @@ public sealed class DataAdviceTests : AdviceBench
     }
 
     private ResultFolder RunTable(string keys, params string[] overrides) =>
-        Sandbox.Run($"time.end = 4\nparameters.a = {{ file = 'a.csv', column = 'a', interpolation = 'hold'{keys} }}", Inflow, overrides);
+        Sandbox.Run(
+            $"time.end = 4\nparameters.a = {{ file = 'a.csv', column = 'a', interpolation = 'hold'{keys} }}",
+            Inflow,
+            overrides);
 
     /// <summary>Writes what is observed of the loss from 1,000 in each unit of time.</summary>
     private void WriteLosses(double rate, Func<double, double, double> observed)

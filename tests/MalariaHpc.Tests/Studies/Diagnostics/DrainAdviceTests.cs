@@ -65,7 +65,8 @@ public sealed class DrainAdviceTests : AdviceBench
     [Fact]
     public void A_rate_per_head_is_mended_by_the_factor_that_is_named()
     {
-        string factor = Find(Assert.Single(Sandbox.Read(Campaign, Doses("0.01")).Notices).Message, @"multiply it by (\w+)");
+        string notice = Assert.Single(Sandbox.Read(Campaign, Doses("0.01")).Notices).Message;
+        string factor = Find(notice, @"multiply it by (\w+)");
         var followed = Sandbox.Run(Campaign, Doses($"0.01 * {factor}"));
         NoWarning(followed);
         Near(1000 * (1 - Math.Exp(-0.6)), followed.Outcome("V")["mean"], 1e-10);
@@ -74,7 +75,8 @@ public sealed class DrainAdviceTests : AdviceBench
     [Fact]
     public void A_loss_with_a_minus_sign_is_mended_by_dropping_it()
     {
-        Assert.Contains("a loss has a positive rate", Assert.Single(Sandbox.Read(Campaign, Doses("-0.01 * S")).Notices).Message);
+        string notice = Assert.Single(Sandbox.Read(Campaign, Doses("-0.01 * S")).Notices).Message;
+        Assert.Contains("a loss has a positive rate", notice);
         Assert.Empty(Sandbox.Read(Campaign, Doses("0.01 * S")).Notices);
     }
 
@@ -123,7 +125,7 @@ public sealed class DrainAdviceTests : AdviceBench
         Assert.Equal(isBlamed, results.Record.Warnings.Any(warning => warning.Contains("vaccination")));
     }
 
-    /// <summary>Everyone is vaccinated on every path, which a run with chance cannot tell from a rare failure.</summary>
+    /// <summary>Everyone is vaccinated on every path, which a random run cannot tell from a rare failure.</summary>
     private static void NoWarningButOfSpread(ResultFolder results) =>
         Assert.All(results.Record.Warnings, warning => Assert.StartsWith("V is 1000 on all", warning));
 

@@ -40,14 +40,21 @@ public sealed class NoiseAdviceTests : AdviceBench
         job = job.Replace($"{Find(warning, @"remove (noise\.\w+)")} = 0.1", "");
         model = model.Replace($", {Find(warning, "remove (signed = true) from Z")}", "");
         string start = $"initial.{Find(warning, @"start (\w+) from a whole number")}=20";
-        NoWarning(Sandbox.Run(job, model, Setting(warning, "ensemble.scheme"), Setting(warning, "ensemble.precision"), start));
+        string scheme = Setting(warning, "ensemble.scheme");
+        string precision = Setting(warning, "ensemble.precision");
+        NoWarning(Sandbox.Run(job, model, scheme, precision, start));
     }
 
     [Fact]
     public void Noise_on_a_rate_per_head_is_mended_by_a_shorter_step()
     {
         // Geometric Brownian motion: log X at time 1 has the standard deviation σ.
-        const string Job = "time = { end = 1, step = 0.25 }\nnoise.k = 1\nensemble.paths = 4000\noutcomes.x = 'log(final(X))'";
+        const string Job = """
+            time = { end = 1, step = 0.25 }
+            noise.k = 1
+            ensemble.paths = 4000
+            outcomes.x = 'log(final(X))'
+            """;
         const string Model = "states.X = 1\nparameters.k = 0.1\nflows.d = { from = 'X', rate = 'k * X' }";
         var results = Sandbox.Run(Job, Model);
         Assert.Contains("shorter step", Warning(results, "limited near zero"));
@@ -65,7 +72,8 @@ public sealed class NoiseAdviceTests : AdviceBench
         string warning = Warning(Sandbox.Run(Job + "noise.a = 3", Arrivals), "limited near zero");
         NoWarning(Sandbox.Run(Job + "noise.a = 0.1", Arrivals));
 
-        var drawn = Sandbox.Run($"{Job}{Find(warning, @"\[uncertainty[\w.]*\]")}\na = {{ uniform = [2, 8] }}", Arrivals);
+        string section = Find(warning, @"\[uncertainty[\w.]*\]");
+        var drawn = Sandbox.Run($"{Job}{section}\na = {{ uniform = [2, 8] }}", Arrivals);
         NoWarning(drawn);
         Near(Math.Sqrt(3) * 10 * (1 - Math.Exp(-0.1)), drawn.Outcome("X")["sd"], 0.01);
     }

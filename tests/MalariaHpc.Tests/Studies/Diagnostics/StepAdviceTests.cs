@@ -29,7 +29,8 @@ public sealed class StepAdviceTests : AdviceBench
 
         var followed = Sandbox.Run(job, Chain, Assert.Single(Steps(results)));
         NoWarning(followed, "too long");
-        Near(1 - ((1 + (2 * k)) * Math.Exp(-2 * k)), followed.Read("series").Last(row => row.Text("variable") == "Y")["mean"], 2e-3);
+        double lastY = followed.Read("series").Last(row => row.Text("variable") == "Y")["mean"];
+        Near(1 - ((1 + (2 * k)) * Math.Exp(-2 * k)), lastY, 2e-3);
     }
 
     [Theory]
@@ -59,7 +60,11 @@ public sealed class StepAdviceTests : AdviceBench
     [Fact]
     public void One_step_serves_both_a_fast_rate_and_a_short_pulse()
     {
-        const string Job = "time = { end = 1, step = 0.1 }\nparameters.k = 90\npolicies.a.u = 't >= 130 / 365 and t < 133 / 365'";
+        const string Job = """
+            time = { end = 1, step = 0.1 }
+            parameters.k = 90
+            policies.a.u = 't >= 130 / 365 and t < 133 / 365'
+            """;
         var results = Sandbox.Run(Job, Chain);
 
         string step = Setting(Warning(results, "misses it"), "time.step");
@@ -117,7 +122,8 @@ public sealed class StepAdviceTests : AdviceBench
     public void Either_remedy_for_times_off_the_grid_is_accepted(string time)
     {
         string job = $"time = {{ {time} }}";
-        string[] remedies = Assert.Throws<InputException>(() => Sandbox.Read(job, Chain)).Cause.Split("; set ")[1].Split(", or ");
+        string cause = Assert.Throws<InputException>(() => Sandbox.Read(job, Chain)).Cause;
+        string[] remedies = cause.Split("; set ")[1].Split(", or ");
         Assert.Equal(2, remedies.Length);
         foreach (string remedy in remedies)
         {

@@ -64,7 +64,8 @@ public sealed class StudyAdviceTests : AdviceBench
     public void A_control_without_a_least_cost_converges_with_bounds()
     {
         string bounded = Controlled("X", "-u");
-        Assert.Contains("a min and a max", Warning(Sandbox.Run(Optimising, bounded.Replace(", max = 1", "")), "did not converge"));
+        string unbounded = bounded.Replace(", max = 1", "");
+        Assert.Contains("a min and a max", Warning(Sandbox.Run(Optimising, unbounded), "did not converge"));
         HasPlan(1, Sandbox.Run(Optimising, bounded));
     }
 
@@ -84,7 +85,8 @@ public sealed class StudyAdviceTests : AdviceBench
     [Fact]
     public void An_event_that_may_never_come_is_capped_as_the_warning_says()
     {
-        string form = Find(Warning(Sandbox.Run(Varying + "outcomes.y = 'first(t > 2 * a)'", Still), "is null"), @"min\(first\(\.\.\.\), [^)]*\)");
+        string warning = Warning(Sandbox.Run(Varying + "outcomes.y = 'first(t > 2 * a)'", Still), "is null");
+        string form = Find(warning, @"min\(first\(\.\.\.\), [^)]*\)");
         var followed = Sandbox.Run($"{Varying}outcomes.y = '{form.Replace("...", "t > 2 * a")}'", Still);
         NoWarning(followed, "sensitivity");
         HasIndex(1, followed);
@@ -95,7 +97,8 @@ public sealed class StudyAdviceTests : AdviceBench
     {
         // Two events of chance q must coincide, so each input has the total index 1 / (1 + q).
         const string Job = Varying + "outcomes.y = 'a > 0.93 and b > 0.93'";
-        var followed = Sandbox.Run(Job, Still, Setting(Warning(Sandbox.Run(Job, Still), "too narrow"), "sensitivity.samples"));
+        string warning = Warning(Sandbox.Run(Job, Still), "too narrow");
+        var followed = Sandbox.Run(Job, Still, Setting(warning, "sensitivity.samples"));
         NoWarning(followed, "Sobol");
         HasIndex(1 / 1.07, followed);
     }
@@ -103,7 +106,8 @@ public sealed class StudyAdviceTests : AdviceBench
     [Fact]
     public void A_long_tail_is_mended_by_the_logarithm()
     {
-        Assert.Contains("logarithm", Warning(Sandbox.Run(Varying + "outcomes.y = '1 / (a^2 * b)'", Still), "too narrow"));
+        string warning = Warning(Sandbox.Run(Varying + "outcomes.y = '1 / (a^2 * b)'", Still), "too narrow");
+        Assert.Contains("logarithm", warning);
         var followed = Sandbox.Run(Varying + "outcomes.y = 'log(1 / (a^2 * b))'", Still, "sensitivity.samples=4096");
         NoWarning(followed, "Sobol");
         HasIndex(0.8, followed);

@@ -36,16 +36,21 @@ public abstract class FitBench : IDisposable
         $"[time]\nend = 20\n[fit]\ndata = \"data.csv\"\n[fit.observe]\n{observe}\n[fit.estimate]\n{estimate}\n{more}";
 
     /// <summary>What leaves X in the unit of time from t.</summary>
-    protected static double Lost(double t, double rate, double start = 1000) => start * (Math.Exp(-rate * t) - Math.Exp(-rate * (t + 1)));
+    protected static double Lost(double t, double rate, double start = 1000) =>
+        start * (Math.Exp(-rate * t) - Math.Exp(-rate * (t + 1)));
 
     /// <summary>An error that is fixed, and unlike any model here.</summary>
     protected static double Wobble(double t) => Math.Sin(1 + (t * t));
 
-    private protected static Row Estimate(ResultFolder folder, string name) => folder.Read("fit").Single(row => row.Text("name") == name);
+    private protected static Row Estimate(ResultFolder folder, string name) =>
+        folder.Read("fit").Single(row => row.Text("name") == name);
 
-    private protected static void Warns(ResultFolder folder, string words) => Assert.Contains(folder.Record.Warnings, warning => warning.Contains(words));
+    private protected static void Warns(ResultFolder folder, string words) =>
+        Assert.Contains(folder.Record.Warnings, warning => warning.Contains(words));
 
     /// <summary>Writes the columns y and z for t = 0 to 19.</summary>
     protected void WriteData(Func<double, double> y, Func<double, double> z = null) =>
-        Sandbox.Write("data.csv", "t,y,z\n" + string.Concat(Enumerable.Range(0, 20).Select(t => $"{t},{y(t):R},{z?.Invoke(t):R}\n")));
+        Sandbox.Write(
+            "data.csv",
+            "t,y,z\n" + string.Concat(Enumerable.Range(0, 20).Select(t => $"{t},{y(t):R},{z?.Invoke(t):R}\n")));
 }

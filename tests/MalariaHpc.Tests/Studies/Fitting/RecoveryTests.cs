@@ -21,8 +21,11 @@ public sealed class RecoveryTests : FitBench
     public void Exact_data_give_back_a_rate_an_initial_state_a_control_and_a_reporting_rate(string loss)
     {
         WriteData(t => 0.4 * (0.15 / 0.2) * Lost(t, 0.2, 5000), t => 5000 * Math.Exp(-0.2 * t));
-        ResultFolder folder = Sandbox.Run(Job("y = \"reporting * loss\"\nz = \"X\"", "X = { min = 0, max = 1e5 }\nu = {}\nreporting = { min = 0, max = 1 }", "[parameters]\nr = 0.15"), Decay, $"fit.loss={loss}");
-        foreach (var (name, truth) in new[] { ("X", 5000), ("u", 0.05), ("reporting", 0.4) }) Near(truth, Estimate(folder, name)["estimate"], 1e-5);
+        const string Estimates = "X = { min = 0, max = 1e5 }\nu = {}\nreporting = { min = 0, max = 1 }";
+        string job = Job("y = \"reporting * loss\"\nz = \"X\"", Estimates, "[parameters]\nr = 0.15");
+        ResultFolder folder = Sandbox.Run(job, Decay, $"fit.loss={loss}");
+        foreach (var (name, truth) in new[] { ("X", 5000), ("u", 0.05), ("reporting", 0.4) })
+            Near(truth, Estimate(folder, name)["estimate"], 1e-5);
         Near(5000 * Math.Exp(-4), folder.Series("X", 20)["mean"], 1e-5);
         Assert.DoesNotContain(folder.Record.Warnings, warning => !warning.Contains("is for counts"));
     }
@@ -30,8 +33,17 @@ public sealed class RecoveryTests : FitBench
     [Fact]
     public void Periods_and_times_between_steps_are_met_exactly()
     {
-        const string Seasonal = "[states]\nX = 0\n[parameters]\np = 1\n[flows]\ngain = { to = \"X\", rate = \"p * (2 + cos(t))\" }";
-        Sandbox.Write("data.csv", "t,y,z\n" + string.Concat(Enumerable.Range(0, 50).Select(i => 0.037 * i).Select(t => $"{t:R},{Total(t + 0.037) - Total(t):R},{Total(t):R}\n")));
+        const string Seasonal = """
+            [states]
+            X = 0
+            [parameters]
+            p = 1
+            [flows]
+            gain = { to = "X", rate = "p * (2 + cos(t))" }
+            """;
+        IEnumerable<double> times = Enumerable.Range(0, 50).Select(i => 0.037 * i);
+        IEnumerable<string> lines = times.Select(t => $"{t:R},{Total(t + 0.037) - Total(t):R},{Total(t):R}\n");
+        Sandbox.Write("data.csv", "t,y,z\n" + string.Concat(lines));
         ResultFolder folder = Sandbox.Run(Job("y = \"gain\"\nz = \"X\"", "p = { min = 0, max = 10 }"), Seasonal);
         Assert.Equal(100, folder.Read("fitted").Count());
         // Simpson's rule at the step 0.1 is right to h⁴ / 2880 = 3.5e-8 of the cosine.
@@ -44,12 +56,15 @@ public sealed class RecoveryTests : FitBench
     public void A_straight_line_gets_the_errors_of_linear_regression()
     {
         const string Line = "[states]\nX = 1\n[parameters]\np = 1\n[flows]\ngain = { to = \"X\", rate = \"p\" }";
-        double[] t = [.. Enumerable.Range(0, 20).Select(i => (double)i)], y = [.. t.Select(time => 10 + (2 * time) + Wobble(time))];
+        double[] t = [.. Enumerable.Range(0, 20).Select(i => (double)i)];
+        double[] y = [.. t.Select(time => 10 + (2 * time) + Wobble(time))];
         WriteData(time => y[(int)time]);
-        ResultFolder folder = Sandbox.Run(Job("y = \"X\"", "p = { min = 0.1, max = 50 }\nX = { min = 0, max = 100 }"), Line);
+        const string Estimates = "p = { min = 0.1, max = 50 }\nX = { min = 0, max = 100 }";
+        ResultFolder folder = Sandbox.Run(Job("y = \"X\"", Estimates), Line);
 
         var (intercept, slope) = MathNet.Numerics.Fit.Line(t, y);
-        double squares = t.Zip(y, (time, value) => Math.Pow(value - intercept - (slope * time), 2)).Sum(), se = Math.Sqrt(squares / 18 / 665);
+        double squares = t.Zip(y, (time, value) => Math.Pow(value - intercept - (slope * time), 2)).Sum();
+        double se = Math.Sqrt(squares / 18 / 665);
         Near(slope, Estimate(folder, "p")["estimate"], 1e-6);
         Near(se, Estimate(folder, "p")["se"], 1e-6);
         Near(se * Math.Sqrt(123.5), Estimate(folder, "X")["se"], 1e-6);
@@ -69,12 +84,24 @@ public sealed class RecoveryTests : FitBench
         double[] y = [.. Enumerable.Range(0, 20).Select(t => Count(random, Lost(t, 0.2, 5000), k))];
         WriteData(t => y[(int)t]);
         ResultFolder folder = Sandbox.Run(Job("y = \"loss\"", RateAndStart), Decay, "fit.loss=negative-binomial");
-        double[] peak = [Estimate(folder, "r")["estimate"], Estimate(folder, "X")["estimate"], Likelihood.Dispersion([.. folder.Read("fitted").Select(row => (row["observed"], row["fitted"]))])];
-        foreach (var (i, factor) in from i in Enumerable.Range(0, 3) from factor in new[] { 0.999, 1.001 } select (i, factor))
-            Assert.True(LogLikelihood([.. peak.Select((value, j) => j == i ? value * factor : value)]) < LogLikelihood(peak), $"Value {i} times {factor} is better.");
+        var counts = folder.Read("fitted").Select(row => (row["observed"], row["fitted"]));
+        double[] peak =
+            [Estimate(folder, "r")["estimate"], Estimate(folder, "X")["estimate"], Likelihood.Dispersion([.. counts])];
+        for (int i = 0; i < 3; i++)
+        {
+            foreach (double factor in new[] { 0.999, 1.001 })
+            {
+                double[] moved = [.. peak];
+                moved[i] *= factor;
+                Assert.True(LogLikelihood(moved) < LogLikelihood(peak), $"Value {i} times {factor} is better.");
+            }
+        }
 
-        double LogLikelihood(double[] p) => y.Select((count, t) =>
-            SpecialFunctions.GammaLn(count + p[2]) - SpecialFunctions.GammaLn(p[2]) + (p[2] * Math.Log(p[2])) + (count * Math.Log(Lost(t, p[0], p[1]))) - ((count + p[2]) * Math.Log(p[2] + Lost(t, p[0], p[1])))).Sum();
+        double LogLikelihood(double[] p) => y.Select((count, t) => LogMass(count, Lost(t, p[0], p[1]), p[2])).Sum();
+
+        static double LogMass(double count, double mean, double size) =>
+            SpecialFunctions.GammaLn(count + size) - SpecialFunctions.GammaLn(size)
+            + (size * Math.Log(size)) + (count * Math.Log(mean)) - ((count + size) * Math.Log(size + mean));
     }
 
     /// <summary>Each data set is searched from the model's own values; the screen has its test below.</summary>
@@ -88,7 +115,8 @@ public sealed class RecoveryTests : FitBench
         Loss loss = Enum.Parse<Loss>(name);
         Estimate[] estimates = [new("r", "r", 0.01, 1, 0.3), new("X", "X", 100, 1e5, 1000)];
         double[] truth = [0.1, 5000];
-        Model model = estimates.Aggregate(ModelReader.Read(Decay, "decay"), (sofar, estimate) => sofar.With(estimate.Name, estimate.Input));
+        Model model = ModelReader.Read(Decay, "decay");
+        foreach (Estimate estimate in estimates) model = model.With(estimate.Name, estimate.Input);
         var problem = new FitProblem
         {
             Model = model,
@@ -100,27 +128,43 @@ public sealed class RecoveryTests : FitBench
             Loss = loss,
             At = model.At,
         };
-        var (random, code, covered) = (new System.Random(1), new TangentStep(problem, hasSlopes: true), new int[2]);
+        var random = new System.Random(1);
+        var code = new TangentStep(problem, hasSlopes: true);
+        int[] covered = new int[2];
         for (int trial = 0; trial < Trials; trial++)
         {
-            problem = problem with { Observations = [.. Enumerable.Range(0, 30).Select(t => new Observation(0, t, t, t + 1, Draw(Lost(t, truth[0], truth[1]))))] };
+            problem = problem with { Observations = [.. Enumerable.Range(0, 30).Select(Observe)] };
             var fit = MalariaHpc.Studies.Fitting.Fit.From(problem, code, [], new Worker(new CpuDevice(1)));
             Assert.True(fit.Best.HasConverged);
-            for (int i = 0; i < 2; i++) covered[i] += fit.Interval(i).Low <= truth[i] && truth[i] <= fit.Interval(i).High ? 1 : 0;
+            for (int i = 0; i < 2; i++)
+            {
+                var (low, high) = fit.Interval(i);
+                if (low <= truth[i] && truth[i] <= high) covered[i]++;
+            }
         }
 
-        Assert.All(covered, count => WithinSamplingError(0.95, (double)count / Trials, Math.Sqrt(0.95 * 0.05 / Trials)));
+        double se = Math.Sqrt(0.95 * 0.05 / Trials);
+        Assert.All(covered, count => WithinSamplingError(0.95, (double)count / Trials, se));
 
-        double Draw(double mean) => loss switch { Loss.LeastSquares => Math.Round(Normal.Sample(random, mean, 10)), Loss.Poisson => Poisson.Sample(random, mean), _ => Count(random, mean, 10) };
+        Observation Observe(int t) => new(0, t, t, t + 1, Draw(Lost(t, truth[0], truth[1])));
+
+        double Draw(double mean) => loss switch
+        {
+            Loss.LeastSquares => Math.Round(Normal.Sample(random, mean, 10)),
+            Loss.Poisson => Poisson.Sample(random, mean),
+            _ => Count(random, mean, 10),
+        };
     }
 
     [Fact]
     public void The_screen_finds_the_best_of_many_optima()
     {
         WriteData(t => Math.Sin(2.2 * t) + (0.05 * Wobble(t)));
-        ResultFolder folder = Sandbox.Run(Job("y = \"sin(r * t)\"", "r = { min = 0, max = 3 }", "[parameters]\na = 0"), Decay);
+        string job = Job("y = \"sin(r * t)\"", "r = { min = 0, max = 3 }", "[parameters]\na = 0");
+        ResultFolder folder = Sandbox.Run(job, Decay);
         Near(2.2, Estimate(folder, "r")["estimate"], 0.005);
     }
 
-    private static double Count(System.Random random, double mean, double k) => Poisson.Sample(random, Math.Max(1e-12, Gamma.Sample(random, k, k / mean)));
+    private static double Count(System.Random random, double mean, double k) =>
+        Poisson.Sample(random, Math.Max(1e-12, Gamma.Sample(random, k, k / mean)));
 }

@@ -11,7 +11,13 @@ public sealed class WarningTests : FitBench
     public void The_ghana_fit_meets_the_reference_and_says_how_poor_it_is()
     {
         Exit exit = Sandbox.Cli("run", Repository.Job("fit-ghana"), "--out", "out").Expect(0);
-        object[] errors = Query($"select count(*), sqrt(avg((observed - fitted)^2)), sqrt((1 - regr_r2(observed, time)) * var_pop(observed)) from '{Sandbox.PathOf("out", "fitted.parquet")}'")[0];
+        object[] errors = Query($"""
+            select
+                count(*),
+                sqrt(avg((observed - fitted)^2)),
+                sqrt((1 - regr_r2(observed, time)) * var_pop(observed))
+            from '{Sandbox.PathOf("out", "fitted.parquet")}'
+            """)[0];
         Assert.Equal(14L, errors[0]);
         Assert.InRange((double)errors[1], 965_000, 975_000);
         Assert.Matches($@"cases +14 +{errors[1]:F0} +\d+ +{errors[2]:F0} +the line is closer", exit.Output);
@@ -24,9 +30,12 @@ public sealed class WarningTests : FitBench
     [Fact]
     public void The_biting_rate_cannot_be_told_from_the_two_transmissions()
     {
-        ResultFolder folder = Sandbox.Run(JobReader.Read(Repository.Job("fit-ghana"), "time.step=1", "fit.estimate.beta_h={min=0.1,max=1}", "fit.estimate.beta_v={min=0.1,max=1}"));
+        string[] settings =
+            ["time.step=1", "fit.estimate.beta_h={min=0.1,max=1}", "fit.estimate.beta_v={min=0.1,max=1}"];
+        ResultFolder folder = Sandbox.Run(JobReader.Read(Repository.Job("fit-ghana"), settings));
         Warns(folder, "cannot tell b, beta_h and beta_v apart");
-        Assert.All(Query($"select se, low, high from '{folder.TablePath("fit")}' where name like 'b%'"), row => Assert.Equal([null, null, null], row));
+        var intervals = Query($"select se, low, high from '{folder.TablePath("fit")}' where name like 'b%'");
+        Assert.All(intervals, row => Assert.Equal([null, null, null], row));
     }
 
     [Fact]
@@ -34,7 +43,8 @@ public sealed class WarningTests : FitBench
     {
         const string Start = "X = { min = 0, max = 1e4 }\n";
         WriteData(t => Lost(t, 0.2) + Wobble(t));
-        ResultFolder plain = Sandbox.Run(Job("y = \"loss\"", Start + Rate), Decay), paired = Sandbox.Run(Job("y = \"loss\"", $"{Start}{Rate}\na = {{ min = 0.1, max = 10 }}"), Decay);
+        ResultFolder plain = Sandbox.Run(Job("y = \"loss\"", Start + Rate), Decay);
+        ResultFolder paired = Sandbox.Run(Job("y = \"loss\"", $"{Start}{Rate}\na = {{ min = 0.1, max = 10 }}"), Decay);
         Assert.Empty(plain.Record.Warnings);
         Assert.Contains("cannot tell r and a apart", Assert.Single(paired.Record.Warnings));
         Assert.True(double.IsNaN(Estimate(paired, "r")["se"]) && double.IsNaN(Estimate(paired, "a")["low"]));
@@ -45,28 +55,33 @@ public sealed class WarningTests : FitBench
     public void Two_answers_that_fit_alike_are_both_named()
     {
         WriteData(t => 4 + (0.1 * Wobble(t)));
-        Warns(Sandbox.Run(Job("y = \"weight^2\"", "weight = { min = -5, max = 5 }"), Decay), "Another start fits about as well with weight = ");
+        ResultFolder folder = Sandbox.Run(Job("y = \"weight^2\"", "weight = { min = -5, max = 5 }"), Decay);
+        Warns(folder, "Another start fits about as well with weight = ");
     }
 
     [Fact]
     public void Counts_that_scatter_too_much_for_the_poisson_are_pointed_out()
     {
         WriteData(t => Math.Round(Lost(t, 0.1, 1e5) * (1 + (0.3 * Wobble(t)))));
-        Warns(Sandbox.Run(Job("y = \"loss\"", Rate + "\nX = { min = 1, max = 1e6 }"), Decay, "fit.loss=poisson"), "negative-binomial");
+        string job = Job("y = \"loss\"", Rate + "\nX = { min = 1, max = 1e6 }");
+        Warns(Sandbox.Run(job, Decay, "fit.loss=poisson"), "negative-binomial");
     }
 
     [Fact]
     public void A_fit_that_leans_on_a_long_step_says_so()
     {
         WriteData(t => Lost(t, 1.5) + (0.01 * Wobble(t)));
-        Warns(Sandbox.Run(Job("y = \"loss\"", Rate + "\nX = { min = 1, max = 1e4 }"), Decay, "time.step=1"), "depends on the step");
+        string job = Job("y = \"loss\"", Rate + "\nX = { min = 1, max = 1e4 }");
+        Warns(Sandbox.Run(job, Decay, "time.step=1"), "depends on the step");
     }
 
     [Fact]
     public void An_estimate_that_acts_only_after_the_data_has_no_error()
     {
         WriteData(t => Lost(t, 0.2) + Wobble(t));
-        ResultFolder folder = Sandbox.Run(Job("y = \"loss\"", Rate + "\nweight = { min = 0, max = 2 }", "[parameters]\na = \"if(t < 50, 1, weight)\""), Decay);
+        const string AfterTheData = "[parameters]\na = \"if(t < 50, 1, weight)\"";
+        string job = Job("y = \"loss\"", Rate + "\nweight = { min = 0, max = 2 }", AfterTheData);
+        ResultFolder folder = Sandbox.Run(job, Decay);
         Warns(folder, "no observation moves with weight");
         Assert.True(double.IsNaN(Estimate(folder, "weight")["se"]));
         Near(0.2, Estimate(folder, "r")["estimate"], 0.01);

@@ -15,7 +15,9 @@ namespace MalariaHpc.Tests.Studies.Sensitivity;
 public sealed class SensitivityTests : IDisposable
 {
     private const string Ishigami = """
-        uncertainty.inputs = { a = { uniform = ["-pi", "pi"] }, b = { uniform = ["-pi", "pi"] }, c = { uniform = ["-pi", "pi"] } }
+        uncertainty.inputs.a.uniform = ["-pi", "pi"]
+        uncertainty.inputs.b.uniform = ["-pi", "pi"]
+        uncertainty.inputs.c.uniform = ["-pi", "pi"]
         ensemble.paths = 64
         [outcomes]
         y = "sin(a) + 7 * sin(b)^2 + 0.1 * c^4 * sin(a)"
@@ -41,7 +43,8 @@ public sealed class SensitivityTests : IDisposable
     {
         List<Row> rows = Run(Ishigami, "sensitivity.samples=16384");
 
-        foreach (var (input, first, total) in ((string, double, double)[])[("a", 0.3139, 0.5576), ("b", 0.4424, 0.4424), ("c", 0, 0.2437)])
+        (string, double, double)[] published = [("a", 0.3139, 0.5576), ("b", 0.4424, 0.4424), ("c", 0, 0.2437)];
+        foreach (var (input, first, total) in published)
         {
             Assert.Equal(first, Find(rows, "y", input, "first")["estimate"], 0.01);
             Assert.Equal(total, Find(rows, "y", input, "total")["estimate"], 0.01);
@@ -56,7 +59,8 @@ public sealed class SensitivityTests : IDisposable
         // Normal variables with correlation ρ have rank correlation (6/π) asin(ρ/2).
         const int Seeds = 100;
         double ra = 6 / Math.PI * Math.Asin(1 / Math.Sqrt(6)), rb = 6 / Math.PI * Math.Asin(-0.5 / Math.Sqrt(6));
-        double[] shares = [4 / 6.0, 1 / 6.0, 1 / 6.0], exact = [.. shares, .. shares, ra / Math.Sqrt(1 - (rb * rb)), rb / Math.Sqrt(1 - (ra * ra))];
+        double[] shares = [4 / 6.0, 1 / 6.0, 1 / 6.0];
+        double[] exact = [.. shares, .. shares, ra / Math.Sqrt(1 - (rb * rb)), rb / Math.Sqrt(1 - (ra * ra))];
         Experiment experiment = sandbox.ReadStill(Linear).Experiment;
 
         List<Row>[] trials = [.. Enumerable.Range(1, Seeds).Select(seed => Study(experiment.WithSeed(seed), 1024))];
@@ -66,11 +70,13 @@ public sealed class SensitivityTests : IDisposable
         {
             double[] estimates = [.. trials.Select(rows => rows[i]["estimate"])];
             WithinSamplingError(truth, estimates.Mean(), estimates.StandardDeviation() / Math.Sqrt(Seeds));
-            WithinSamplingError(0.95, trials.Average(rows => rows[i]["low"] <= truth && truth <= rows[i]["high"] ? 1 : 0), Math.Sqrt(0.95 * 0.05 / Seeds));
+            double covered = trials.Average(rows => rows[i]["low"] <= truth && truth <= rows[i]["high"] ? 1 : 0);
+            WithinSamplingError(0.95, covered, Math.Sqrt(0.95 * 0.05 / Seeds));
 
             // Nor are the intervals idly wide: the spread of 100 estimates is known to 7%.
             double se = trials.Select(rows => (rows[i]["high"] - rows[i]["low"]) / (2 * 2.3646)).RootMeanSquare();
-            WithinSamplingError(0, Math.Log(se / estimates.StandardDeviation()), Math.Sqrt((0.5 / Seeds) + (0.5 / (7 * Seeds))));
+            double logRatio = Math.Log(se / estimates.StandardDeviation());
+            WithinSamplingError(0, logRatio, Math.Sqrt((0.5 / Seeds) + (0.5 / (7 * Seeds))));
         }
     }
 
@@ -81,20 +87,29 @@ public sealed class SensitivityTests : IDisposable
             uncertainty.inputs = { a = { lognormal = [0, 1] }, b = { uniform = [0, 1] }, c = { beta = [2, 3] } }
             noise.drift = 0.5
             sensitivity = { methods = ["prcc"], samples = 1000 }
-            outcomes = { a = "a", b = "b", c = "c", smooth = "a * b - 4 * c + final(X)", tied = "(a > 1) + (b > c)", absent = "first(X > c - b) + a * b" }
+            outcomes.a = "a"
+            outcomes.b = "b"
+            outcomes.c = "c"
+            outcomes.smooth = "a * b - 4 * c + final(X)"
+            outcomes.tied = "(a > 1) + (b > c)"
+            outcomes.absent = "first(X > c - b) + a * b"
             """);
         List<Row> rows = [.. sandbox.Run(job).Read("sensitivity")];
 
         // The rows are the ensemble's own paths of the first eight randomisations.
-        double[][] paths = [.. job.Experiment.OutcomesByPath(0, 4000).Select(values => values.Where((_, i) => i % 32 < 8).ToArray())];
+        var everyPath = job.Experiment.OutcomesByPath(0, 4000);
+        double[][] paths = [.. everyPath.Select(values => values.Where((_, i) => i % 32 < 8).ToArray())];
         Assert.Contains(double.PositiveInfinity, paths[5]);
         foreach (var (y, outcome) in ((int, string)[])[(3, "smooth"), (4, "tied"), (5, "absent")])
         {
-            double[][] ranks = [.. paths.Select(values => values.Where((_, i) => double.IsFinite(paths[y][i])).Ranks())];
+            bool HasValue(double value, int path) => double.IsFinite(paths[y][path]);
+            double[][] ranks = [.. paths.Select(values => values.Where(HasValue).Ranks())];
             foreach (var (x, input) in ((string[])["a", "b", "c"]).Index())
             {
-                var others = Matrix<double>.Build.DenseOfColumnArrays([[.. ranks[0].Select(_ => 1.0)], .. ranks[..3].Where((_, i) => i != x)]);
-                Assert.Equal(Correlation.Pearson(Residuals(others, ranks[x]), Residuals(others, ranks[y])), Find(rows, outcome, input, "prcc")["estimate"], 1e-10);
+                double[] ones = [.. ranks[0].Select(_ => 1.0)];
+                var others = Matrix<double>.Build.DenseOfColumnArrays([ones, .. ranks[..3].Where((_, i) => i != x)]);
+                double expected = Correlation.Pearson(Residuals(others, ranks[x]), Residuals(others, ranks[y]));
+                Assert.Equal(expected, Find(rows, outcome, input, "prcc")["estimate"], 1e-10);
             }
         }
 
@@ -102,14 +117,16 @@ public sealed class SensitivityTests : IDisposable
         Assert.True(double.IsNaN(Find(rows, "a", "b", "prcc")["estimate"]));
         Assert.All(rows, row => Assert.Equal("prcc", row.Text("index")));
 
-        static Vector<double> Residuals(Matrix<double> x, double[] y) => Vector<double>.Build.Dense(y) - (x * x.QR().Solve(Vector<double>.Build.Dense(y)));
+        static Vector<double> Residuals(Matrix<double> x, double[] y) =>
+            Vector<double>.Build.Dense(y) - (x * x.QR().Solve(Vector<double>.Build.Dense(y)));
     }
 
     [Fact]
     public void A_constant_input_leaves_the_coefficients_of_the_others()
     {
         var random = new System.Random(1);
-        double[] x = [.. Enumerable.Range(0, 100).Select(_ => random.NextDouble())], y = [.. x.Select(value => value + random.NextDouble())];
+        double[] x = [.. Enumerable.Range(0, 100).Select(_ => random.NextDouble())];
+        double[] y = [.. x.Select(value => value + random.NextDouble())];
         var sample = new RankSample(inputCount: 2, outcomeCount: 1, x.Length);
         x.CopyTo(sample.Input(1));
         y.CopyTo(sample.Outcome(0));
@@ -130,17 +147,24 @@ public sealed class SensitivityTests : IDisposable
             rare = "(a > 3) * (b > 2.8)"
             """, "sensitivity.samples=1024"));
 
-        var nulls = Query($"select outcome from '{results.TablePath("sensitivity")}' group by outcome having count(estimate) + count(low) + count(high) = 0 and count(*) = 9 order by 1");
+        var nulls = Query($"""
+            select outcome from '{results.TablePath("sensitivity")}'
+            group by outcome having count(estimate) + count(low) + count(high) = 0 and count(*) = 9
+            order by 1
+            """);
         Assert.Equal(["constant", "never"], nulls.Select(row => (string)row[0]));
-        Assert.Contains(results.Record.Warnings, warning => warning.Contains("never is null") && warning.Contains("1,024 of 1,024 rows") && warning.Contains("too few"));
-        Assert.Contains(results.Record.Warnings, warning => warning.Contains("sometimes is null") && warning.Contains("For PRCC, 512 of 1,024 rows"));
+        Assert.Contains(results.Record.Warnings, warning =>
+            warning.Contains("never is null") && warning.Contains("1,024 of 1,024 rows") && warning.Contains("too few"));
+        Assert.Contains(results.Record.Warnings, warning =>
+            warning.Contains("sometimes is null") && warning.Contains("For PRCC, 512 of 1,024 rows"));
         Assert.Contains("rare", Assert.Single(results.Record.Warnings, warning => warning.Contains("too narrow")));
     }
 
     [Fact]
     public void Each_scenario_has_its_own_indices_with_the_same_bits_on_any_device()
     {
-        var job = sandbox.ReadStill(Linear + "[sweep]\nc = [0, 3]\n[policies]\nnone = {}\nfull = { u = 1 }", "sensitivity.samples=3000", "outcomes.y=a + c * b + final(X)");
+        const string Scenarios = "[sweep]\nc = [0, 3]\n[policies]\nnone = {}\nfull = { u = 1 }";
+        var job = sandbox.ReadStill(Linear + Scenarios, "sensitivity.samples=3000", "outcomes.y=a + c * b + final(X)");
         ResultFolder results = sandbox.Run(job, new CpuDevice(3));
 
         SameResults(results, sandbox.Run(job, new CpuDevice(1, vectorBits: 32)));
@@ -152,11 +176,16 @@ public sealed class SensitivityTests : IDisposable
     public void Each_point_is_studied_under_its_own_optimised_schedule()
     {
         // The cost is least at u = c, and then X = c·a.
-        var results = sandbox.Run(StillModel.OneStep + Linear + "[sweep]\nc = [0.2, 0.6, 1]\n[policies.best]\noptimize = 'deterministic'",
+        const string Optimised = "[sweep]\nc = [0.2, 0.6, 1]\n[policies.best]\noptimize = 'deterministic'";
+        var results = sandbox.Run(
+            StillModel.OneStep + Linear + Optimised,
             StillModel.Text + "\n[cost]\nrunning = '(u - c)^2'", "sensitivity.samples=2048", "outcomes.y=b + final(X)");
 
         foreach (var (scenario, c) in ((double[])[0.2, 0.6, 1]).Index())
-            Covers(4 * c * c / ((4 * c * c) + 2), Find(results.Read("sensitivity").Where(row => row.Scenario == scenario), "y", "a", "total"));
+        {
+            IEnumerable<Row> rows = results.Read("sensitivity").Where(row => row.Scenario == scenario);
+            Covers(4 * c * c / ((4 * c * c) + 2), Find(rows, "y", "a", "total"));
+        }
     }
 
     [Fact]
@@ -164,9 +193,11 @@ public sealed class SensitivityTests : IDisposable
     {
         Experiment experiment = sandbox.ReadStill(Linear, "outcomes.y=a + 6 * c + final(X)").Experiment;
 
-        List<Row> rows = Study(experiment with { Simulation = experiment.Simulation with { Setups = [.. experiment.Simulation.Setups, new UniformC()] } }, 4096);
+        var withC = experiment.Simulation with { Setups = [.. experiment.Simulation.Setups, new UniformC()] };
+        List<Row> rows = Study(experiment with { Simulation = withC }, 4096);
 
-        foreach (var (input, share) in ((string, double)[])[("a", 4 / 8.0), ("b", 0), ("c", 3 / 8.0), ("noise", 1 / 8.0)])
+        (string, double)[] shares = [("a", 4 / 8.0), ("b", 0), ("c", 3 / 8.0), ("noise", 1 / 8.0)];
+        foreach (var (input, share) in shares)
         {
             Covers(share, Find(rows, "y", input, "first"));
             Covers(share, Find(rows, "y", input, "total"));
@@ -200,7 +231,9 @@ public sealed class SensitivityTests : IDisposable
         Assert.True(error.Line > 0);
     }
 
-    /// <summary>Three half-widths are seven standard errors on 7 degrees of freedom: a right answer fails once in 5,000.</summary>
+    /// <summary>
+    /// Three half-widths are seven standard errors on 7 degrees of freedom: a right answer fails once in 5,000.
+    /// </summary>
     private static void Covers(double exact, Row row)
     {
         Assert.Equal(exact, row["estimate"], 3 * (row["high"] - row["estimate"]));
@@ -214,11 +247,13 @@ public sealed class SensitivityTests : IDisposable
     {
         using var worker = new Worker(new CpuDevice(1));
         var results = new ResultBatch();
-        new SensitivityIndices(experiment, new(HasSobol: true, HasPrcc: true, samples)).Run(new(0, 1), [], worker, results);
+        var indices = new SensitivityIndices(experiment, new(HasSobol: true, HasPrcc: true, samples));
+        indices.Run(new(0, 1), [], worker, results);
         return [.. results[SensitivityIndices.Schema].All];
     }
 
-    private List<Row> Run(string job, params string[] overrides) => [.. sandbox.Run(sandbox.ReadStill(job, overrides)).Read("sensitivity")];
+    private List<Row> Run(string job, params string[] overrides) =>
+        [.. sandbox.Run(sandbox.ReadStill(job, overrides)).Read("sensitivity")];
 
     private sealed class UniformC : IPathSetup
     {

@@ -8,8 +8,10 @@ public sealed class SwitchTests : IDisposable
 {
     private static readonly string[][] Ways =
     [
-        ["ensemble.scheme=rk4"], ["ensemble.scheme=euler-maruyama"],
-        ["ensemble.scheme=rk4", "ensemble.precision=single"], ["ensemble.scheme=euler-maruyama", "ensemble.precision=single"],
+        ["ensemble.scheme=rk4"],
+        ["ensemble.scheme=euler-maruyama"],
+        ["ensemble.scheme=rk4", "ensemble.precision=single"],
+        ["ensemble.scheme=euler-maruyama", "ensemble.precision=single"],
     ];
 
     private readonly Sandbox sandbox = new();
@@ -28,19 +30,30 @@ public sealed class SwitchTests : IDisposable
         string model = Release($"if({window}, 100 / w, 0)");
         foreach (string[] way in Ways)
         {
-            var swept = sandbox.Run("time.end = 40\nsweep.t0 = { from = 0.1, to = 39.8, count = 398 }\noutcomes.X = 'final(X)'\noutput.series = []", model, way);
+            const string Swept = """
+                time.end = 40
+                sweep.t0 = { from = 0.1, to = 39.8, count = 398 }
+                outcomes.X = 'final(X)'
+                output.series = []
+                """;
+            var swept = sandbox.Run(Swept, model, way);
             Assert.All(swept.Read("outcomes"), row => Near(100, row["mean"], 1e-6));
             Assert.Empty(swept.Record.Warnings);
-            Near(100, sandbox.Run("time.end = 2\nparameters.t0 = 1.1\noutcomes.X = 'final(X)'", model, way).Outcome("X")["mean"], 1e-6);
+            var plain = sandbox.Run("time.end = 2\nparameters.t0 = 1.1\noutcomes.X = 'final(X)'", model, way);
+            Near(100, plain.Outcome("X")["mean"], 1e-6);
         }
     }
 
     [Fact]
     public void A_window_on_the_grid_lasts_one_step_under_tau_leap()
     {
-        var results = sandbox.Run(
-            "time.end = 2\nsweep.t0 = [1, 1.1, 1.2, 1.3]\nensemble = { scheme = 'tau-leap', paths = 1000 }\noutcomes.X = 'final(X)'",
-            Release("if(t >= t0 and t < t0 + w, 100 / w, 0)"));
+        const string Job = """
+            time.end = 2
+            sweep.t0 = [1, 1.1, 1.2, 1.3]
+            ensemble = { scheme = 'tau-leap', paths = 1000 }
+            outcomes.X = 'final(X)'
+            """;
+        var results = sandbox.Run(Job, Release("if(t >= t0 and t < t0 + w, 100 / w, 0)"));
 
         Assert.All(results.Read("outcomes"), row => WithinSamplingError(100, row["mean"], Math.Sqrt(100.0 / 1000)));
     }
@@ -53,8 +66,8 @@ public sealed class SwitchTests : IDisposable
     {
         foreach (string[] way in Ways.Append(["ensemble.scheme=tau-leap", "ensemble.paths=4"]))
         {
-            var results = sandbox.Run(
-                "time = { end = 4, record = 4 }\nsweep.t0 = { from = 0.1, to = 3.8, count = 38 }", Release($"if(t >= t0 + w, {rate}, 0)"), way);
+            const string Job = "time = { end = 4, record = 4 }\nsweep.t0 = { from = 0.1, to = 3.8, count = 38 }";
+            var results = sandbox.Run(Job, Release($"if(t >= t0 + w, {rate}, 0)"), way);
             Assert.All(results.Read("diagnostics"), row => Assert.Equal(0, row["failed_paths"]));
         }
     }
@@ -79,7 +92,12 @@ public sealed class SwitchTests : IDisposable
         sandbox.Write("plan.csv", "t,u\n0,0\n0.30000000000000004,1\n0.39999999999999,0\n");
         foreach (string[] way in Ways)
         {
-            var results = sandbox.Run("time.end = 1\npolicies.plan.u = { file = 'plan.csv', column = 'u' }\noutcomes.X = 'final(X)'", Release("u"), way);
+            const string Job = """
+                time.end = 1
+                policies.plan.u = { file = 'plan.csv', column = 'u' }
+                outcomes.X = 'final(X)'
+                """;
+            var results = sandbox.Run(Job, Release("u"), way);
             Near(0.1, results.Outcome("X")["mean"], 1e-6);
         }
     }
@@ -87,7 +105,8 @@ public sealed class SwitchTests : IDisposable
     [Fact]
     public void An_outcome_sees_a_time_within_rounding_as_reached()
     {
-        var results = sandbox.Run("time.end = 2\noutcomes = { when = 'first(t >= 1.1 + w)', hit = 'peak(t == 1.1 + w)' }", Release("1"));
+        const string Job = "time.end = 2\noutcomes = { when = 'first(t >= 1.1 + w)', hit = 'peak(t == 1.1 + w)' }";
+        var results = sandbox.Run(Job, Release("1"));
 
         Assert.Equal((1.2, 1), (results.Outcome("when")["mean"], results.Outcome("hit")["mean"]));
         Assert.DoesNotContain(results.Record.Warnings, warning => warning.Contains("instant"));
@@ -110,7 +129,8 @@ public sealed class SwitchTests : IDisposable
         foreach (string scheme in (string[])["rk4", "euler-maruyama"])
         {
             const string Job = "time.end = 1\noutcomes.X = 'final(X)'";
-            string warning = SwitchWarning(sandbox.Run(Job, Release(rate), $"ensemble.scheme={scheme}"), "The rate of release");
+            var cut = sandbox.Run(Job, Release(rate), $"ensemble.scheme={scheme}");
+            string warning = SwitchWarning(cut, "The rate of release");
             Assert.Contains(named, warning);
 
             var advised = sandbox.Run(Job, Release(rate), $"ensemble.scheme={scheme}", AdvisedStep(warning));
@@ -120,12 +140,22 @@ public sealed class SwitchTests : IDisposable
     }
 
     [Theory]
-    [InlineData("parameters.boost = 'if(t >= 0.31 and t < 0.33, 1, 0)'", "The parameter boost has one value from t = 0.31 to 0.33")]
-    [InlineData("policies = { none = {}, mda.u = 'if(t >= 0.31 and t < 0.33, 1, 0)' }", "(policy mda): The control u has")]
-    [InlineData("policies.plan.u = { file = 'plan.csv', column = 'u' }", "The control u has one value from t = 0.31 to 0.33")]
+    [InlineData(
+        "parameters.boost = 'if(t >= 0.31 and t < 0.33, 1, 0)'",
+        "The parameter boost has one value from t = 0.31 to 0.33")]
+    [InlineData(
+        "policies = { none = {}, mda.u = 'if(t >= 0.31 and t < 0.33, 1, 0)' }",
+        "(policy mda): The control u has")]
+    [InlineData(
+        "policies.plan.u = { file = 'plan.csv', column = 'u' }",
+        "The control u has one value from t = 0.31 to 0.33")]
     [InlineData("parameters.boost = { file = 'spike.csv', column = 'b' }", "The parameter boost changes sharply")]
-    [InlineData("parameters.boost = 't >= 0.3 and t < 0.3 + w'\nsweep.w = [0.1, 0.2, 0.03]", "(w = 0.03): The parameter boost")]
-    [InlineData("parameters.boost = 't >= t0 and t < t0 + 0.03'\nuncertainty.inputs.t0.uniform = [0.2, 0.6]", "On some paths, the parameter boost")]
+    [InlineData(
+        "parameters.boost = 't >= 0.3 and t < 0.3 + w'\nsweep.w = [0.1, 0.2, 0.03]",
+        "(w = 0.03): The parameter boost")]
+    [InlineData(
+        "parameters.boost = 't >= t0 and t < t0 + 0.03'\nuncertainty.inputs.t0.uniform = [0.2, 0.6]",
+        "On some paths, the parameter boost")]
     [InlineData("parameters.boost = 'w * (t >= 0.31 and t < 0.33)'\nsweep.w = [0, 1, 2, 3]", "The parameter boost")]
     [InlineData("outcomes.x = 'first(t >= 0.31 and t < 0.33)'", "The outcome x has")]
     [InlineData("outcomes.x = 'total(if(t >= 0.31 and t < 0.33, X, 0))'", "The outcome x has")]
@@ -147,7 +177,8 @@ public sealed class SwitchTests : IDisposable
         string job = $"time.end = 60\nensemble = {{ scheme = '{scheme}', paths = 100 }}\noutcomes.X = 'final(X)'";
         string warning = SwitchWarning(sandbox.Run(job, Release($"if({instant}, 8000, 0)")), "one instant");
 
-        var advised = sandbox.Run(job, Release($"if({Regex.Match(warning, @"such as (.*)\.$").Groups[1].Value}, 8000, 0)"));
+        string window = Regex.Match(warning, @"such as (.*)\.$").Groups[1].Value;
+        var advised = sandbox.Run(job, Release($"if({window}, 8000, 0)"));
         Assert.InRange(advised.Outcome("X")["mean"], 800 - (4 * Math.Sqrt(8)), 800 + (4 * Math.Sqrt(8)));
         Assert.Empty(advised.Record.Warnings);
     }
@@ -159,7 +190,8 @@ public sealed class SwitchTests : IDisposable
         var moved = sandbox.Run(Job, Release("t >= 30.07"));
 
         Assert.InRange(moved.Read("accuracy").Single()["step_bias"], -1e-9, 1e-9);
-        var advised = sandbox.Run(Job, Release("t >= 30.07"), AdvisedStep(SwitchWarning(moved, "from t = 30.07 to 30.1")));
+        string step = AdvisedStep(SwitchWarning(moved, "from t = 30.07 to 30.1"));
+        var advised = sandbox.Run(Job, Release("t >= 30.07"), step);
         Near(69.93, advised.Outcome("X")["mean"], 1e-12);
         Assert.Empty(advised.Record.Warnings);
     }
@@ -171,7 +203,11 @@ public sealed class SwitchTests : IDisposable
     [InlineData("tau-leap", "if(t >= 30, 80000 * exp(-2 * (t - 30)), 0)", 40_000)]
     public void Forcing_that_is_too_fast_for_the_step_is_named(string scheme, string rate, double area)
     {
-        string job = $"time = {{ end = 40, step = 1 }}\nensemble = {{ scheme = '{scheme}', paths = 32 }}\noutcomes.X = 'final(X)'";
+        string job = $$"""
+            time = { end = 40, step = 1 }
+            ensemble = { scheme = '{{scheme}}', paths = 32 }
+            outcomes.X = 'final(X)'
+            """;
         string warning = SwitchWarning(sandbox.Run(job, Release(rate)), "too long to follow the rate of release");
 
         var advised = sandbox.Run(job, Release(rate), AdvisedStep(warning));
@@ -184,7 +220,8 @@ public sealed class SwitchTests : IDisposable
     {
         const string Job = "time.end = 40\nensemble.scheme = 'euler-maruyama'\noutcomes.X = 'final(X)'";
 
-        Assert.Contains("write t >= where", SwitchWarning(sandbox.Run(Job, Release("t > 30 and t < 31")), "0.9 in place of 1"));
+        string warning = SwitchWarning(sandbox.Run(Job, Release("t > 30 and t < 31")), "0.9 in place of 1");
+        Assert.Contains("write t >= where", warning);
         Assert.Empty(sandbox.Run(Job, Release("t >= 30 and t < 31")).Record.Warnings);
     }
 
@@ -206,15 +243,22 @@ public sealed class SwitchTests : IDisposable
     }
 
     [Theory]
-    [InlineData("if(t >= 1.1 and t < 1.1 + w, 1, 0)", "ensemble.scheme=euler-maruyama", "a switch within rounding of the grid")]
+    [InlineData(
+        "if(t >= 1.1 and t < 1.1 + w, 1, 0)",
+        "ensemble.scheme=euler-maruyama",
+        "a switch within rounding of the grid")]
     [InlineData("if(t >= 1 and t < 1.5, 1, 0)", "ensemble.scheme=euler-maruyama", null)]
     [InlineData("if(t >= t0, 1, 0)", "sweep.t0=[1, 1.5]", null)]
     [InlineData("sqrt(1000 - 0.1 * X)", "seed=1", "a product fused into a difference")]
     [InlineData("1 / (1 + 0.1 * X)", "seed=1", null)]
     [InlineData("2^t0", "sweep.t0=[1, 2]", "a swept power")]
     [InlineData("1", "ensemble.scheme=tau-leap", "the exits of tau-leap")]
-    public void Only_a_job_that_a_correction_touches_loses_its_released_checkpoints(string rate, string setting, string? correction) =>
-        Assert.Equal(correction, Corrections.Since(1, sandbox.Read("time.end = 2", Release(rate), setting)).SingleOrDefault());
+    public void Only_a_job_that_a_correction_touches_loses_its_released_checkpoints(
+        string rate, string setting, string? correction)
+    {
+        var job = sandbox.Read("time.end = 2", Release(rate), setting);
+        Assert.Equal(correction, Corrections.Since(1, job).SingleOrDefault());
+    }
 
     private static string Release(string rate) => $$"""
         states.X = 0
@@ -230,5 +274,6 @@ public sealed class SwitchTests : IDisposable
         return found[0];
     }
 
-    private static string AdvisedStep(string warning) => "time.step=" + Regex.Match(warning, @"[Tt]ry time\.step = (.*)\.$").Groups[1].Value;
+    private static string AdvisedStep(string warning) =>
+        "time.step=" + Regex.Match(warning, @"[Tt]ry time\.step = (.*)\.$").Groups[1].Value;
 }
