@@ -10,6 +10,7 @@ using Type = System.Type;
 namespace MalariaHpc.Tests;
 
 /// <summary>The layers of docs/architecture.md, held on the compiled assemblies.</summary>
+[Quick]
 public sealed class ArchitectureTests
 {
     /// <summary>Lowest first. Each may use only itself and those before it.</summary>

@@ -2,6 +2,7 @@ using MalariaHpc.Language.Models;
 
 namespace MalariaHpc.Tests;
 
+[Quick]
 public sealed class LibraryTests : IDisposable
 {
     private readonly Sandbox sandbox = new();

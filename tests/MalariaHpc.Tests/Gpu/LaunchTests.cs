@@ -8,6 +8,7 @@ using MalariaHpc.Gpu.Targets;
 namespace MalariaHpc.Tests.Gpu;
 
 [Collection(nameof(TestDevices))]
+[Quick]
 public sealed class LaunchTests(TestDevices devices)
 {
     [Theory]

@@ -1,6 +1,7 @@
 namespace MalariaHpc.Tests.Jobs;
 
 /// <summary>Ordinary mistakes: each is refused with its remedy, or warned of.</summary>
+[Quick]
 public sealed class SlipTests : IDisposable
 {
     private const string Start = "model = \"bednets\"\ntime.end = 10\n";

@@ -3,6 +3,7 @@ using MalariaHpc.Jobs;
 namespace MalariaHpc.Tests.Releases;
 
 /// <summary>A job that ran under a release gives the same bits in every later one, unless its result was wrong.</summary>
+[Quick]
 public sealed class ReleasedBitsTests
 {
     private const string Suffix = ".job.toml";

@@ -5,6 +5,7 @@ using MalariaHpc.Report.Figures;
 
 namespace MalariaHpc.Tests.Report;
 
+[Quick]
 public sealed class UsersTextTests
 {
     public const string Markup = "</svg><img src=\"x.png\" onerror='f()'>&amp;";

@@ -2,6 +2,7 @@ using MalariaHpc.Report.Views;
 
 namespace MalariaHpc.Tests.Report;
 
+[Quick]
 public sealed class ViewTests
 {
     [Fact]

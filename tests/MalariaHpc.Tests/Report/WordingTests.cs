@@ -2,6 +2,7 @@ using MalariaHpc.Report.Pages;
 
 namespace MalariaHpc.Tests.Report;
 
+[Quick]
 public sealed class WordingTests
 {
     [Theory]

@@ -7,6 +7,7 @@ using MalariaHpc.Studies;
 namespace MalariaHpc.Tests.Studies;
 
 /// <summary>The smallest study, which needs nothing but its place in the list.</summary>
+[Quick]
 public sealed class NewStudyTests
 {
     private const string Job = """

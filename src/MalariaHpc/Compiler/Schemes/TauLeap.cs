@@ -27,6 +27,9 @@ internal sealed record TauLeap(ExitRule Exits) : IScheme
 
     public IReadOnlyList<Stage> Stages { get; } = [Stage.Start];
 
+    /// <summary>How far from whole an initial value may be: the rounding of a few operations, as in 0.07 * 100.</summary>
+    public static double ForgivenAtStart(double population) => Math.Min(1e-3, 1e-14 * Math.Max(1, population));
+
     public string? Refusal(Simulation simulation)
     {
         if (simulation.Model.States.FirstOrDefault(state => state.IsSigned) is { } signed)

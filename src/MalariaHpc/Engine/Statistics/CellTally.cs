@@ -8,9 +8,6 @@ namespace MalariaHpc.Engine.Statistics;
 /// </summary>
 internal sealed class CellTally(CellPlan plan, bool isReplicated)
 {
-    /// <summary>The loosest bound on a quantile's error in rank.</summary>
-    public const double RankTolerance = RankBound.Central;
-
     public CellPlan Plan => plan;
 
     public Extent Extent { get; set; } = Extent.Empty;

@@ -1,4 +1,5 @@
 using MalariaHpc.Compiler.Programs;
+using MalariaHpc.Compiler.Schemes;
 using MalariaHpc.Compiler.Simulations;
 using MalariaHpc.Engine.Ensembles;
 using MalariaHpc.Language.Expressions;
@@ -10,11 +11,6 @@ namespace MalariaHpc.Studies.Diagnostics;
 internal static class TauLeapAdvice
 {
     private const int PointsChecked = 4096;
-
-    /// <summary>
-    /// As tau-leap's own check of a start: the rounding of a few operations, relative to the population.
-    /// </summary>
-    private const double Rounding = 1e-14;
 
     /// <summary>The end of a sentence, from its verb on.</summary>
     public static string For(Experiment experiment)
@@ -47,7 +43,7 @@ internal static class TauLeapAdvice
         foreach (int point in sweep.Spread(PointsChecked))
         {
             double[] values = formula.Evaluate(sweep.ValuesAt(point));
-            double tolerance = Math.Min(1e-3, Rounding * Math.Max(1, values.Sum()));
+            double tolerance = TauLeap.ForgivenAtStart(population: values.Sum());
             fractional.UnionWith(given.Where((_, i) => Math.Abs(values[i] - Math.Round(values[i])) > tolerance));
         }
 

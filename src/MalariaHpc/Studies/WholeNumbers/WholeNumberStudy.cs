@@ -15,9 +15,6 @@ internal sealed class WholeNumberStudy : IStudy
     /// <summary>Beyond so many points an even spread stands in, as for the ranges of values.</summary>
     private const int MostPoints = 2_000_000;
 
-    /// <summary>Covers the rounding of a few operations, as in 0.07 * 100, relative to the whole population.</summary>
-    private const double Rounding = 1e-14;
-
     public Experiment Read(JobDraft job, Experiment experiment)
     {
         // What the scheme refuses outright is the better thing to hear first.
@@ -77,7 +74,7 @@ internal sealed class WholeNumberStudy : IStudy
         {
             cancellation.ThrowIfCancellationRequested();
             double[] values = formula.Evaluate(sweep.ValuesAt(point));
-            double tolerance = Math.Min(1e-3, Rounding * Math.Max(1, values.Sum()));
+            double tolerance = TauLeap.ForgivenAtStart(population: values.Sum());
             foreach (var (start, value) in starts.Zip(values))
             {
                 bool isCount = Math.Abs(value - Math.Round(value)) <= tolerance && value <= TauLeap.MostIndividuals;

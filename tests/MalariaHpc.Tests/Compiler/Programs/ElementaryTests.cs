@@ -3,6 +3,7 @@ using MalariaHpc.Compiler.Programs;
 namespace MalariaHpc.Tests.Compiler.Programs;
 
 /// <summary>Against the platform's functions, which are themselves within one ulp.</summary>
+[Quick]
 public sealed class ElementaryTests
 {
     private static readonly Dictionary<string, (Func<Node, Node> Ours, Func<double, double> Theirs)> Functions = new()

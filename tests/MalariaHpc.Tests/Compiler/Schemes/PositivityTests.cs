@@ -1,5 +1,6 @@
 namespace MalariaHpc.Tests.Compiler.Schemes;
 
+[Quick]
 public sealed class PositivityTests : IDisposable
 {
     private const string Exchange = """

@@ -3,6 +3,7 @@ using MalariaHpc.Studies.Sensitivity;
 
 namespace MalariaHpc.Tests.Jobs.Running;
 
+[Quick]
 public sealed class DividedStudyTests
 {
     [Fact]

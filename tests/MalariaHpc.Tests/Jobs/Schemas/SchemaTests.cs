@@ -9,6 +9,7 @@ using MalariaHpc.Language.Text;
 namespace MalariaHpc.Tests.Jobs.Schemas;
 
 /// <summary>Holds the files in schemas/ to the readers.</summary>
+[Quick]
 public sealed class SchemaTests
 {
     private const string Start = "model = \"bednets\"\ntime.end = 10\n";

@@ -4,6 +4,7 @@ using MalariaHpc.Language.Expressions;
 
 namespace MalariaHpc.Tests.Language.Expressions;
 
+[Quick]
 public sealed class ExprParserTests
 {
     private static readonly Scope Names = new(new HashSet<string> { "x", "β", "min" }, HasTime: true);

@@ -4,6 +4,7 @@ using static MalariaHpc.Language.Expressions.Expr;
 
 namespace MalariaHpc.Tests.Language.Expressions;
 
+[Quick]
 public sealed class GradientTests
 {
     private static readonly Expr X = Symbol("x"), Y = Symbol("y");

@@ -4,6 +4,7 @@ using static MalariaHpc.Tests.Language.Tables.Samples;
 
 namespace MalariaHpc.Tests.Language.Tables;
 
+[Quick]
 public sealed class FileFormTests
 {
     private static readonly (double, double)[] Clean = [(0, 475_441), (366, 1_094_483), (731, 12.5)];

@@ -5,6 +5,7 @@ using Calendar = MalariaHpc.Language.Tables.Calendar;
 
 namespace MalariaHpc.Tests.Language.Tables;
 
+[Quick]
 public sealed class TimeColumnTests
 {
     [Theory]

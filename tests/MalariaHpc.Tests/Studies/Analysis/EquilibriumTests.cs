@@ -5,6 +5,7 @@ using static MalariaHpc.Tests.Studies.Analysis.Epidemic;
 namespace MalariaHpc.Tests.Studies.Analysis;
 
 /// <summary>Endemic equilibria and their stability, against closed forms.</summary>
+[Quick]
 public sealed class EquilibriumTests : IDisposable
 {
     private readonly Sandbox sandbox = new();

@@ -32,7 +32,9 @@ public sealed class ReversalAdviceTests : AdviceBench
     {
         string warning = Warning(Sandbox.Run(Job, Patches(Net)), "leave out the second");
         var followed = Sandbox.Run(Job, Patches(Find(warning, @"this one with (.*?\)) and").Replace("rate", Net)));
-        NoWarning(followed);
+
+        // Nothing moves, which a run with chance cannot tell from a rare move.
+        Assert.StartsWith("left is 100 on all", Assert.Single(followed.Record.Warnings));
         Assert.Equal(100, followed.Outcome("left")["mean"]);
     }
 

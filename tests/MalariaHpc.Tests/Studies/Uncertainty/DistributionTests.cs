@@ -5,6 +5,7 @@ using static MathNet.Numerics.SpecialFunctions;
 namespace MalariaHpc.Tests.Studies.Uncertainty;
 
 /// <summary>Quantiles and tails against MathNet and closed forms, relatively, in both tails.</summary>
+[Quick]
 public sealed class DistributionTests
 {
     private const double Tolerance = 1e-8;
