@@ -25,9 +25,9 @@ if ($args.Count -gt 0 -and $args[0] -ceq 'test') {
     Assert-Sdk
     $rest = @($args | Select-Object -Skip 1)
     if ($rest.Count -gt 0 -and $rest[0] -ceq '--quick') {
-        $rest = @('--filter', 'Speed=Quick', '-p:RunAnalyzers=false') + @($rest | Select-Object -Skip 1)
+        $rest = @('--filter', 'Speed=Quick') + @($rest | Select-Object -Skip 1)
     }
-    dotnet test (Join-Path $PSScriptRoot 'tests/MalariaHpc.Tests') --configuration Release @rest
+    dotnet test (Join-Path $PSScriptRoot 'tests/MalariaHpc.Tests') --configuration Release '-p:RunAnalyzers=false' @rest
     exit $LASTEXITCODE
 }
 

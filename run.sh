@@ -31,9 +31,9 @@ if [[ ${1-} == test ]]; then
   cd "$root"
   if [[ ${1-} == --quick ]]; then
     shift
-    set -- --filter Speed=Quick -p:RunAnalyzers=false "$@"
+    set -- --filter Speed=Quick "$@"
   fi
-  exec dotnet test tests/MalariaHpc.Tests --configuration Release "$@"
+  exec dotnet test tests/MalariaHpc.Tests --configuration Release -p:RunAnalyzers=false "$@"
 fi
 
 if [[ ! -e $program/built || -n $(find "$root/src" "$root"/*.props -newer "$program/built" | head -n 1) ]] || ! command -v dotnet >/dev/null; then

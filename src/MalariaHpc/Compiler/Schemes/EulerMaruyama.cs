@@ -18,6 +18,7 @@ internal sealed class EulerMaruyama : ISmoothScheme
 
     public int Order => 1;
 
+    /// <summary>Its chance comes from the noise that a job names, and it has none of its own.</summary>
     public bool IsRandom => false;
 
     public IReadOnlyList<Stage> Stages { get; } = [Stage.Start];
@@ -72,7 +73,7 @@ internal sealed class EulerMaruyama : ISmoothScheme
     /// <summary>rate_k·h.</summary>
     private static Expr DriftIncrement(Expr rate, double h) => rate * h;
 
-    /// <summary>σ·(∂rate_k/∂θ)·√h·Z_θ. All the flows that use θ share its normal.</summary>
+    /// <summary>σ·(∂rate_k/∂θ)·√h·Z_θ. The loading is σ·∂rate_k/∂θ, and all flows share the normal.</summary>
     private static Expr ParameterNoise(ParameterNoise source, int k, double h) =>
         source.Loadings[k] * Math.Sqrt(h) * Normals.OfParameter(source.Parameter);
 

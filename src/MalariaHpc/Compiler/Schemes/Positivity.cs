@@ -6,7 +6,7 @@ using MalariaHpc.Language.Models;
 namespace MalariaHpc.Compiler.Schemes;
 
 /// <summary>
-/// The three rules of "Positivity" in docs/methods.md. They limit flows, never states, so what leaves one compartment
+/// The three rules of "Positivity" in docs/methods.md. They limit flows, so that what leaves one compartment
 /// arrives in the other. The third acts on the states of every scheme, in <see cref="StepBuilder.Commit"/>.
 /// </summary>
 internal sealed class Positivity

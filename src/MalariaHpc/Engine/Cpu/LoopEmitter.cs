@@ -50,8 +50,10 @@ internal sealed class LoopEmitter
 
     private void EmitLoop()
     {
-        il.Do(0, Conv_I, 0);
+        // index = 0; pending = 0;
+        il.Do(0);
         LocalBuilder index = il.Keep(typeof(int));
+        il.Do(0, Conv_I);
         LocalBuilder pending = il.Keep(typeof(nint));
         Label top = il.DefineLabel();
         Label next = il.DefineLabel();
@@ -59,7 +61,7 @@ internal sealed class LoopEmitter
         il.MarkLabel(top);
         Cursor[] groups = FindGroups(index);
         Compute(groups);
-        if (Condition is { } condition) PassOverIf(condition, groups[0], pending, next);
+        if (Condition is { } condition) SkipStoresIf(condition, groups[0], pending, next);
         if (section.IsLast) Array.ForEach(groups, Store);
 
         // if ((index += groups) < count) goto top; return pending;
@@ -101,13 +103,20 @@ internal sealed class LoopEmitter
         var heights = new Dictionary<Node, int>();
         foreach (Node node in section.Nodes.Concat(copiedSlots))
         {
-            bool addsHeight = !isUnrolled || (node.Kind.IsReal() && node.Op != Op.Negate);
-            int below = node.Operands.Select(operand => heights.GetValueOrDefault(operand)).DefaultIfEmpty().Max();
-            int height = addsHeight ? below + 1 : below;
+            int height = TreeHeight(node, heights, isUnrolled);
             bool isNeededLater = stored.Contains(node) || pass.ScratchOffset(node) is not null;
-            if (isNeededLater || uses.GetValueOrDefault(node) > 1 || height >= tallest) yield return node;
+            bool isShared = uses.GetValueOrDefault(node) > 1;
+            if (isNeededLater || isShared || height >= tallest) yield return node;
             else heights[node] = height;
         }
+    }
+
+    /// <summary>A value in a register has no height. In an unrolled loop only arithmetic on reals adds any.</summary>
+    private static int TreeHeight(Node node, Dictionary<Node, int> heights, bool isUnrolled)
+    {
+        int below = node.Operands.Select(operand => heights.GetValueOrDefault(operand)).DefaultIfEmpty().Max();
+        bool addsHeight = !isUnrolled || (node.Kind.IsReal() && node.Op != Op.Negate);
+        return addsHeight ? below + 1 : below;
     }
 
     /// <summary>
@@ -130,7 +139,7 @@ internal sealed class LoopEmitter
     }
 
     /// <summary>If the condition holds in any lane, lists the group as pending and skips its stores.</summary>
-    private void PassOverIf(Node condition, Cursor group, LocalBuilder pending, Label next)
+    private void SkipStoresIf(Node condition, Cursor group, LocalBuilder pending, Label next)
     {
         Label store = il.DefineLabel();
         PushHoldsInAnyLane(condition, group);

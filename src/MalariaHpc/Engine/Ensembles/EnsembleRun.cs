@@ -140,7 +140,7 @@ internal sealed class EnsembleRun
         int fullBatch = plan.PointsPerBatch(worker.Device.BatchPaths(plan.Programs));
         int evenShare = (pointCount + workers.Count - 1) / workers.Count;
         int pointsAtOnce = Math.Min(fullBatch, evenShare);
-        while (queue.Take(pointsAtOnce, _ => 0) is (WorkItem item, _))
+        while (queue.TakePoints(pointsAtOnce) is { } item)
             queue.Finish(item, plan.RunExact(item.Points, worker));
     }
 
@@ -197,21 +197,32 @@ internal sealed class EnsembleRun
         int number = item.Points.First;
         UnitRange units = OwnedUnitsOf(number);
         OpenPoint point = store.Resume(number, units);
-        List<UnitRange> gaps = [.. point.Done.GapsIn(units)];
-        List<UnitRange> blocks = [.. gaps.Select(WithoutFirstUnit).Where(gap => gap.Count > 0)];
+        List<UnitRange> missing = [.. point.Done.GapsIn(units)];
+
+        // Unit 0 of a point is its tasks, and the later units are its blocks.
+        bool lacksTasks = missing is [{ First: 0 }, ..];
+        List<UnitRange> blocks = [.. missing.Select(WithoutFirstUnit).Where(range => range.Count > 0)];
 
         worker.Threads = Math.Max(1, workerCount / pointCount);
-        if (gaps.Count > 0 && point.Schedules.Length == 0)
-        {
-            point.Planned = new();
-            point.Schedules = plan.Schedules(item.Points, worker, point.Planned);
-        }
-
-        if (blocks.Count > 0 && point.Tallies.Length == 0)
-            point.Tallies = plan.RunPilot(number, point.Schedules, worker);
+        if (missing.Count > 0) EnsureSchedules(item, point, worker);
+        if (blocks.Count > 0) EnsureTallies(point, worker);
         queue.Offer(item, point, blocks);
-        if (gaps is [{ First: 0 }, ..]) RunFirstUnit(item, point, worker);
+        if (lacksTasks) RunFirstUnit(item, point, worker);
         return point;
+    }
+
+    /// <summary>Optimises the point's policies, unless a checkpoint has their schedules.</summary>
+    private void EnsureSchedules(WorkItem item, OpenPoint point, Worker worker)
+    {
+        if (point.Schedules.Length > 0) return;
+        point.Planned = new();
+        point.Schedules = plan.Schedules(item.Points, worker, point.Planned);
+    }
+
+    /// <summary>Places the bins by the pilot, unless a checkpoint has them.</summary>
+    private void EnsureTallies(OpenPoint point, Worker worker)
+    {
+        if (point.Tallies.Length == 0) point.Tallies = plan.RunPilot(point.Number, point.Schedules, worker);
     }
 
     /// <summary>Counted within the point.</summary>

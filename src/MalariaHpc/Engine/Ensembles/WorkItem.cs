@@ -21,5 +21,5 @@ internal sealed class WorkItem(PointRange points)
     /// <summary>
     /// How many workers are busy with it: the one that opens the point, and one for each range of blocks.
     /// </summary>
-    public int BusyWorkers { get; set; } = 1;
+    public int BusyWorkers { get; set; }
 }

@@ -34,6 +34,10 @@ internal sealed class WorkQueue(IEnumerable<PointRange> points, int mostItems)
 
     private bool IsOldestDone => items.TryPeek(out WorkItem? oldest) && oldest.IsDone;
 
+    /// <summary>Waits for exact points, which have no blocks.</summary>
+    /// <returns>Null if no work is left.</returns>
+    public WorkItem? TakePoints(int mostPoints) => Take(mostPoints, blocksToTake: _ => 0)?.Item;
+
     /// <summary>Waits for blocks of an open point, or else for new points, which come with an empty range.</summary>
     /// <param name="mostPoints">How many new points to take at most.</param>
     /// <param name="blocksToTake">How many blocks to take, given how many are left.</param>
@@ -130,7 +134,7 @@ internal sealed class WorkQueue(IEnumerable<PointRange> points, int mostItems)
         PointRange taken = next with { Count = Math.Min(next.Count, mostPoints) };
         if (taken == next) waiting.RemoveAt(waiting.Count - 1);
         else waiting[^1] = new(taken.End, next.Count - taken.Count);
-        var item = new WorkItem(taken);
+        var item = new WorkItem(taken) { BusyWorkers = 1 };
         items.Enqueue(item);
         return item;
     }

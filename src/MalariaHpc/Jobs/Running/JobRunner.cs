@@ -65,6 +65,8 @@ internal sealed class JobRunner : IRunStore, IDisposable
 
     private bool IsWholeJob => settings.Shard is null;
 
+    private bool NeedsMerge => tables is null;
+
     private TimeSpan SinceCheckpoint => clock.Elapsed - lastCheckpoint;
 
     /// <returns>The folder as it is afterwards: finished, unless only a shard was run.</returns>
@@ -124,7 +126,7 @@ internal sealed class JobRunner : IRunStore, IDisposable
         try
         {
             run.Run(cancellation);
-            if (tables is null || SinceCheckpoint > WorthSaving) Checkpoint(run);
+            if (NeedsMerge || SinceCheckpoint > WorthSaving) Checkpoint(run);
         }
         catch (Exception cause)
         {
@@ -181,7 +183,8 @@ internal sealed class JobRunner : IRunStore, IDisposable
     {
         try
         {
-            IEnumerable<ShardNote> others = work.Notes().Except([work.NoteOf(shard)]).OfType<ShardNote>();
+            ShardNote? outdated = work.NoteOf(shard);
+            IEnumerable<ShardNote> others = work.Notes().Where(note => note != outdated).Distinct();
             return results.Finish([.. others, CurrentNote()], settings.Decorate);
         }
         catch (InputException) when (!writer.Staging.IsRevoked)

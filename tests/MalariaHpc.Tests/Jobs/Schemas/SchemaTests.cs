@@ -18,17 +18,14 @@ public sealed class SchemaTests
     private const string Fit = "[fit]\ndata = \"d.csv\"\nobserve.x = \"I_h\"\nestimate.b = {}\n";
 
     /// <summary>Where the schemas list the keys of each reader.</summary>
-    private static readonly Dictionary<string, string> Places = new()
+    private static readonly Dictionary<string, string> Places = new(PlacesOfStudies())
     {
         ["JobReader.Keys"] = "job",
         ["JobReader.EnsembleKeys"] = "job/properties/ensemble",
         ["TimeReader.Keys"] = "job/properties/time",
         ["OutputReader.Keys"] = "job/properties/output",
         ["SweepReader.RangeKeys"] = "job/definitions/range",
-        ["UncertaintyStudy.Keys"] = "job/properties/uncertainty",
         ["UncertaintyStudy.DistributionKeys"] = "job/definitions/distribution",
-        ["SensitivityStudy.Keys"] = "job/properties/sensitivity",
-        ["FitStudy.Keys"] = "job/properties/fit",
         ["EstimateReader.Keys"] = "job/definitions/estimate",
         ["TableInputs.Keys"] = "job/definitions/table",
         ["ModelReader.Keys"] = "model",
@@ -38,6 +35,11 @@ public sealed class SchemaTests
         ["ModelReader.FlowKeys"] = "model/definitions/flow",
         ["ModelReader.CostKeys"] = "model/properties/cost",
     };
+
+    /// <summary>A study that has a table of the job lists that table's keys as <c>Keys</c>.</summary>
+    private static Dictionary<string, string> PlacesOfStudies() => StudyList.All
+        .Where(study => study.JobKeys.Count > 0)
+        .ToDictionary(study => $"{study.GetType().Name}.Keys", study => $"job/properties/{study.JobKeys[0]}");
 
     [Fact]
     public void The_schemas_list_the_keys_of_every_reader_and_no_others()
@@ -60,6 +62,7 @@ public sealed class SchemaTests
 
     [Theory]
     [InlineData("properties/ensemble/properties/scheme", "ensemble.scheme = ?")]
+    [InlineData("properties/ensemble/properties/exits", "ensemble.exits = ?")]
     [InlineData("properties/ensemble/properties/precision", "ensemble.precision = ?")]
     [InlineData("definitions/policy/properties/optimize", "policies.a.optimize = ?")]
     [InlineData("properties/uncertainty/properties/design", Draw + "uncertainty.design = ?")]
