@@ -10,30 +10,32 @@ internal sealed class FrameReader : IDisposable
     private readonly string path;
     private readonly CancellationToken cancellation;
     private readonly FileStream stream;
-    private readonly long fileLength;
     private readonly byte[] buffer = new byte[BufferBytes];
     private long nextFrame;
+    private long? fileLength;
 
     public FrameReader(string path, CancellationToken cancellation)
     {
         this.path = path;
         this.cancellation = cancellation;
         stream = new(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, BufferBytes);
-        fileLength = stream.Length;
         Reader = new(stream);
     }
 
     public BinaryReader Reader { get; }
 
-    public bool IsAtEnd => nextFrame == fileLength;
+    public bool IsAtEnd => nextFrame == FileLength;
+
+    /// <summary>Read on first use, so that if it fails there is a reader to dispose of.</summary>
+    private long FileLength => fileLength ??= stream.Length;
 
     /// <summary>Gives the next frame's length, and leaves <see cref="Reader"/> at its start.</summary>
     public long Next()
     {
         stream.Position = nextFrame;
         long start = nextFrame + sizeof(long);
-        long length = start <= fileLength ? Reader.ReadInt64() : -1;
-        long room = fileLength - start - sizeof(uint);
+        long length = start <= FileLength ? Reader.ReadInt64() : -1;
+        long room = FileLength - start - sizeof(uint);
         if (length < 0 || length > room) throw Damaged("is damaged or cut short");
 
         uint checksum = ChecksumOfNext(length);
