@@ -51,18 +51,18 @@ internal static class PtxArithmetic
 
     private static Operation Real<T>(string name, Func<ulong, T> read, Func<T, ulong> write)
         where T : IFloatingPointIeee754<T> => name switch
-    {
-        "add.rn" => (a, b, _) => write(read(a) + read(b)),
-        "sub.rn" => (a, b, _) => write(read(a) - read(b)),
-        "mul.rn" => (a, b, _) => write(read(a) * read(b)),
-        "div.rn" => (a, b, _) => write(read(a) / read(b)),
-        "fma.rn" => (a, b, c) => write(T.FusedMultiplyAdd(read(a), read(b), read(c))),
-        "sqrt.rn" => (a, _, _) => write(T.Sqrt(read(a))),
-        "neg" => (a, _, _) => write(-read(a)),
-        "abs" => (a, _, _) => write(T.Abs(read(a))),
-        "cvt.rmi.f32" or "cvt.rmi.f64" => (a, _, _) => write(T.Floor(read(a))),
-        _ => Comparison(name, read),
-    };
+        {
+            "add.rn" => (a, b, _) => write(read(a) + read(b)),
+            "sub.rn" => (a, b, _) => write(read(a) - read(b)),
+            "mul.rn" => (a, b, _) => write(read(a) * read(b)),
+            "div.rn" => (a, b, _) => write(read(a) / read(b)),
+            "fma.rn" => (a, b, c) => write(T.FusedMultiplyAdd(read(a), read(b), read(c))),
+            "sqrt.rn" => (a, _, _) => write(T.Sqrt(read(a))),
+            "neg" => (a, _, _) => write(-read(a)),
+            "abs" => (a, _, _) => write(T.Abs(read(a))),
+            "cvt.rmi.f32" or "cvt.rmi.f64" => (a, _, _) => write(T.Floor(read(a))),
+            _ => Comparison(name, read),
+        };
 
     private static Operation Integer<T>(string name, Func<T, ulong> write) where T : IBinaryInteger<T>
     {

@@ -5,7 +5,6 @@ using MalariaHpc.Language.Models;
 
 namespace MalariaHpc.Tests.Jobs;
 
-[Quick]
 public sealed class JobReaderTests : IDisposable
 {
     private const string Start = "model = \"bednets\"\ntime.end = 10\n";

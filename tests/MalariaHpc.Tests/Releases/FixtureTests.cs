@@ -7,7 +7,6 @@ using MalariaHpc.Tests.Jobs.Running;
 namespace MalariaHpc.Tests.Releases;
 
 /// <summary>Folders that the first release wrote. Every later version must open them.</summary>
-[Quick]
 public sealed class FixtureTests
 {
     [Fact]

@@ -8,7 +8,6 @@ namespace MalariaHpc.Tests.Report;
 /// <summary>
 /// Digits, intervals and verdicts against X(t) = 1000 exp(−m (k + u) t), under a scheme with a visible bias.
 /// </summary>
-[Quick]
 public sealed class KnownErrorTests : IDisposable
 {
     private const string Euler = "time.end = 10\nensemble.scheme = 'euler-maruyama'\n";

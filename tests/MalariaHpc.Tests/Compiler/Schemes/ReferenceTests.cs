@@ -4,7 +4,6 @@ using MalariaHpc.Jobs;
 namespace MalariaHpc.Tests.Compiler.Schemes;
 
 /// <summary>Figures computed with SciPy (DOP853 at 1e-12) and NumPy, with no code of the product.</summary>
-[Quick]
 public sealed class ReferenceTests : IDisposable
 {
     private readonly Sandbox sandbox = new();

@@ -1,7 +1,6 @@
 namespace MalariaHpc.Tests.Compiler.Simulations;
 
 /// <summary><c>count</c>, <c>at</c> and the windows of outcomes.</summary>
-[Quick]
 public sealed class WindowTests : IDisposable
 {
     private const string Decay = """

@@ -8,7 +8,6 @@ using MalariaHpc.Studies.Accuracy;
 namespace MalariaHpc.Tests.Studies.Accuracy;
 
 /// <summary>The warnings of step bias and rounding, of outcomes and of series, and what following them does.</summary>
-[Quick]
 public sealed class AccuracyAdviceTests : IDisposable
 {
     private const string Growth = "states.X = 100\nparameters.r = 0.5\nflows.growth = { to = 'X', rate = 'r * X' }";

@@ -5,7 +5,6 @@ using static MalariaHpc.Tests.Studies.Analysis.Epidemic;
 namespace MalariaHpc.Tests.Studies.Analysis;
 
 /// <summary>The outcome <c>r0()</c> in sweeps, under draws and policies, and when it is refused.</summary>
-[Quick]
 public sealed class OutcomeTests : IDisposable
 {
     private const string Bednets = "model = 'bednets'\ntime.end = 1\n";

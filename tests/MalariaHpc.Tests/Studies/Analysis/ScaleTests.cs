@@ -4,7 +4,6 @@ using static MalariaHpc.Tests.Studies.Analysis.Epidemic;
 namespace MalariaHpc.Tests.Studies.Analysis;
 
 /// <summary>Equilibria whose states differ by many orders of magnitude, against closed forms.</summary>
-[Quick]
 public sealed class ScaleTests : IDisposable
 {
     private const string Start = "S = 0.5, I = 0.5, M = 0";

@@ -5,7 +5,6 @@ using MalariaHpc.Storage.Folders;
 namespace MalariaHpc.Tests.Studies.Diagnostics;
 
 /// <summary>The warnings of fits and of tables over time.</summary>
-[Quick]
 public sealed class DataAdviceTests : AdviceBench
 {
     private const string Decay = """

@@ -3,7 +3,6 @@ using MalariaHpc.Storage.Folders;
 namespace MalariaHpc.Tests.Studies.Uncertainty;
 
 /// <summary>comparisons.parquet against DuckDB, working on the single paths of the same run.</summary>
-[Quick]
 public sealed class ComparisonTests : IDisposable
 {
     private const string Job = """
