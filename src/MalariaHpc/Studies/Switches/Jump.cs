@@ -10,11 +10,8 @@ internal readonly record struct Jump(double Time, bool IsLate = false)
     public bool IsOn(TimeGrid grid) => TimeGrid.IsWhole(Time / grid.Step);
 
     /// <summary>Whether half the step puts it in the same place, so that the step bias cannot show its cost.</summary>
-    public bool IsSeenAlikeAtHalf(TimeGrid grid, IReadOnlyList<Stage> stages)
-    {
-        TimeGrid half = grid with { Denominator = 2 * grid.Denominator };
-        return Math.Abs(SeenAt(grid, stages) - SeenAt(half, stages)) < 1e-3 * grid.Step;
-    }
+    public bool IsSeenAlikeAtHalf(TimeGrid grid, IReadOnlyList<Stage> stages) =>
+        Math.Abs(SeenAt(grid, stages) - SeenAt(grid.Halved, stages)) < 1e-3 * grid.Step;
 
     /// <summary>Where the steps take it to be: the weight of all the stages that see the old value.</summary>
     public double SeenAt(TimeGrid grid, IReadOnlyList<Stage> stages)

@@ -35,10 +35,8 @@ internal sealed class RoundedSwitches
     /// <summary>The accuracy pilot reads the switch at half the step too.</summary>
     private bool IsRounded(Expr change)
     {
-        TimeGrid whole = experiment.Time;
-        TimeGrid half = whole with { Denominator = 2 * whole.Denominator };
         List<(TimeGrid Grid, Stage Stage, Formula Both)> readings = [];
-        foreach (TimeGrid grid in (TimeGrid[])[whole, half])
+        foreach (TimeGrid grid in (TimeGrid[])[experiment.Time, experiment.Time.Halved])
         {
             foreach (Stage stage in experiment.Simulation.Scheme.Stages.Append(Stage.Start))
                 readings.Add((grid, stage, BothReadings(change, grid, stage)));
