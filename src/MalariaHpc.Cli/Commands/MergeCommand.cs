@@ -40,7 +40,7 @@ internal static class MergeCommand
 
         Job job = folder.ReadJob();
         bool noReport = parsed.GetValue(NoReport);
-        bool isCorrected = Corrections.Since(folder.Record.Versions.Numerics, job).Count > 0;
+        bool isCorrected = job.CorrectionsSince(folder.Record.Versions.Numerics).Count > 0;
         if (isCorrected) MemoryCheck.Require(job, CpuDevice.AvailableThreads);
         folder = new FolderClaim(folder.Path, job, overwrite: false) { AlsoWrites = Conclusion.Files(noReport) }.Take();
         if (folder.Record.IsFinished) return Conclusion.OfFinished(folder, log, quiet);

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using MalariaHpc.Engine.Cpu;
 using MalariaHpc.Engine.Ensembles;
 using MalariaHpc.Engine.Results;
@@ -17,6 +18,7 @@ internal sealed class Job
     public const int NumericsVersion = 2;
 
     private readonly JobDraft draft;
+    private readonly ConcurrentDictionary<int, IReadOnlyList<string>> correctionsByVersion = [];
 
     public Job(JobDraft draft, Experiment experiment, int keptPaths)
     {
@@ -59,6 +61,10 @@ internal sealed class Job
     /// The plan before any fit. It has the shape of the real one, so it serves to count, divide and conclude the work.
     /// </summary>
     public Plan Outline => field ??= PlanOutline();
+
+    /// <summary><see cref="Corrections.Since"/>, searched once however often the job's folder is looked at.</summary>
+    public IReadOnlyList<string> CorrectionsSince(int numericsVersion) =>
+        correctionsByVersion.GetOrAdd(numericsVersion, version => Corrections.Since(version, this));
 
     /// <summary>Does whatever precedes the scenarios, and gives the plan to run.</summary>
     public Plan Prepare(Worker worker)

@@ -8,7 +8,7 @@ internal static class CorrectionMessages
     /// <summary>Nothing if the folder's version gives today's bits.</summary>
     public static string[] Of(RunRecord record, Job job)
     {
-        IReadOnlyList<string> corrections = Corrections.Since(record.Versions.Numerics, job);
+        IReadOnlyList<string> corrections = job.CorrectionsSince(record.Versions.Numerics);
         if (corrections.Count == 0) return [];
         string subjects = string.Join("; ", corrections);
         return record.IsFinished

@@ -61,7 +61,7 @@ internal sealed class FolderClaim
     /// <summary>
     /// Whether the job has been corrected since this run of it began, so that taking the folder discards its work.
     /// </summary>
-    public bool IsCorrected(RunRecord record) => Corrections.Since(record.Versions.Numerics, job).Count > 0;
+    public bool IsCorrected(RunRecord record) => job.CorrectionsSince(record.Versions.Numerics).Count > 0;
 
     private static InputException Refusal(string subject, string cause) =>
         new Location(subject).Error($"{cause}; choose another --out, or pass --overwrite");

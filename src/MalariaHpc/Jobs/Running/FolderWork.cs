@@ -13,7 +13,7 @@ internal static class FolderWork
     /// </summary>
     public static ResultFolder Do(ResultFolder folder, Job job, Func<FolderWriter, ResultFolder> work)
     {
-        if (!folder.Record.IsFinished && Corrections.Since(folder.Record.Versions.Numerics, job).Count > 0)
+        if (!folder.Record.IsFinished && job.CorrectionsSince(folder.Record.Versions.Numerics).Count > 0)
             throw new InvalidOperationException("The folder of a corrected job must be claimed first.");
 
         ResultFolder result = UnlessFinished(folder, work);
